@@ -1,0 +1,41 @@
+"""Convert metabolomics results to mzTab-M with checked spectrum links.
+
+The names in `__all__` here, in `tomztab.plugin` and in `tomztab.testing` are public. All other modules are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tomztab._version import __version__
+
+if TYPE_CHECKING:
+    from tomztab.conversion import Conversion
+    from tomztab.diagnostics import Notice, TomztabError, UsageError
+    from tomztab.model.study import Study
+    from tomztab.mztabm.saving import write
+    from tomztab.pipeline import convert
+
+__all__ = ["Conversion", "Notice", "Study", "TomztabError", "UsageError", "__version__", "convert", "write"]
+
+# Loaded on first use, so that `tomztab --version` need not import pandas.
+_HOMES = {
+    "Conversion": "conversion",
+    "Notice": "diagnostics",
+    "Study": "model.study",
+    "TomztabError": "diagnostics",
+    "UsageError": "diagnostics",
+    "convert": "pipeline",
+    "write": "mztabm.saving",
+    "read": "mztabm.reader",
+    "validate": "validation",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'tomztab' has no attribute '{name}'")
+        return getattr(import_module(f"tomztab.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,1 @@
+"""From a source's features, abundances and annotations to a whole study."""

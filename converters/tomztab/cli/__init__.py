@@ -1,0 +1,22 @@
+"""The `tomztab` command. Commands only call the library, and import it only once they run."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+from tomztab._version import __version__
+
+# Libraries size their thread pools by the machine, not by what a scheduler granted. `--jobs` uses processes.
+_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "ARROW_IO_THREADS")
+
+
+def main() -> None:
+    if sys.argv[1:] == ["--version"]:  # pipelines ask for every task
+        print(__version__)
+        return
+    os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
+    os.environ.setdefault("JE_ARROW_MALLOC_CONF", "background_thread:false")
+    from tomztab.cli.app import run
+
+    run()

@@ -1,0 +1,100 @@
+"""The Typer application, and how every command ends."""
+
+from __future__ import annotations
+
+import functools
+import io
+import os
+import pkgutil
+import signal
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from tomztab._version import __version__
+from tomztab.cli import commands
+from tomztab.cli.terminal import say, show_notices
+from tomztab.diagnostics import TomztabError, UsageError
+
+_INTERRUPTED = 130
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        name="tomztab",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options_of_all)
+    for module in pkgutil.iter_modules(commands.__path__):
+        command = getattr(import_module(f"{commands.__name__}.{module.name}"), module.name)
+        app.command(module.name, no_args_is_help=module.name != "sources")(_ending_cleanly(command))
+    return app
+
+
+def run() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # A scheduler's SIGTERM then unwinds like Ctrl-C, which removes half-written temporary files.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    build_app()(prog_name="tomztab")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise typer.Exit
+
+
+def _options_of_all(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
+) -> None:
+    """Convert metabolomics results to mzTab-M with checked spectrum links.
+
+    Exit 0: done, perhaps with warnings. 1: the data cannot be converted, or a check failed. 2: wrong usage.
+    """
+
+
+def _ending_cleanly(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def guarded(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+            sys.stdout.flush()
+        except (typer.Exit, typer.BadParameter):
+            raise
+        except (Exception, KeyboardInterrupt) as error:
+            if sys.argv[1:2] == ["--debug"]:
+                raise
+            raise typer.Exit(_explain(error)) from None
+
+    return guarded
+
+
+def _explain(error: BaseException) -> int:
+    """Say in a few words what ended the command, and give the exit code."""
+    if isinstance(error, TomztabError):
+        show_notices([*(notice for notice in error.notices if notice.level != "info"), error.as_notice()])
+        return 2 if isinstance(error, UsageError) else 1
+    if isinstance(error, KeyboardInterrupt):
+        say("error: Interrupted. No file was left half written.")
+        return _INTERRUPTED
+    if isinstance(error, BrokenPipeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again on leaving
+        say("error: The program that reads the output closed the pipe before the end.")
+    elif isinstance(error, MemoryError):
+        say("error: Out of memory. Grant more, or use fewer --jobs.")
+    elif isinstance(error, OSError):
+        say(f"error: {error.filename or 'Input or output'}: {error.strerror or error}. Check the path and the disk.")
+    else:
+        say(f"error: A fault in tomztab: {type(error).__name__}: {error}. Report it; `tomztab --debug` shows more.")
+    return 1

@@ -1,0 +1,147 @@
+"""`tomztab convert`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option
+
+from tomztab.cli import flags
+from tomztab.cli.flags import DESIGN, INPUT, OUTPUT, SPECTRA
+from tomztab.cli.terminal import counted, progress_bars, say, show_notices
+from tomztab.diagnostics import UsageError
+from tomztab.options import Options
+
+if TYPE_CHECKING:
+    from tomztab.conversion import Conversion
+
+
+def _file(flag: str, help: str, panel: str = OUTPUT) -> object:
+    return Option(flag, metavar="FILE", help=help, rich_help_panel=panel)
+
+
+def _switch(flag: str, help: str, panel: str) -> object:
+    return Option(flag, help=help, rich_help_panel=panel)
+
+
+def convert(
+    inputs: Annotated[
+        list[Path], Argument(metavar="INPUT...", help="A result file; with --out-dir several, or folders.")
+    ],
+    output: Annotated[
+        Path | None,
+        Option(
+            "-o", "--output", metavar="FILE", help="The mzTab-M file. It may end in .gz, or be - for standard output."
+        ),
+    ] = None,
+    out_dir: Annotated[Path | None, Option(metavar="DIR", help="Write one file for each input here.")] = None,
+    source: flags.From = None,
+    source_options: flags.SourceOptions = None,
+    polarity: Annotated[
+        Literal["positive", "negative"] | None, _switch("--polarity", "The ion mode, if nothing else tells it.", INPUT)
+    ] = None,
+    quantity: Annotated[
+        Literal["area", "height"] | None, _switch("--quantity", "What the abundances are.", INPUT)
+    ] = None,
+    rt_unit: Annotated[
+        Literal["seconds", "minutes"] | None, _switch("--rt-unit", "The unit of the input's retention times.", INPUT)
+    ] = None,
+    encoding: flags.Encoding = None,
+    decimal: flags.Decimal = None,
+    worksheet: flags.Worksheet = None,
+    per_sample_columns: Annotated[
+        bool, _switch("--per-sample-columns", "Also carry each sample's further columns.", INPUT)
+    ] = False,
+    peak_lists: Annotated[bool, _switch("--peak-lists", "Also carry spectra that the table embeds.", INPUT)] = False,
+    spectra: flags.Spectra = None,
+    runs: flags.Runs = None,
+    mgf: Annotated[Path | None, _file("--mgf", "The MGF that was exported with the table.", SPECTRA)] = None,
+    broken_links: Annotated[
+        Literal["fail", "drop"], _switch("--broken-links", "What to do with a link that the spectra refute.", SPECTRA)
+    ] = "fail",
+    infer_links: Annotated[
+        bool, _switch("--infer-links/--no-infer-links", "Find MS2 spectra if the source names none.", SPECTRA)
+    ] = True,
+    mz_tolerance: flags.MzTolerance = Options.mz_tolerance,
+    rt_window: flags.RtWindow = Options.rt_window,
+    samples: Annotated[
+        list[Path] | None, _file("--samples", "A sample sheet; twice for ISA-Tab's study and assay file.", DESIGN)
+    ] = None,
+    group: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="The factor that forms the study variables. Repeatable.", rich_help_panel=DESIGN),
+    ] = None,
+    average: Annotated[
+        Literal["mean", "median"] | None,
+        _switch("--average", "The study variables' average; by default the mean.", DESIGN),
+    ] = None,
+    metadata: Annotated[
+        Path | None, _file("--metadata", "YAML with the title, contacts, protocols and more.", DESIGN)
+    ] = None,
+    mztab_version: Annotated[
+        Literal["2.0", "2.1"] | None,
+        _switch("--mztab-version", "By default 2.0, or that of an mzTab-M input. 2.1 is a draft.", OUTPUT),
+    ] = None,
+    base_uri: Annotated[
+        str | None, Option(metavar="URI", help="Where the raw files will be published.", rich_help_panel=OUTPUT)
+    ] = None,
+    only_with_evidence: Annotated[
+        bool, _switch("--only-with-evidence", "Keep only annotated features, for GNPS and MZmine.", OUTPUT)
+    ] = False,
+    split_polarity: Annotated[
+        bool, _switch("--split-polarity", "Write NAME_positive and NAME_negative.", OUTPUT)
+    ] = False,
+    pack: Annotated[
+        bool, _switch("--pack/--no-pack", "Write a wide table's opt_ columns as one, which jmzTab-m needs.", OUTPUT)
+    ] = True,
+    summary: Annotated[Path | None, _file("--summary", "The account of the conversion, as JSON.")] = None,
+    multiqc: Annotated[Path | None, _file("--multiqc", "The summary as MultiQC custom content: NAME_mqc.json.")] = None,
+    qc: Annotated[Path | None, _file("--qc", "Quality metrics, as mzQC.")] = None,
+    report: Annotated[Path | None, _file("--report", "A one-page HTML report.")] = None,
+    skip_existing: Annotated[
+        bool, _switch("--skip-existing", "With --out-dir: leave inputs whose output exists.", flags.RUNNING)
+    ] = False,
+    strict: flags.Strict = False,
+    jobs: flags.Jobs = 1,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Convert a feature table, featureXML, consensusXML or mzTab file to mzTab-M.
+
+    Example: tomztab convert features.csv --spectra mzml/ --samples samples.tsv -o study.mztab
+    """
+    arguments = locals() | {"source_options": flags.pairs("-O", source_options), "runs": flags.run_paths(runs)}
+    settings = {name: arguments[name] for name in Options.__dataclass_fields__ if arguments.get(name) is not None}
+    options = Options(**settings)
+    if (output is None) == (out_dir is None):
+        raise UsageError(
+            "bad-option", "Exactly one of -o and --out-dir is needed.", "Add, for example, -o study.mztab."
+        )
+    if out_dir is not None:
+        from tomztab.cli.batch import convert_batch
+
+        convert_batch(inputs, out_dir, options, skip_existing=skip_existing, quiet=quiet)
+        return
+    if len(inputs) > 1 or inputs[0].is_dir() or skip_existing:
+        remedy = "Use --out-dir in place of -o. Each spectra file needs its own --spectra."
+        raise UsageError("bad-option", "-o takes one input file, and no --skip-existing.", remedy)
+    from tomztab.pipeline import run_conversion
+
+    with progress_bars(quiet) as progress:
+        conversion = run_conversion(inputs[0], output, replace(options, progress=progress))
+    show_notices(notice for notice in conversion.notices if not quiet or notice.level != "info")
+    if not quiet:
+        _closing_lines(conversion, options)
+
+
+def _closing_lines(conversion: "Conversion", options: Options) -> None:
+    counts, links = conversion.counts(), conversion.links
+    say(
+        f"Read {conversion.input_name} ({conversion.source}): {counted(counts['features'], 'feature')} "
+        f"({counts['annotated_features']:,} annotated), {counted(counts['molecules'], 'molecule')}, "
+        f"{counted(counts['assays'], 'assay')} in {counted(counts['study_variables'], 'study variable')}."
+    )
+    kinds = ("stored", "inferred", "checked", "unchecked", "broken")
+    if any(links.get(kind) for kind in kinds):
+        say("Spectrum links: " + ", ".join(f"{links[kind]:,} {kind}" for kind in kinds if links.get(kind)) + ".")
+    written = [*conversion.outputs, *filter(None, (options.qc, options.report, options.summary, options.multiqc))]
+    say("Wrote " + ", ".join("to standard output" if str(path) == "-" else str(path) for path in written) + ".")

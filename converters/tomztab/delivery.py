@@ -1,0 +1,55 @@
+"""Writing all of a conversion's files, together or not at all."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from tomztab.conversion import Conversion
+from tomztab.diagnostics import UsageError
+from tomztab.model.polarity import SIGNS
+from tomztab.model.study import Study
+from tomztab.mztabm.writer import write_study
+from tomztab.options import Options
+from tomztab.outputs import STANDARD_OUTPUT, Outputs
+from tomztab.spectra import Linking
+
+
+def destinations(output: Path | None, options: Options) -> Iterator[Path]:
+    """Every file that the conversion may write."""
+    if output == STANDARD_OUTPUT and options.split_polarity:
+        raise UsageError("bad-option", "--split-polarity writes two files.", "Give -o a file name in place of '-'.")
+    if output is not None:
+        yield from (_of_part(output, name) for name in (SIGNS if options.split_polarity else [""]))
+    yield from filter(None, (options.summary, options.multiqc, options.qc, options.report))
+
+
+def deliver(
+    conversion: Conversion, parts: Mapping[str, Study], linking: Linking, output: Path | None, options: Options
+) -> None:
+    """`parts` are the studies to write, by the suffix of their file's name."""
+    with Outputs() as outputs:
+        for name, study in parts.items() if output is not None else ():
+            conversion.outputs.append(_of_part(output or STANDARD_OUTPUT, name))
+            with outputs.open(conversion.outputs[-1]) as stream:
+                write_study(study, stream, pack=options.pack, progress=options.progress)
+        if options.qc or options.report or options.multiqc:
+            from tomztab.quality import write_quality_files  # loads the template engine and the plotting library
+
+            write_quality_files(conversion, linking, options, outputs)
+        if options.summary:
+            outputs.write(options.summary, as_json(conversion.summary()))
+
+
+def as_json(content: Any) -> bytes:
+    return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode(errors="replace")
+
+
+def _of_part(output: Path, part: str) -> Path:
+    """`study.mztab.gz` becomes `study_positive.mztab.gz`."""
+    if not part:
+        return output
+    return output.with_name(re.sub(r"(?<=.)((?:\.[A-Za-z]\w*)?(?:\.gz)?)$", rf"_{part}\1", output.name, count=1))

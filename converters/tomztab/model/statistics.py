@@ -1,0 +1,44 @@
+"""Averages and variation per study variable, over the values that are present."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+
+from tomztab.model import terms
+from tomztab.model.columns import Floats, missing, without_float_noise
+from tomztab.model.study import Study
+
+_CELLS_AT_ONCE = 250_000
+
+
+def compute_statistics(study: Study) -> None:
+    """Fill in the study's averages and variations, and declare the functions used.
+
+    The average is the mean unless a variable declares the median. The variation is the sample standard deviation
+    over the mean, as a ratio; it is missing for fewer than two values or a mean of 0.
+    """
+    variables, abundances = study.metadata.study_variables, study.molecule_abundances
+    averages, variations = missing(len(abundances), len(variables)), missing(len(abundances), len(variables))
+    for position, variable in enumerate(variables):
+        median = variable.average_function is not None and variable.average_function.accession == terms.MEDIAN.accession
+        variable.average_function = terms.MEDIAN if median else terms.MEAN
+        variable.variation_function = terms.VARIATION_COEFFICIENT
+        step = _CELLS_AT_ONCE // (len(variable.assays) + 1) + 1
+        for start in range(0, len(abundances) if variable.assays else 0, step):
+            rows = slice(start, start + step)
+            averages[rows, position], variations[rows, position] = _summarise(abundances[rows, variable.assays], median)
+    study.variable_averages, study.variable_variations = without_float_noise(averages), without_float_noise(variations)
+
+
+def _summarise(values: Floats, median: bool) -> tuple[Floats, Floats]:
+    present = ~np.isnan(values)
+    count = present.sum(axis=1)
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore", RuntimeWarning)  # rows without any value
+        mean = np.where(present, values, 0).sum(axis=1) / count
+        deviations = np.where(present, values - mean[:, None], 0)
+        variation = np.sqrt((deviations * deviations).sum(axis=1) / (count - 1)) / np.abs(mean)
+        average = np.nanmedian(values, axis=1) if median else mean
+    return np.where(np.isfinite(average), average, np.nan), np.where(np.isfinite(variation), variation, np.nan)

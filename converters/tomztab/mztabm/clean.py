@@ -1,0 +1,111 @@
+"""Text that mzTab-M cannot hold, or that breaks its readers, replaced and counted."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import astuple
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tomztab.diagnostics import Notices
+from tomztab.model.columns import IDENTITY, PARAM, TEXT, TEXTS, flatten_lists, group_lists, to_arrow
+from tomztab.model.metadata import Metadata
+from tomztab.model.param import Param
+from tomztab.model.study import Study
+from tomztab.mztabm.cells import NULL, guarded_text, is_formula
+from tomztab.mztabm.metadata_lines import keyed_holders
+from tomztab.mztabm.schema import SECTIONS, Kind
+
+_CONTROLS = "[\x00-\x1f\x7f\x85\u2028\u2029]"
+_SUSPECT = f'{_CONTROLS}|["|\ufffd]|^[ \xa0]|[ \xa0]$|^(?:{NULL})?$'
+_MESSAGES = {
+    "text-blanked": "Tabs and line breaks inside text became blanks.",
+    "bar-replaced": "A '|' inside one item, which would split it, became '\u00a6'.",
+    "quote-replaced": "Double quotes that open a cell, lack a partner or stand in a parameter became apostrophes.",
+    "character-lost": "Characters that were already lost in the input (U+FFFD) became '?'.",
+    "formula-guarded": "Text that a spreadsheet would run as a formula is written with a leading apostrophe.",
+}
+
+
+def clean_text(study: Study, notices: Notices) -> None:
+    cleaner = _Cleaner()
+    cleaner.metadata(study.metadata)
+    for section in SECTIONS:
+        table = getattr(study, section.attribute)
+        for name, column in list(table.items()):
+            cleaned = cleaner.column(column, is_item=name in IDENTITY, optional=name not in section.dtypes)
+            if cleaned is not column:
+                table[name] = cleaned
+    study.links["spectrum"] = cleaner.column(study.links["spectrum"], is_item=True, optional=False)
+    for code, message in _MESSAGES.items():
+        notices.info(code, message, count=cleaner.changes[code])
+
+
+class _Cleaner:
+    def __init__(self) -> None:
+        self.changes: Counter[str] = Counter()
+
+    def text(self, text: str, *, is_item: bool = False, in_param: bool = False, times: int = 1) -> str:
+        steps: dict[str, Callable[[str], str]] = {
+            "text-blanked": lambda old: re.sub(_CONTROLS + "+", " ", old).strip(),
+            "character-lost": lambda old: old.replace("\ufffd", "?"),
+            "bar-replaced": lambda old: old.replace("|", "\u00a6") if is_item else old,
+            "quote-replaced": lambda old: (
+                old.replace('"', "'") if in_param or old.startswith('"') or old.count('"') % 2 else old
+            ),
+        }
+        text = text.strip()
+        for code, step in steps.items():
+            if (changed := step(text)) != text:
+                self.changes[code] += times
+                text = changed
+        return text
+
+    def param(self, param: Param, *, is_item: bool = False, times: int = 1) -> Param:
+        return Param(*(self.text(field, is_item=is_item, in_param=True, times=times) for field in astuple(param)))
+
+    def metadata(self, metadata: Metadata) -> None:
+        for _, key, holder in keyed_holders(metadata):
+            is_item = key.kind in (Kind.TEXTS, Kind.PARAMS)
+            setattr(holder, key.attribute, self._value(getattr(holder, key.attribute), is_item))
+        metadata.comments = list(filter(None, self._value(metadata.comments, is_item=False)))
+
+    def _value(self, value: Any, is_item: bool) -> Any:
+        if isinstance(value, list):
+            return [self._value(item, is_item) for item in value]
+        if isinstance(value, dict):
+            return {name: self._value(item, is_item) for name, item in value.items()}
+        if isinstance(value, Param):
+            return self.param(value, is_item=is_item)
+        if isinstance(value, str) and value:
+            value = self.text(value, is_item=is_item)
+            self.changes["formula-guarded"] += guarded_text(value) != value
+        return value
+
+    def column(self, column: pd.Series[Any], *, is_item: bool, optional: bool) -> pd.Series[Any]:
+        if optional and column.dtype != TEXT:
+            column = column.astype(TEXT)
+        if column.dtype == PARAM:
+            cleaned = {param: self.param(param, times=count) for param, count in column.value_counts().items()}  # type: ignore[arg-type]
+            changed = any(old != new for old, new in cleaned.items())
+            return pd.Series([cleaned.get(cell) for cell in column], dtype=PARAM) if changed else column
+        if column.dtype == TEXTS:
+            rows, items = flatten_lists(column)
+            cleaned_items = self._texts(items, is_item=True)
+            return column if cleaned_items is items else group_lists(rows, cleaned_items, len(column), TEXTS)
+        return self._texts(column, is_item) if column.dtype == TEXT else column
+
+    def _texts(self, column: pd.Series[str], is_item: bool) -> pd.Series[str]:
+        suspects = column[column.str.contains(_SUSPECT)]
+        if len(suspects):
+            counts = suspects.value_counts().items()
+            cleaned = {old: self.text(str(old), is_item=is_item, times=count) for old, count in counts}
+            column = column.mask(column.index.isin(suspects.index), suspects.map(cleaned).astype(TEXT))
+            column = column.mask(column.isin(["", NULL]))
+        self.changes["formula-guarded"] += pc.sum(is_formula(to_arrow(column)).cast(pa.int64())).as_py() or 0
+        return column

@@ -1,0 +1,160 @@
+"""Filling in what mzTab-M demands and a study does not say. Whatever is assumed is said."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from tomztab.diagnostics import Notices
+from tomztab.model import terms
+from tomztab.model.columns import (
+    IDENTITY,
+    LINK_COLUMNS,
+    NOT_CALCULABLE,
+    TEXT,
+    conform,
+    flatten_lists,
+    list_lengths,
+    missing,
+    text_column,
+    to_arrow,
+)
+from tomztab.model.metadata import Database, Metadata, StudyVariable, StudyVariableGroup
+from tomztab.model.param import Param
+from tomztab.model.statistics import compute_statistics
+from tomztab.model.study import Study, positions_of
+from tomztab.mztabm.cells import format_numbers
+from tomztab.mztabm.clean import clean_text
+from tomztab.mztabm.schema import NATIVE_ID_PATTERNS, short_version
+from tomztab.mztabm.vocabularies import declare_vocabularies
+
+ASSUMPTION = "tomztab assumption"
+
+
+def complete(study: Study, notices: Notices) -> None:
+    """Make the study equal to what will be read back from its file. Doing so twice changes nothing."""
+    _complete_design(study.metadata)
+    _complete_declarations(study)
+    _assume_charges(study, notices)
+    _describe_unlinked_evidence(study)
+    _fit_id_formats(study)
+    theoretical = study.evidence["theoretical_mass_to_charge"].to_numpy()
+    study.evidence["theoretical_mass_to_charge"] = np.where(np.isnan(theoretical), NOT_CALCULABLE, theoretical)
+    if study.variable_averages is None or study.variable_variations is None:
+        compute_statistics(study)
+    stated = [Param.user(ASSUMPTION, notice.message) for notice in notices if notice.assumption]
+    study.metadata.custom += stated
+    clean_text(study, notices)
+    study.metadata.custom = list(dict.fromkeys(study.metadata.custom)) if stated else study.metadata.custom
+    _simplify_parallel_lists(study)
+    declare_vocabularies(study)
+
+
+def _complete_design(metadata: Metadata) -> None:
+    if not metadata.study_variables:
+        everything = list(range(len(metadata.assays)))
+        description = "All assays; the design is not known"
+        metadata.study_variables = [
+            StudyVariable(name=terms.UNDEFINED_GROUP, assays=everything, description=description)
+        ]
+    for variable in metadata.study_variables:
+        variable.description = variable.description or variable.name
+    if short_version(metadata) == "2.1" and not metadata.study_variable_groups:
+        levels = list(range(len(metadata.study_variables)))
+        metadata.study_variable_groups = [StudyVariableGroup(factor=Param.user("group"), study_variables=levels)]
+
+
+def _complete_declarations(study: Study) -> None:
+    metadata = study.metadata
+    metadata.id = metadata.id or "study"
+    metadata.quantification_method = metadata.quantification_method or terms.LABEL_FREE
+    metadata.molecule_unit = metadata.molecule_unit or metadata.feature_unit or terms.NOT_REPORTED
+    metadata.feature_unit = metadata.feature_unit or metadata.molecule_unit
+    # Without this line jmzTab-m reads no table.
+    metadata.reliability_scale = metadata.reliability_scale or terms.CONFIDENCE_LEVEL
+    for software in metadata.software:
+        if software.term and not software.term.value:
+            software.term = software.term.with_value("unknown")
+    metadata.databases = metadata.databases or [Database(term=terms.NO_DATABASE)]
+    for database in metadata.databases:
+        is_none = database.term is not None and database.term.name == terms.NO_DATABASE.name
+        database.prefix = database.prefix or "null"
+        database.version = database.version or "Unknown"
+        database.uri = database.uri or ("null" if is_none else terms.UNKNOWN_URI)
+    if not metadata.confidence_measures:
+        metadata.confidence_measures = [terms.NOT_REPORTED]
+        study.evidence_scores = missing(len(study.evidence), 1)
+
+
+def _assume_charges(study: Study, notices: Notices) -> None:
+    """2.0 has no way to say that a charge is unknown; 2.1 has for features only."""
+    tables = {"evidence rows": study.evidence} | (
+        {"features": study.features} if short_version(study.metadata) == "2.0" else {}
+    )
+    for what, table in tables.items():
+        message = f"Charge 1 was written for {what} whose charge is not known, since mzTab-M demands one."
+        notices.assume("charge-assumed", message, count=int(table["charge"].isna().sum()))
+        table["charge"] = table["charge"].fillna(1)
+
+
+def _describe_unlinked_evidence(study: Study) -> None:
+    """Evidence without a known spectrum describes its feature instead, since jmzTab-m rejects a bare run."""
+    evidence, links = study.evidence, study.links
+    feature_of = np.full(len(evidence), -1)
+    features, cited = study.feature_evidence()
+    feature_of[cited[::-1]] = features[::-1]
+    unlinked = np.flatnonzero(~evidence["SME_ID"].isin(links["SME_ID"].dropna()))
+    if len(unlinked):
+        added = pd.DataFrame(
+            {"SME_ID": evidence["SME_ID"].array[unlinked], "run": _strongest_runs(study, feature_of[unlinked])}
+        )
+        links = pd.concat([links, conform(added, LINK_COLUMNS)], ignore_index=True)
+    run_only = (links["spectrum"].isna() & links["SME_ID"].notna()).to_numpy()
+    if run_only.any():
+        rows = positions_of(links["SME_ID"][run_only], evidence["SME_ID"])
+        times = np.append(study.features["retention_time_in_seconds"].to_numpy(), np.nan)[feature_of[rows]]
+        mz = text_column(format_numbers(evidence["exp_mass_to_charge"].to_numpy()[rows]))
+        rt = (";rt=" + text_column(format_numbers(times))).where(~np.isnan(times), "")
+        links.loc[run_only, "spectrum"] = ("mz=" + mz + rt).array
+        links.loc[run_only, "origin"] = np.nan
+    study.links = links.reset_index(drop=True)
+
+
+def _strongest_runs(study: Study, features: np.ndarray) -> np.ndarray:
+    """The run of each feature's most abundant assay; the first run for -1."""
+    run_of_assay = np.array([(assay.runs or [0])[0] for assay in study.metadata.assays] or [0])
+    strongest = np.zeros(len(features), dtype=np.int64)
+    known = np.flatnonzero(features >= 0) if study.feature_abundances.size else np.array([], dtype=np.int64)
+    for rows in np.array_split(known, len(known) // 2000 + 1) if len(known) else ():
+        strongest[rows] = np.nan_to_num(study.feature_abundances[features[rows]], nan=-1).argmax(axis=1)
+    return np.asarray(run_of_assay[strongest])
+
+
+def _fit_id_formats(study: Study) -> None:
+    """Declare the general id format where jmzTab-m does not know the run's own, or evidence does not follow it."""
+    cited = study.links[study.links["SME_ID"].notna()]
+    ids_of_run = {run: ids.astype(TEXT) for run, ids in cited.groupby("run")["spectrum"]}
+    for position, run in enumerate(study.metadata.runs):
+        if run.id_format is None or not run.id_format.accession:
+            continue
+        pattern = NATIVE_ID_PATTERNS.get(run.id_format.accession)
+        if pattern is None or (position in ids_of_run and not ids_of_run[position].str.fullmatch(pattern).all()):
+            run.id_format = terms.ANY_SPECTRUM_ID
+
+
+def _simplify_parallel_lists(study: Study) -> None:
+    """A list of only nulls is one `null`. So is a list of structures with a gap, if the evidence holds its values."""
+    for name in (*IDENTITY[1:], "theoretical_neutral_mass"):
+        column = study.molecules[name]
+        rows, items = flatten_lists(column)
+        gaps = np.bincount(rows, np.asarray(to_arrow(column).flatten().is_null()), len(column))
+        emptied = (gaps > 0) & (gaps == list_lengths(column))
+        if name in ("smiles", "inchi", "uri"):
+            only_here = items.notna() & ~items.isin(study.evidence[name].dropna())
+            emptied |= (gaps > 0) & (np.bincount(rows, only_here, len(column)) == 0)
+        if gaps.any():
+            kept = to_arrow(column).flatten().filter(~emptied[rows])
+            kept = kept.fill_null(np.nan) if name == "theoretical_neutral_mass" else kept
+            offsets = np.append(0, np.cumsum(np.where(emptied, 0, list_lengths(column)))).astype(np.int32)
+            study.molecules[name] = pd.arrays.ArrowExtensionArray(pa.ListArray.from_arrays(offsets, kept))

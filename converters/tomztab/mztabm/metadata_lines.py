@@ -1,0 +1,46 @@
+"""The metadata section as keys and values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from tomztab.model.metadata import Metadata
+from tomztab.mztabm.schema import METADATA, Element, Key, Kind, short_version
+
+
+def keyed_values(metadata: Metadata) -> Iterator[tuple[str, Key, Any]]:
+    """The label, such as `ms_run[1]-location`, and the value of each key of the study's version, absent ones too."""
+    for label, key, holder in keyed_holders(metadata):
+        value = getattr(holder, key.attribute)
+        if key.indexed:
+            yield from ((f"{label}[{index}]", key, item) for index, item in enumerate(value, 1))
+        else:
+            yield label, key, value
+
+
+def keyed_holders(metadata: Metadata) -> Iterator[tuple[str, Key, Any]]:
+    """Each key of the study's version in order, with its label and the object that has its attribute."""
+    versions = ("", short_version(metadata))
+    for entry in (entry for entry in METADATA if entry.only_in in versions):
+        if not isinstance(entry, Element):
+            yield entry.name, entry, metadata
+            continue
+        keys = [key for key in entry.keys if key.only_in in versions]
+        for index, holder in enumerate(getattr(metadata, entry.attribute), 1):
+            yield from ((f"{entry.name}[{index}]-{key.name}".rstrip("-"), key, holder) for key in keys)
+
+
+def is_absent(value: Any) -> bool:
+    return value is None or (isinstance(value, str | list | dict) and not value)
+
+
+def metadata_lines(metadata: Metadata) -> Iterator[tuple[str, str]]:
+    for label, key, value in keyed_values(metadata):
+        if is_absent(value):
+            continue
+        if key.kind is Kind.COLUMN_UNITS:
+            yield from ((label, f"{column}={unit}") for column, unit in value.items())
+        else:
+            items = value if isinstance(value, list) else [value]
+            yield label, "|".join(f"{key.target}[{item + 1}]" if key.target else str(item) for item in items)

@@ -1,0 +1,38 @@
+"""From any study to its file: version, completion, check and writing."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from tomztab.diagnostics import Notice, Notices
+from tomztab.model.study import Study
+from tomztab.mztabm.check import check_study
+from tomztab.mztabm.complete import complete
+from tomztab.mztabm.versions import to_version
+from tomztab.mztabm.writer import write_study
+from tomztab.options import Options
+from tomztab.outputs import Outputs, check_destinations
+
+
+def prepare(study: Study, version: str | None, notices: Notices) -> None:
+    """Change the study into what its file will hold, or raise `TomztabError` if that would be invalid."""
+    to_version(study, version, notices)
+    complete(study, notices)
+    check_study(study, notices)
+
+
+def write(
+    study: Study, path: str | os.PathLike[str], *, mztab_version: str | None = None, pack: bool = True
+) -> list[Notice]:
+    """Write a study as mzTab-M, whole or not at all, and return what was assumed or changed. `study` stays as it is.
+
+    Raises `TomztabError` if the file would be invalid.
+    """
+    options = Options(mztab_version=mztab_version, pack=pack)  # type: ignore[arg-type]
+    check_destinations([Path(path)])
+    notices, written = Notices(), study.copy()
+    prepare(written, options.mztab_version, notices)
+    with Outputs() as outputs, outputs.open(Path(path)) as stream:
+        write_study(written, stream, pack=pack)
+    return list(notices)

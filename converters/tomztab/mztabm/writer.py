@@ -1,0 +1,146 @@
+"""Writing a complete, checked study as mzTab-M."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import groupby
+from typing import Any, BinaryIO
+
+import numpy as np
+import orjson
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tomztab.model import terms
+from tomztab.model.columns import TEXT, TEXTS, Floats, group_lists, to_arrow
+from tomztab.model.links import STORED
+from tomztab.model.study import Study, positions_of
+from tomztab.mztabm.cells import format_column, format_rows, guarded_text
+from tomztab.mztabm.metadata_lines import metadata_lines
+from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, SECTIONS, SPECTRA_REF, Section, Series
+from tomztab.options import Progress, no_progress
+
+_CELLS_AT_ONCE = 200_000
+_Part = Callable[[slice], list[bytes]]
+"""Gives, for some rows, the tab-joined cells of neighbouring columns."""
+
+
+def write_study(study: Study, stream: BinaryIO, *, pack: bool = True, progress: Progress = no_progress) -> None:
+    """`pack` writes the optional columns of a table that is too wide for jmzTab-m as one."""
+    lines = [f"COM\t{guarded_text(comment)}\n" for comment in study.metadata.comments]
+    keyed = [f"MTD\t{key}\t{guarded_text(value)}\n" for key, value in metadata_lines(study.metadata)]
+    stream.write("".join([*keyed, *lines]).encode())
+    abundances = _AbundanceText(study)
+    done, total = 0, sum(len(getattr(study, section.attribute)) for section in SECTIONS)
+    for section in SECTIONS:
+        rows = len(getattr(study, section.attribute))
+        if not rows:
+            continue
+        columns = _with_links(study, section)
+        optional = {name: column for name, column in columns.items() if name not in section.layout}
+        names = section.column_names(study.metadata)
+        if pack and len(optional) > 1 and len(names) + len(optional) > section.widest_with_several_optional:
+            optional = {terms.PACKED: _packed(optional)}
+            columns |= optional
+        stream.write(("\n" + "\t".join([section.header, *names, *optional]) + "\n").encode())
+        parts = list(_parts(study, [*section.layout, *optional], columns, abundances))
+        start_of_row = f"{section.prefix}\t".encode()
+        for block in _blocks(rows, len(names) + len(optional)):
+            joined = map(b"\t".join, zip(*(part(block) for part in parts), strict=True))
+            stream.writelines([start_of_row, (b"\n" + start_of_row).join(joined), b"\n"])
+            done += block.stop - block.start
+            progress("Writing", done, total)
+
+
+def _blocks(rows: int, width: int) -> Iterator[slice]:
+    step = _CELLS_AT_ONCE // (width + 1) + 1
+    return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
+
+
+class _AbundanceText:
+    """The abundances as text. A molecule of one ion repeats that ion's numbers, which are formatted only once."""
+
+    def __init__(self, study: Study) -> None:
+        self._molecules, self._features = study.molecule_abundances, study.feature_abundances
+        self._rows = [row for block in _blocks(*self._features.shape) for row in format_rows(self._features[block])]
+        owners, members = study.molecule_features()
+        self._an_ion = np.zeros(len(self._molecules), dtype=np.int64)
+        self._an_ion[owners] = members
+
+    def feature_abundances(self, block: slice) -> list[bytes]:
+        return self._rows[block]
+
+    def molecule_abundances(self, block: slice) -> list[bytes]:
+        values, ions = self._molecules[block], self._an_ion[block]
+        if self._molecules is self._features:
+            return self._rows[block]
+        if not self._rows:
+            return format_rows(values)
+        rows = [self._rows[ion] for ion in ions.tolist()]
+        differing = np.flatnonzero((values.view(np.uint64) != self._features[ions].view(np.uint64)).any(axis=1))
+        for row, text in zip(differing, format_rows(values[differing]), strict=True):
+            rows[row] = text
+        return rows
+
+
+def _parts(
+    study: Study, layout: list[str | Series], columns: dict[str, pd.Series[Any]], abundances: _AbundanceText
+) -> Iterator[_Part]:
+    for named, neighbours in groupby(layout, key=lambda part: isinstance(part, str)):
+        if named:
+            yield _text_part([format_column(columns[str(name)]) for name in neighbours])
+            continue
+        for series in neighbours:
+            if isinstance(series, Series) and getattr(study.metadata, series.items):
+                yield getattr(abundances, series.matrix, None) or _matrix_part(getattr(study, series.matrix))
+
+
+def _text_part(cells: list[pa.Array]) -> _Part:
+    joined = pc.binary_join_element_wise(*cells, pa.scalar("\t", pa.large_string())).cast(pa.large_binary())
+    return lambda block: list(joined[block].to_numpy(zero_copy_only=False))
+
+
+def _matrix_part(matrix: Floats) -> _Part:
+    return lambda block: format_rows(matrix[block])
+
+
+def _with_links(study: Study, section: Section) -> dict[str, pd.Series[Any]]:
+    """The table's columns, and those that are written from the study's links."""
+    table = getattr(study, section.attribute)
+    columns = {str(name): column for name, column in table.items()}
+    if section is MOLECULES:
+        return columns
+    id_column = f"{section.prefix}_ID"
+    links = study.links[study.links[id_column].notna()]
+    rows = positions_of(links[id_column], table[id_column])
+    references = "ms_run[" + (links["run"] + 1).astype(TEXT) + "]" + (":" + links["spectrum"]).fillna("")
+    if section is EVIDENCE or len(links):
+        name = terms.SPECTRA_REF if section is FEATURES else SPECTRA_REF
+        columns[name] = group_lists(rows, references, len(table), TEXTS)
+    if links["origin"].notna().any():
+        # One word if a row's links agree, else one for each link.
+        origins = pd.DataFrame({"row": rows, "origin": links["origin"].array})
+        of_row = origins["origin"].eq(STORED).groupby(rows).transform("nunique") > 1
+        shown = origins[of_row | ~origins["row"].duplicated()]
+        columns[terms.SPECTRA_REF_ORIGIN] = group_lists(shown["row"], shown["origin"], len(table), TEXTS)
+    return columns
+
+
+def _packed(optional: dict[str, pd.Series[Any]]) -> pd.Series[str]:
+    """Each row's optional cells as one JSON object, without the nulls."""
+    members = []
+    for name, column in optional.items():
+        cells = to_arrow(column) if column.dtype == TEXT else format_column(column)
+        cells = pc.if_else(pc.equal(cells, "null"), None, cells)
+        # Cleaned text holds no control characters, so only these two need escaping.
+        escaped = pc.replace_substring(pc.replace_substring(cells, "\\", "\\\\"), '"', '\\"')
+        members.append(_enclosed(escaped, "," + orjson.dumps(name).decode() + ':"', '"').fill_null(""))
+    inside = pc.binary_join_element_wise(*members, pa.scalar("", pa.large_string()))
+    present = pc.if_else(pc.equal(inside, ""), None, pc.utf8_replace_slice(inside, 0, 1, ""))
+    return pd.Series(pd.array(_enclosed(present, "{", "}"), dtype=TEXT))
+
+
+def _enclosed(cells: pa.Array, before: str, after: str) -> pa.Array:
+    first, last, between = (pa.scalar(text, pa.large_string()) for text in (before, after, ""))
+    return pc.binary_join_element_wise(first, cells, last, between)

@@ -1,0 +1,88 @@
+"""Finding the installed sources, and the one for a file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+
+from tomztab.contract import Source, SourceOption
+from tomztab.diagnostics import Notices, Place, TomztabError, UsageError, did_you_mean, listed
+from tomztab.tabular.peek import Peek
+from tomztab.unrecognised import unrecognised
+
+ENTRY_POINT_GROUP = "tomztab.sources.v1"
+
+
+@dataclass
+class Registry:
+    sources: dict[str, Source] = field(default_factory=dict)
+    broken: dict[str, str] = field(default_factory=dict)  # why each failed to load
+
+    def named(self, name: str) -> Source:
+        if name in self.sources:
+            return self.sources[name]
+        if name in self.broken:
+            message = f"The source '{name}' failed to load: {self.broken[name]}"
+            raise TomztabError("broken-plugin", message, "Reinstall or mend its package.")
+        remedy = did_you_mean(name, self.sources) + f"Installed: {listed(self.sources, 50)}."
+        raise UsageError("unknown-source", f"There is no source '{name}'.", remedy)
+
+    def detect(self, peek: Peek, notices: Notices) -> Source:
+        """The source that is surest of the file. A tie is an error, as is no claim at all."""
+        for name, cause in self.broken.items():
+            _warn_of_broken(notices, name, f"failed to load: {cause}")
+        claims = {name: _confidence(source, peek, notices) for name, source in self.sources.items()}
+        best = max(claims.values(), default=0.0)
+        if best <= 0:
+            raise unrecognised(peek, list(self.sources.values()))
+        first, *rivals = (name for name, confidence in claims.items() if confidence == best)
+        if rivals:
+            message = f"The sources {listed([first, *rivals])} are equally sure of this file."
+            raise TomztabError("ambiguous-source", message, "Choose one with --from.", Place(peek.name))
+        return self.sources[first]
+
+    def accepting(self, live: object) -> Source:
+        for source in self.sources.values():
+            if source.accepts(live):
+                return source
+        raise UsageError("unrecognised", f"No source reads a {type(live).__name__}.", "Give the path of a file.")
+
+
+@cache
+def installed() -> Registry:
+    registry = Registry()
+    for point in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda point: (point.name, point.value)):
+        try:
+            if point.name in registry.sources:
+                raise TypeError("another package has a source of this name")
+            registry.sources[point.name] = _load(point)
+        except (Exception, SystemExit) as error:  # whatever one plugin does, the others must work
+            registry.broken[point.name] = f"{point.value}: {type(error).__name__}: {error}"
+    return registry
+
+
+def _load(point: EntryPoint) -> Source:
+    loaded = point.load()
+    if not (isinstance(loaded, type) and issubclass(loaded, Source)):
+        raise TypeError("it is not a subclass of tomztab.plugin.Source")
+    source = loaded()
+    if getattr(source, "name", None) != point.name or not getattr(source, "title", None):
+        raise TypeError(f"it needs a title, and the name '{point.name}' of its entry point")
+    if not all(isinstance(option, SourceOption) for option in source.options):
+        raise TypeError("its options must be SourceOption objects")
+    return source
+
+
+def _confidence(source: Source, peek: Peek, notices: Notices) -> float:
+    try:
+        return float(source.detect(peek))
+    except TomztabError:
+        raise
+    except Exception as error:
+        _warn_of_broken(notices, source.name, f"failed on looking at the file: {type(error).__name__}: {error}")
+        return 0.0
+
+
+def _warn_of_broken(notices: Notices, name: str, what: str) -> None:
+    notices.warn("broken-plugin", f"The source '{name}' {what}", remedy="Mend or uninstall its package.")

@@ -1,0 +1,83 @@
+"""Reading the chosen columns of a table as Arrow text, block by block."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+import numpy.typing as npt
+import pyarrow as pa
+import pyarrow.csv
+
+from tomztab import limits
+from tomztab.diagnostics import Notices, Place
+from tomztab.tabular import workbook
+from tomztab.tabular.lines import read_lines
+from tomztab.tabular.peek import Layout
+from tomztab.tabular.records import RecordReader
+
+_BLOCK_BYTES = 16 * limits.MIB
+
+
+@dataclass
+class Cells:
+    lines: npt.NDArray[np.int64]  # of each row, in the file
+    columns: dict[int, pa.ChunkedArray]  # by position; empty cells are null
+
+
+def read_cells(path: Path, layout: Layout, wanted: Sequence[int], encoding: str | None, notices: Notices) -> Cells:
+    names = [str(position) for position in range(len(layout.names))]
+    text_only = pyarrow.csv.ConvertOptions(
+        include_columns=[names[position] for position in wanted or [0]],
+        column_types=dict.fromkeys(names, pa.string()),
+        null_values=[""],
+        strings_can_be_null=True,
+        check_utf8=False,
+    )
+    numbers: list[int] = []
+    chunks: dict[int, list[pa.Array]] = {position: [] for position in wanted}
+    for block in _blocks(_records(path, layout, encoding, notices), numbers):
+        if len(numbers) * len(names) > limits.CELLS:
+            raise limits.exceeded(f"more than {limits.CELLS:,} cells", Place(path.name, numbers[-1]))
+        parsed = pyarrow.csv.read_csv(
+            pa.BufferReader(block),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
+            pyarrow.csv.ParseOptions(delimiter=layout.separator, newlines_in_values=True),
+            text_only,
+        )
+        for position, column in zip(wanted, parsed.columns, strict=False):
+            chunks[position] += column.chunks
+    columns = {position: pa.chunked_array(parts, pa.string()) for position, parts in chunks.items()}
+    return Cells(np.array(numbers, dtype=np.int64), columns)
+
+
+def _records(path: Path, layout: Layout, encoding: str | None, notices: Notices) -> Iterator[tuple[int, bytes]]:
+    if layout.worksheet is None:
+        lines = enumerate(chain.from_iterable(read_lines(path, encoding, notices)), 1)
+    else:
+        lines = enumerate(workbook.worksheets(path)[layout.worksheet], 1)
+    _, header = next(islice(lines, layout.header_line - 1, None))
+    reader = RecordReader(path.name, header, layout.separator.encode())
+    if reader.width != len(layout.names):
+        raise limits.exceeded("a header that does not end within its first 4 MiB", Place(path.name, layout.header_line))
+    yield from reader.records(lines)
+    places = [Place(path.name, line) for line in reader.repeated_headers]
+    notices.info("repeated-header", "Rows that repeat the header were skipped.", count=len(places), places=places)
+
+
+def _blocks(records: Iterator[tuple[int, bytes]], numbers: list[int]) -> Iterator[bytes]:
+    """The records joined into blocks; their line numbers are added to `numbers`."""
+    block: list[bytes] = []
+    size = 0
+    for number, record in records:
+        numbers.append(number)
+        block.append(record)
+        size += len(record)
+        if size > _BLOCK_BYTES:
+            yield b"\n".join([*block, b""])
+            block, size = [], 0
+    if block:
+        yield b"\n".join([*block, b""])

@@ -1,0 +1,137 @@
+"""A bounded look at the start of a file: enough to recognise it and to find a table's header."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TypeAlias
+
+from tomztab import limits
+from tomztab.diagnostics import Place, TomztabError, listed
+from tomztab.inputs import open_input
+from tomztab.tabular import workbook
+from tomztab.tabular.lines import decode_head
+from tomztab.tabular.records import split_cells
+
+HeaderSign: TypeAlias = str | Collection[str] | Callable[[list[str]], bool] | None
+"""How to know the header: a name that it holds, several of which it holds any, a test of its `column_key`s, or None
+for the first well-filled row."""
+
+_HEAD_BYTES = 4 * limits.MIB
+_HEAD_LINES = 100
+_SEPARATORS = "\t;,|"
+_RARE_SEPARATORS = "~^!#$&*+=@:\\ "
+
+
+def column_key(name: str) -> str:
+    """A column's name without regard to case and stray blanks."""
+    return " ".join(name.replace("\ufeff", "").replace("\u200b", "").split()).casefold()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a table's header is, and how its lines split."""
+
+    worksheet: str | None
+    separator: str
+    header_line: int  # from 1
+    names: list[str]
+    above: list[list[str]]
+
+
+class Peek:
+    """The first megabytes of a file, gunzipped. `name` is the file's name, `head` the bytes and `text` their text."""
+
+    def __init__(self, path: Path, *, encoding: str | None = None, worksheet: str | None = None) -> None:
+        self._path, self._encoding, self._worksheet = path, encoding, worksheet
+        self.name = path.name
+        with open_input(path) as stream:
+            self.head = stream.read(_HEAD_BYTES)
+
+    @cached_property
+    def text(self) -> str:
+        return decode_head(self.head, self._encoding)
+
+    @cached_property
+    def xml_root(self) -> str | None:
+        """The name of the root element, without its prefix, if the file is XML."""
+        prolog = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\]\s*)?>)*+"
+        found = re.match(prolog + r"<(?:[\w.-]+:)?([\w.-]+)", self.text[:100_000], re.DOTALL)
+        return found[1] if found else None
+
+    def header(self, sign: HeaderSign = None) -> list[str] | None:
+        """The `column_key`s of the table's header, or None if no row near the top shows the sign."""
+        layout = next(self._layouts(sign), None)
+        return [column_key(name) for name in layout.names] if layout else None
+
+    def _layouts(self, sign: HeaderSign) -> Iterator[Layout]:
+        """One for each worksheet that holds such a table; a text file counts as one sheet."""
+        for sheet, lines in self._sheets.items():
+            declared = re.fullmatch(rb'"?sep=(.)"?[\t;,]*', lines[0], re.IGNORECASE) if lines else None
+            if sheet is not None or (declared and declared[1].isascii()):
+                separators = declared[1].decode() if declared and sheet is None else ","
+            else:
+                separators = _SEPARATORS + _RARE_SEPARATORS if sign is not None else _likeliest_separator(lines)
+            lines = [b"", *lines[1:]] if declared else lines
+            if layout := next(filter(None, (_layout(sheet, lines, mark, sign) for mark in separators)), None):
+                yield layout
+
+    @cached_property
+    def _sheets(self) -> dict[str | None, list[bytes]]:
+        if not workbook.is_workbook(self.head):
+            start = self.text.split("\n", _HEAD_LINES)[:_HEAD_LINES]
+            return {} if self.xml_root or "\0" in start[0] else {None: [line.encode() for line in start]}
+        sheets = workbook.worksheets(self._path)
+        if self._worksheet is not None and self._worksheet not in sheets:
+            message, remedy = f"There is no worksheet '{self._worksheet}'.", f"Choose one of {listed(sheets, 20)}."
+            raise TomztabError("no-worksheet", message, remedy, Place(self.name))
+        return {name: lines[:_HEAD_LINES] for name, lines in sheets.items() if self._worksheet in (None, name)}
+
+
+def layouts(peek: Peek, sign: HeaderSign) -> list[Layout]:
+    return list(peek._layouts(sign))
+
+
+def _layout(sheet: str | None, lines: list[bytes], separator: str, sign: HeaderSign) -> Layout | None:
+    mark = separator.encode()
+    shows_sign = _header_test(sign, lines, mark)
+    words = None if sign is None or callable(sign) else [key.split(" ")[0] for key in _keys(sign)]
+    for number, line in enumerate(lines, 1):
+        if mark not in line or (words and not any(map(line.decode().casefold().__contains__, words))):
+            continue
+        names = _cells(line, mark)
+        if shows_sign([column_key(name) for name in names]):
+            return Layout(sheet, separator, number, names, [_cells(above, mark) for above in lines[: number - 1]])
+    return None
+
+
+def _keys(sign: str | Collection[str]) -> set[str]:
+    return {column_key(name) for name in ([sign] if isinstance(sign, str) else sign)}
+
+
+def _header_test(sign: HeaderSign, lines: list[bytes], mark: bytes) -> Callable[[list[str]], bool]:
+    if callable(sign):
+        return sign
+    if sign is not None:
+        wanted = _keys(sign)
+        return lambda keys: not wanted.isdisjoint(keys)
+    fullest = max((sum(map(bool, _cells(line, mark))) for line in lines[:30]), default=0)
+    return lambda keys: sum(map(bool, keys)) > fullest / 2
+
+
+def _cells(line: bytes, mark: bytes) -> list[str]:
+    return [cell.decode().replace("\ufeff", "").strip() for cell in split_cells(line, mark)]
+
+
+def _likeliest_separator(lines: list[bytes]) -> str:
+    """The separator that gives the most lines one width. A tie goes to the one less common inside cells."""
+
+    def agreeing_lines(separator: str) -> int:
+        widths = Counter(len(split_cells(line, separator.encode())) for line in lines[:30])
+        return max((count for width, count in widths.items() if width > 1), default=0)
+
+    return max(_SEPARATORS, key=agreeing_lines)

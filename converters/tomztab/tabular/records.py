@@ -1,0 +1,134 @@
+"""From lines to records: quoting, cells that span lines, blank and repeated rows, and the check of each row's width."""
+
+from __future__ import annotations
+
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+from tomztab import limits
+from tomztab.diagnostics import Place, TomztabError
+
+_MOST_LINES_IN_A_CELL = 1000
+
+
+@cache
+def _quoted_cell(separator: bytes) -> re.Pattern[bytes]:
+    other = b"[^" + re.escape(separator) + b"]"
+    return re.compile(b'"(?<!' + other + b'")[^"]*+(?:""[^"]*+)*+"(?!' + other + b")")
+
+
+@cache
+def _any_cell(separator: bytes) -> re.Pattern[bytes]:
+    mark = re.escape(separator)
+    return re.compile(b'(?: *?"((?:[^"]|"")*+)" *?|([^' + mark + b"]*))" + mark)
+
+
+def split_cells(line: bytes, separator: bytes) -> list[bytes]:
+    """A line's cells. Quotes count only where they enclose a whole cell; others are text."""
+    if b'"' not in line:
+        return line.split(separator)
+    return [quoted.replace(b'""', b'"') or bare for quoted, bare in _any_cell(separator).findall(line + separator)]
+
+
+def _joined(cells: Iterable[bytes], separator: bytes) -> bytes:
+    return separator.join(
+        b'"' + cell.replace(b'"', b'""') + b'"' if b'"' in cell or separator in cell or b"\n" in cell else cell
+        for cell in cells
+    )
+
+
+class RecordReader:
+    """Turns the lines below a header into records of the header's width, quoted as CSV demands."""
+
+    def __init__(self, file: str, header: bytes, separator: bytes) -> None:
+        self._file, self._header, self._separator = file, header.strip(), separator
+        names = split_cells(header, separator)
+        self.width = len(names)
+        self._named_width = max((position for position, name in enumerate(names, 1) if name.strip()), default=0)
+        self._names = [name.strip().decode() for name in names]
+        self._first: tuple[int, int] | None = None  # line and width of the first row
+        self._ahead: deque[tuple[int, bytes]] = deque()
+        self._lines: Iterator[tuple[int, bytes]] = iter(())
+        self.repeated_headers: list[int] = []
+
+    def records(self, lines: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
+        """Each row that holds data, with the number of its first line."""
+        self._lines, nothing = lines, self._separator + b' \t"\x1a'
+        headers = (self._header, b"\xef\xbb\xbf" + self._header)
+        while numbered := (self._ahead.popleft() if self._ahead else next(lines, None)):
+            number, line = numbered
+            if not line.lstrip(nothing):
+                continue
+            if line.startswith(headers):
+                self.repeated_headers.append(number)
+                continue
+            if self._plain_width(line) != self.width:
+                line = _joined(self._fitted(number, self._cells(line)), self._separator)
+            elif self._first is None:
+                self._first = (number, self.width)
+            elif self._first[1] != self.width:
+                raise self._ragged(*self._first)
+            if len(line) > limits.CELL_CHARACTERS:
+                self._check_cell_lengths(number, line)
+            yield number, line
+
+    def _plain_width(self, line: bytes) -> int | None:
+        """The number of cells, if the line's quoting is regular."""
+        if b'"' in line:
+            line = _quoted_cell(self._separator).sub(b"", line)
+            if b'"' in line:
+                return None
+        return line.count(self._separator) + 1
+
+    def _cells(self, line: bytes) -> list[bytes]:
+        cells = self._cells_of_one_line(line)
+        if not line.count(b'"') % 2 or not any(cell.startswith(b'"') for cell in cells):
+            return cells
+        # An open quote is text if this line and the next are whole rows; else the cell may go on.
+        record = line
+        for taken in range(_MOST_LINES_IN_A_CELL):
+            if taken == len(self._ahead):
+                if (following := next(self._lines, None)) is None:
+                    break
+                self._ahead.append(following)
+            following_line = self._ahead[taken][1]
+            if taken == 0 and len(cells) == self.width == len(self._cells_of_one_line(following_line)):
+                break
+            record += b"\n" + following_line
+            if len(record) > limits.LINE_BYTES:
+                break
+            if b'"' in following_line and self._plain_width(record) is not None:
+                for _ in range(taken + 1):
+                    self._ahead.popleft()
+                return split_cells(record, self._separator)
+        return cells
+
+    def _cells_of_one_line(self, line: bytes) -> list[bytes]:
+        # Tab-separated exports do not escape quotes, so there the tabs decide.
+        if self._separator == b"\t" and line.count(b"\t") + 1 == self.width:
+            return [split_cells(cell, b"\t")[0] for cell in line.split(b"\t")]
+        return split_cells(line, self._separator)
+
+    def _fitted(self, number: int, cells: list[bytes]) -> list[bytes]:
+        """The cells at the header's width. Rows may differ from it only by empty, unnamed cells, and all alike."""
+        first = self._first = self._first or (number, len(cells))
+        only_padding = len(cells) >= self._named_width and not b"".join(cells[self._named_width :]).strip()
+        if len(cells) != self.width and not only_padding:
+            raise self._ragged(number, len(cells))
+        if len(cells) != first[1]:
+            raise self._ragged(*(first if len(cells) == self.width else (number, len(cells))))
+        return (cells + [b""] * self.width)[: self.width]
+
+    def _ragged(self, number: int, width: int) -> TomztabError:
+        column = self._names[min(width, self._named_width - 1)]
+        message = f"The row has {width} cells, but the header has {self.width}."
+        cause = "is cut off here" if width < self.width else "has a separator inside an unquoted cell"
+        remedy = f"The file probably {cause}: mend the line, or export the table again (tab-separated is safest)."
+        return TomztabError("ragged-row", message, remedy, Place(self._file, number, column))
+
+    def _check_cell_lengths(self, number: int, line: bytes) -> None:
+        if max(map(len, split_cells(line, self._separator))) > limits.CELL_CHARACTERS:
+            what = f"a cell of more than {limits.CELL_CHARACTERS // limits.MIB} MiB"
+            raise limits.exceeded(what, Place(self._file, number))

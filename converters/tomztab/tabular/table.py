@@ -1,0 +1,211 @@
+"""An opened table: its columns as text or numbers, with a record of what became of each."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
+from typing import SupportsIndex, TypeAlias
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+import pyarrow as pa
+
+from tomztab import limits
+from tomztab.diagnostics import ColumnLedger, Notices, Place, TomztabError, did_you_mean, listed
+from tomztab.model import terms
+from tomztab.model.columns import Floats, Integers, opt_name, text_column
+from tomztab.options import Options
+from tomztab.tabular.cells import read_cells
+from tomztab.tabular.numbers import MISSING, NotANumberError, decimal_mark, parse_numbers, trimmed, with_decimal_points
+from tomztab.tabular.peek import HeaderSign, Layout, Peek, column_key, layouts
+
+Column: TypeAlias = str | int
+"""A column's name, in any case and spacing, or its position from 0."""
+
+_UNNAMED = re.compile(r"|na|x|\.\.\.\d+|unnamed: \d+")  # what R and pandas call a column without a name
+_CELLS_FOR_DECIMAL_MARK = 100_000
+
+
+def open_table(
+    path: Path, sign: HeaderSign, options: Options, notices: Notices, ledger: ColumnLedger | None = None
+) -> Table:
+    """Find the header of the table in `path`. Of the options, `encoding`, `decimal` and `worksheet` count."""
+    found = layouts(Peek(path, encoding=options.encoding, worksheet=options.worksheet), sign)
+    if not found:
+        names = [] if sign is None or callable(sign) else [sign] if isinstance(sign, str) else sorted(sign)
+        message = f"No header with a column {listed(names)} was found." if names else "No table header was found."
+        raise TomztabError("no-header", message, "Check that this is the table you meant.", Place(path.name))
+    if len(found) > 1:
+        others = listed(layout.worksheet for layout in found[1:])
+        message = f"Worksheet '{found[0].worksheet}' of {path.name} was read, and not {others}."
+        notices.warn("several-worksheets", message, remedy="Choose with --worksheet.")
+    if len(found[0].names) > limits.COLUMNS:
+        raise limits.exceeded(f"more than {limits.COLUMNS:,} columns", Place(path.name, found[0].header_line))
+    return Table(path, found[0], options, notices, ColumnLedger() if ledger is None else ledger)
+
+
+class Table:
+    """A table whose header is known. `names` are its column names, `keys` the same as `column_key`s, and `above`
+    the rows over the header.
+
+    The cells are read in one pass when the first are asked for, without the columns left out until then.
+    A column that is read with `to=` is recorded as mapped there.
+    """
+
+    def __init__(self, path: Path, layout: Layout, options: Options, notices: Notices, ledger: ColumnLedger) -> None:
+        self.names, self.above = layout.names, layout.above
+        self.keys = [column_key(name) for name in self.names]
+        self._path, self._layout, self._options, self._notices, self._ledger = path, layout, options, notices, ledger
+        self._positions: dict[str, list[int]] = {}
+        for position, key in enumerate(self.keys):
+            self._positions.setdefault(key, []).append(position)
+        repeats = Counter(self.names)
+        self._labels = [
+            name if name and repeats[name] == 1 else f"{name} (column {number})".lstrip()
+            for number, name in enumerate(self.names, 1)
+        ]
+        ledger.expect(self._labels)
+        self._settled: set[int] = set()
+        self._cells: dict[int, pa.ChunkedArray] = {}
+        self._all_lines: Integers | None = None
+        self._rows: Integers | None = None  # None: all
+        self._mark: str | None = options.decimal
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, name: str) -> bool:
+        return column_key(name) in self._positions
+
+    @property
+    def lines(self) -> Integers:
+        """Each row's line in the file."""
+        lines = self._load() if self._all_lines is None else self._all_lines
+        return lines if self._rows is None else lines[self._rows]
+
+    def find(self, *names: str) -> int | None:
+        """The position of the first of these columns that the table has."""
+        return next((self._positions[key][0] for key in map(column_key, names) if key in self._positions), None)
+
+    def place(self, row: SupportsIndex | None = None, column: Column | None = None) -> Place:
+        """For a message. Without a row it is the header."""
+        line = self._layout.header_line if row is None else int(self.lines[row.__index__()])
+        return Place(self._path.name, line, None if column is None else self._labels[self._position(column)])
+
+    def text(self, column: Column | None, *, to: str = "", missing: Collection[str] = MISSING) -> pd.Series[str]:
+        """A column's trimmed text, missing where a cell is one of `missing`. For None, all is missing."""
+        if column is None:
+            return text_column(pa.nulls(len(self), pa.string()))
+        return text_column(trimmed(self._column(column, to), missing))
+
+    def numbers(self, column: Column | None, *, to: str = "", lenient: bool = False) -> Floats:
+        """A column's numbers, NaN where missing; for None, all are. A word is an error, or with `lenient` NaN."""
+        if column is None:
+            return np.full(len(self), np.nan)
+        cells = self._column(column, to)
+        try:
+            return np.require(parse_numbers(cells, self._mark, lenient=lenient), requirements="W")
+        except NotANumberError as error:
+            cell, place = listed([cells[error.row].as_py().strip()]), self.place(error.row, column)
+            if error.ambiguous:
+                message = f"In {cell} the comma may mark decimals or thousands."
+                raise TomztabError("ambiguous-number", message, "Give --decimal , or --decimal .", place) from None
+            remedy = "Correct the cell, or empty it if there is no value."
+            raise TomztabError("not-a-number", f"{cell} is not a number.", remedy, place) from None
+
+    def matrix(self, columns: Sequence[Column | None], *, to: str = "") -> Floats:
+        """Several columns' numbers, as rows x columns. In `to`, `{}` stands for a column's number from 1."""
+        values = np.empty((len(self), len(columns)), order="F")
+        for number, column in enumerate(columns):
+            values[:, number] = self.numbers(column, to=to.replace("{}", str(number + 1)))
+            if column is not None and to and len(columns) > 50:
+                del self._cells[self._position(column)]  # the text of a wide matrix outweighs its numbers
+        pa.default_memory_pool().release_unused()
+        return values
+
+    def is_numeric(self, column: Column) -> bool:
+        """Whether most of a column's filled cells are numbers."""
+        return bool(2 * np.isfinite(self.numbers(column, lenient=True)).sum() > self.text(column).count())
+
+    def keep_rows(self, keep: npt.ArrayLike) -> None:
+        """From now on, give only the rows for which `keep` is true."""
+        rows = np.arange(len(self)) if self._rows is None else self._rows
+        self._rows = rows[np.asarray(keep, dtype=bool)]
+
+    def skip_rows_without(self, column: Column) -> None:
+        """Skip, with a warning, the rows that have nothing in this column: they are remarks and not features."""
+        empty = self.text(column).isna().to_numpy()
+        if empty.any():
+            message = (
+                f"Rows without a value in '{self.names[self._position(column)]}' are no features and were skipped."
+            )
+            places = (self.place(row, column) for row in np.flatnonzero(empty))
+            self._notices.warn("row-skipped", message, count=empty.sum(), places=places)
+            self.keep_rows(~empty)
+
+    def leave_out(self, columns: Iterable[Column], reason: str) -> None:
+        """Record why these columns do not reach the output."""
+        for position in map(self._position, columns):
+            self._settled.add(position)
+            self._ledger.left_out(self._labels[position], reason)
+
+    def unsettled(self) -> list[int]:
+        """The positions of the columns that are not yet mapped, carried or left out."""
+        return [position for position in range(len(self.names)) if position not in self._settled]
+
+    def carry(self, column: Column, name: str) -> pd.Series[str]:
+        """A column's text for the optional column `name`, with decimal points whatever the table has."""
+        cells, position = trimmed(self._column(column, "")), self._position(column)
+        self._settled.add(position)
+        self._ledger.carried(self._labels[position], name)
+        return text_column(with_decimal_points(cells) if self._mark == "," else cells)
+
+    def carry_rest(self, taken: Collection[str] = ()) -> dict[str, pd.Series[str]]:
+        """Every unsettled column that holds anything, under a new `opt_global_` name that is not in `taken`."""
+        carried: dict[str, pd.Series[str]] = {}
+        used = {*taken, *terms.RESERVED_COLUMNS}
+        for position in self.unsettled():
+            if self.text(position).isna().all():
+                self.leave_out([position], "it is empty")
+                continue
+            name = opt_name(f"column {position + 1}" if self.is_unnamed(position) else self.names[position], used)
+            used.add(name)
+            carried[name] = self.carry(position, name)
+        return carried
+
+    def is_unnamed(self, column: Column) -> bool:
+        """Whether the header cell is empty, or what R or pandas write in place of an empty one."""
+        return bool(_UNNAMED.fullmatch(self.keys[self._position(column)]))
+
+    def _position(self, column: Column) -> int:
+        position = self.find(column) if isinstance(column, str) else int(column)
+        if position is None:
+            remedy = did_you_mean(str(column), self.names) + f"The table has {listed(self.names, 8)}."
+            raise TomztabError("missing-column", f"There is no column '{column}'.", remedy, self.place())
+        return position
+
+    def _column(self, column: Column, to: str) -> pa.Array:
+        position = self._position(column)
+        if position not in self._cells:
+            self._load(position)
+        if to:
+            self._settled.add(position)
+            self._ledger.mapped(self._labels[position], to)
+        cells = self._cells[position].combine_chunks()
+        return cells if self._rows is None else cells.take(self._rows)
+
+    def _load(self, *also: int) -> Integers:
+        wanted = sorted({*self.unsettled(), *also} - set(self._cells))
+        first_pass = self._all_lines is None
+        notices = self._notices if first_pass else Notices()
+        cells = read_cells(self._path, self._layout, wanted, self._options.encoding, notices)
+        self._cells |= cells.columns
+        self._all_lines = cells.lines
+        if first_pass and wanted and self._mark is None:
+            rows = _CELLS_FOR_DECIMAL_MARK // len(wanted) + 1
+            sample = [chunk for column in cells.columns.values() for chunk in column.slice(0, rows).chunks]
+            self._mark = decimal_mark(pa.chunked_array(sample, pa.string()).combine_chunks())
+        return cells.lines
