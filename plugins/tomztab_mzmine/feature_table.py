@@ -1,0 +1,192 @@
+"""Legacy, GNPS and modular feature tables. GNPS mixes their column names, so one reader knows both."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from tomztab.plugin import Param, Peaks, Request, Study, Table, TomztabError, build_study, listed, opt_name, terms
+from tomztab_mzmine.blocks import block_candidates
+from tomztab_mzmine.candidates import joined, split_scores
+from tomztab_mzmine.companion import add_companion
+from tomztab_mzmine.identities import identity_candidates
+from tomztab_mzmine.samples import Quantity, Samples, find_samples
+
+Floats = npt.NDArray[np.float64]
+
+_PEAK_KINDS = {"mz": "mz", "rt": "rt", "rt_start": "rt_range:min", "rt_end": "rt_range:max", "fwhm": "fwhm"}
+_MOBILITY_COLUMNS = {"ms": terms.DRIFT_TIME, "vs/cm^2": terms.INVERSE_MOBILITY, "1/k0": terms.INVERSE_MOBILITY}
+
+
+def is_header(keys: list[str]) -> bool:
+    if {"row m/z", "row retention time"} & {*keys} or {"mz", "rt_range:min"} <= {*keys}:
+        return True
+    return any(key.startswith("datafile:") for key in keys)
+
+
+def read(request: Request, software: Param) -> Study:
+    table = request.open_table(is_header)
+    mz = table.find("row m/z", "mz")
+    if mz is None:
+        remedy = "Export it from MZmine again, with 'row m/z' among the common elements."
+        raise TomztabError("missing-column", "The table has no m/z column.", remedy, table.place())
+    samples = find_samples(table, request)
+    _leave_out_sample_columns(table, samples, request)
+    table.skip_rows_without(mz)
+    abundances = table.matrix(samples.columns(samples.measure), to="abundance_assay[{}]")
+    per_sample = _PerSample(table, samples, request, abundances)
+    features: dict[str, Any] = {
+        "id": table.text(table.find("row id", "id"), to=terms.SOURCE_ID),
+        "mz": table.numbers(mz, to="exp_mass_to_charge"),
+        "rt": request.seconds(
+            table.numbers(table.find("row retention time", "rt"), to="retention_time_in_seconds"), "minutes"
+        ),
+        "rt_start": per_sample.bound("rt_range:min", "retention_time_in_seconds_start", np.fmin),
+        "rt_end": per_sample.bound("rt_range:max", "retention_time_in_seconds_end", np.fmax),
+        "charge": per_sample.charges(),
+        **_polarities(table),
+        **_ion_identities(table),
+        **_mobilities(table),
+    }
+    quantity = _stated_measure(table, samples, request) or samples.quantity
+    _warn_of_compounds(table, request)
+    names = [sample.name for sample in samples.each]
+    candidates = joined([*block_candidates(table), *identity_candidates(table)])
+    candidates, links = add_companion(candidates, request, features["id"], features["mz"], names)
+    annotations, scores = split_scores(candidates)
+    peaks = per_sample.peaks() if request.wants_peaks else None
+    further = per_sample.carried() if request.options.per_sample_columns else {}
+    return build_study(
+        request,
+        software=software,
+        features=features | table.carry_rest(features) | further,
+        abundances=abundances,
+        assays=names,
+        quantity=quantity,
+        annotations=annotations,
+        scores=scores,
+        links=links,
+        peaks=peaks,
+    )
+
+
+def _leave_out_sample_columns(table: Table, samples: Samples, request: Request) -> None:
+    """A modular table has about 18 columns a sample; those that nothing needs are never parsed."""
+    if request.options.per_sample_columns:
+        return
+    needed = {samples.measure, *(kind for kind in ("rt_range:min", "rt_range:max", "charge") if kind not in table)}
+    needed |= set(_PEAK_KINDS.values()) if request.wants_peaks else set()
+    unneeded = (column for sample in samples.each for kind, column in sample.columns.items() if kind not in needed)
+    table.leave_out(unneeded, _PerSample.REASON)
+
+
+class _PerSample:
+    """What the samples' further columns say of each feature."""
+
+    REASON = "it is per sample; --per-sample-columns carries it"
+
+    def __init__(self, table: Table, samples: Samples, request: Request, abundances: Floats) -> None:
+        self._table, self._samples, self._request, self._abundances = table, samples, request, abundances
+        self._read: dict[str, Floats] = {}
+
+    def bound(self, kind: str, to: str, outermost: np.ufunc) -> Floats:
+        if kind in self._table or not self._samples.have(kind):
+            times = self._table.numbers(self._table.find(kind), to=to)
+        else:
+            times = outermost.reduce(self._matrix(kind, to), axis=1)
+        return self._request.seconds(times, "minutes")
+
+    def charges(self) -> Floats:
+        """The row's own, else the one on which all samples that know it agree."""
+        if "charge" in self._table or not self._samples.have("charge"):
+            return self._table.numbers(self._table.find("charge"), to="charge")
+        stated = self._matrix("charge", "charge")
+        stated = np.where(stated == 0, np.nan, stated)
+        lowest = np.fmin.reduce(stated, axis=1)
+        return np.where(lowest == np.fmax.reduce(stated, axis=1), lowest, np.nan)
+
+    def peaks(self) -> Peaks:
+        found = {name: self._matrix(kind) for name, kind in _PEAK_KINDS.items() if self._samples.have(kind)}
+        return Peaks(**{
+            name: values if name == "mz" else self._request.seconds(values, "minutes") for name, values in found.items()
+        })  # fmt: skip
+
+    def carried(self) -> dict[str, pd.Series[str]]:
+        columns: dict[str, pd.Series[str]] = {}
+        for number, sample in enumerate(self._samples.each, 1):
+            for kind, position in sample.columns.items():
+                if kind != self._samples.measure:
+                    name = opt_name(kind, columns, f"assay[{number}]")
+                    columns[name] = self._table.carry(position, name)
+        return columns
+
+    def _matrix(self, kind: str, to: str = "") -> Floats:
+        if kind not in self._read:
+            columns = self._samples.columns(kind)
+            values = self._table.matrix(columns, to=to)
+            values[~(self._abundances > 0)] = np.nan  # legacy tables write 0 in every column of an absent feature
+            self._read[kind] = values
+            if not to:
+                self._table.leave_out((column for column in columns if column is not None), self.REASON)
+        return self._read[kind]
+
+
+def _polarities(table: Table) -> dict[str, pd.Series[str]]:
+    words = {"+": "positive", "positive": "positive", "-": "negative", "negative": "negative"}
+    stated = table.text(table.find("polarity")).str.lower()
+    if not stated.count() or not stated.dropna().isin(words).all():
+        return {}
+    return {"polarity": table.text("polarity", to="scan_polarity").str.lower().map(words)}
+
+
+def _ion_identities(table: Table) -> dict[str, pd.Series[str]]:
+    adduct = table.find("best ion", "ion_identities:ion_identities")
+    network = table.find("annotation network number", "ion_identities:iin_id")
+    if network is None and adduct is not None and table.is_numeric(adduct):
+        adduct, network = None, adduct  # without its support columns, `best ion` holds the network's number
+    groups = table.text(network, to="SMF_ID_REFS").str.replace(r"[.,]0+$", "", regex=True)
+    return {"adduct": table.text(adduct, to="adduct_ion"), "group": groups}
+
+
+def _mobilities(table: Table) -> dict[str, pd.Series[str]]:
+    columns: dict[str, pd.Series[str]] = {}
+    mobility, ccs = table.find("row ion mobility", "ion_mobility"), table.find("row ccs", "ccs")
+    units = table.text(table.find("row ion mobility unit", "ion_mobility_unit")).dropna().str.lower().unique()
+    if mobility is not None and len(units) == 1 and units[0] in _MOBILITY_COLUMNS:
+        columns[_MOBILITY_COLUMNS[units[0]]] = table.carry(mobility, _MOBILITY_COLUMNS[units[0]])
+    if ccs is not None:
+        known = table.numbers(ccs, lenient=True) != 0  # 0 stands for none
+        columns[terms.CCS] = table.carry(ccs, terms.CCS).where(known)
+        if not columns[terms.CCS].count():
+            del columns[terms.CCS]
+            table.leave_out([ccs], "it holds only blanks and 0, which stands for none")
+    return columns
+
+
+def _stated_measure(table: Table, samples: Samples, request: Request) -> Quantity | None:
+    """GNPS calls heights `Peak area`, and says so in a column of its own."""
+    columns = (column for column in samples.columns(samples.measure) if column is not None)
+    renamed = samples.measure == "area" and not table.keys[next(columns)].startswith("datafile:")
+    if "intensity_measure" not in table or not (renamed or samples.quantity is None):
+        return None
+    stated = set(table.text("intensity_measure", to="quantification_unit").dropna().str.lower())
+    if len(stated) > 1 or not stated <= {"area", "height"}:
+        message = f"The abundances are said to be {listed(sorted(stated))}, where one of area and height is expected."
+        raise TomztabError("bad-measure", message, "Correct the column.", table.place(column="intensity_measure"))
+    message = "The table was rewritten by GNPS, which does so for other tools too; MZmine was taken as its maker."
+    request.notices.assume("software-assumed", message)
+    return "height" if "height" in stated else "area" if stated else None
+
+
+def _warn_of_compounds(table: Table, request: Request) -> None:
+    rows = np.flatnonzero(table.text(table.find("compound_id")).notna())
+    request.notices.warn(
+        "compound-rows",
+        "Rows with a compound_id may stand for several ions, yet each was written as one feature.",
+        remedy="Export feature rows in place of compounds.",
+        count=len(rows),
+        places=(table.place(row, "compound_id") for row in rows),
+    )

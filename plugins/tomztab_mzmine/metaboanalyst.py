@@ -1,0 +1,76 @@
+"""The MetaboAnalyst export: file names, a row of groups, then a label and the abundances of each feature."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from tomztab.plugin import Injection, Param, Peek, Request, Study, Table, TomztabError, build_study, listed
+from tomztab_mzmine.candidates import joined, split_scores
+from tomztab_mzmine.companion import add_companion
+from tomztab_mzmine.identities import candidate_named
+
+_NUMBER = r"\d+(?:\.\d+)?"
+# Names hold slashes, so the greedy name leaves only the last m/z to the rest.
+_LABEL = re.compile(
+    rf"^(?P<id>(?:CID)?\d+)(?:/(?P<name>.*))?/(?P<mz>{_NUMBER})mz(?:/(?P<rt>{_NUMBER})min)?"
+    rf"(?:/(?P<mobility>{_NUMBER}.*?))?(?: \((?P<late_name>.*)\))?$",
+    re.IGNORECASE,
+)
+
+
+def is_export(peek: Peek) -> bool:
+    return bool(peek.header(_is_header) and peek.header(lambda keys: bool(_LABEL.match(keys[0].strip('"')))))
+
+
+def _is_header(keys: list[str]) -> bool:
+    return keys[0] in ("filename", "sample")
+
+
+def read(request: Request, software: Param) -> Study:
+    table = request.open_table(_is_header)
+    columns = [position for position in range(1, len(table.names)) if not table.is_unnamed(position)]
+    injections = _injections(table, columns)
+    labels = table.text(0, to="opt_global_source_id, m/z, retention time and name").str.strip('"')
+    parts = labels.astype(object).str.extract(_LABEL)
+    if parts["mz"].hasnans:
+        row = int(parts["mz"].isna().argmax())
+        message = f"{listed([labels.iloc[row]])} is no label like 12/301.1410mz/5.20min."
+        raise TomztabError("bad-label", message, "Correct or remove the row.", table.place(row, 0))
+    message = "m/z and retention times come from the labels, where MZmine rounded them for display."
+    request.notices.assume("values-rounded", message, remedy="Export the feature list as CSV for all digits.")
+    mz = parts["mz"].to_numpy(np.float64)
+    names = parts["name"].fillna(parts["late_name"]).dropna().str.strip('"')
+    named = [{"feature": row, **found} for row, name in names.items() if (found := candidate_named(name))]
+    samples = [injection.name for injection in injections]
+    candidates, links = add_companion(joined([pd.DataFrame(named)]), request, parts["id"], mz, samples)
+    annotations, scores = split_scores(candidates)
+    features = {"id": parts["id"], "mz": mz, "rt": request.seconds(parts["rt"], "minutes"), "opt_global_label": labels}
+    if parts["mobility"].count():
+        features["opt_global_ion_mobility"] = parts["mobility"]
+    abundances = table.matrix(columns, to="abundance_assay[{}]")
+    return build_study(
+        request,
+        software=software,
+        features=features | table.carry_rest(features),
+        abundances=abundances,
+        assays=injections,
+        annotations=annotations,
+        scores=scores,
+        links=links,
+    )
+
+
+def _injections(table: Table, columns: list[int]) -> list[Injection]:
+    """Takes the row of groups off the table, if it has one."""
+    titles = table.text(0, missing=[""]).fillna("group")
+    if not len(table) or _LABEL.match(titles.iloc[0].strip('"')):
+        return [Injection(table.names[column]) for column in columns]
+    groups = [table.text(column, missing=[""]).fillna("").iloc[0] for column in columns]
+    table.keep_rows(np.arange(len(table)) > 0)
+    return [
+        Injection(table.names[column], group=group, attributes=[Param.user(titles.iloc[0], group)] if group else [])
+        for column, group in zip(columns, groups, strict=True)
+    ]

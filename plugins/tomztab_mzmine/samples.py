@@ -1,0 +1,108 @@
+"""Which columns belong to which sample: `datafile:<file>:area` in modular tables, `<file> Peak area` in legacy ones."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Literal
+
+from tomztab.plugin import Request, Table, TomztabError, column_key, listed, run_stem
+
+Quantity = Literal["area", "height"]
+
+_MODULAR = re.compile(r"datafile:\s*((?:[A-Za-z]:(?=[\\/]))?[^:]+?)\s*:(.+)", re.IGNORECASE)
+_LEGACY = re.compile(
+    r"(.+?) (?:peak|feature) (area|height|status|name|m/z(?: min| max)?|rt(?: start| end)?|retention time|charge"
+    r"|duration time|# data points|fwhm|tailing factor|asymmetry factor|uv area)",
+    re.IGNORECASE,
+)
+_LEGACY_MOBILITY = re.compile(r"(.+?) (ion mobility(?: unit)?|ccs)", re.IGNORECASE)
+_MODULAR_KINDS = {"m/z": "mz", "retention time": "rt", "rt start": "rt_range:min", "rt end": "rt_range:max"}
+_ROW_COLUMNS = {
+    *("correlation group id", "annotation network number", "best ion", "auto ms2 verify", "identified by n="),
+    *("partners", "neutral m mass", "compound_id", "intensity_measure", "charge", "area", "height", "id"),
+}
+
+
+@dataclass
+class Sample:
+    name: str
+    columns: dict[str, int] = field(default_factory=dict)  # by kind, under its modular name
+
+
+@dataclass
+class Samples:
+    """The samples in column order. `measure` is the kind of column that holds the abundances."""
+
+    each: list[Sample]
+    measure: str
+    quantity: Quantity | None
+
+    def columns(self, kind: str) -> list[int | None]:
+        return [sample.columns.get(kind) for sample in self.each]
+
+    def have(self, kind: str) -> bool:
+        return any(kind in sample.columns for sample in self.each)
+
+
+def find_samples(table: Table, request: Request) -> Samples:
+    samples = _by_suffix(table)
+    if not samples and not any(":" in key for key in table.keys):
+        return Samples(_bare_columns(table, request), "abundance", None)
+    preferred: list[Quantity] = ["height", "area"] if request.options.quantity == "height" else ["area", "height"]
+    for quantity in preferred:
+        found = Samples(samples, quantity, quantity)
+        if found.have(quantity):
+            lacking = [sample.name for sample in samples if quantity not in sample.columns]
+            message = f"The samples {listed(lacking)} have no {quantity} column, so their abundances are null."
+            request.notices.warn("sample-without-abundance", message, count=len(lacking))
+            return found
+    raise _no_abundances(table)
+
+
+def _by_suffix(table: Table) -> list[Sample]:
+    samples: dict[tuple[str, int], Sample] = {}
+    seen: Counter[tuple[str, str, bool]] = Counter()
+    for position, header in enumerate(" ".join(name.split()) for name in table.names):
+        match = _MODULAR.fullmatch(header) or _LEGACY.fullmatch(header)
+        # These suffixes are too general to prove a sample.
+        if not match and (loose := _LEGACY_MOBILITY.fullmatch(header)) and (loose[1].casefold(), 1) in samples:
+            match = loose
+        if not match:
+            continue
+        name, kind = match[1], _MODULAR_KINDS.get(column_key(match[2]), column_key(match[2]))
+        occurrence = (name.casefold(), kind, match.re is _MODULAR)
+        seen[occurrence] += 1  # a header that comes again is another sample of that name
+        sample = samples.setdefault((name.casefold(), seen[occurrence]), Sample(name))
+        if kind in sample.columns:  # GNPS keeps the modular column beside the one it renamed
+            renamed, kept = (
+                (sample.columns[kind], position) if match.re is _MODULAR else (position, sample.columns[kind])
+            )
+            sample.columns |= {kind: renamed, f"modular {kind}": kept}
+        else:
+            sample.columns[kind] = position
+    return list(samples.values())
+
+
+def _bare_columns(table: Table, request: Request) -> list[Sample]:
+    """Users strip the suffixes. If some of the remaining columns name files, only those are samples."""
+    named = [
+        position
+        for position, key in enumerate(table.keys)
+        if not key.startswith("row ") and key not in _ROW_COLUMNS and not table.is_unnamed(position)
+    ]
+    files = [position for position in named if run_stem(table.names[position]) != table.names[position]]
+    chosen = files or [position for position in named if table.is_numeric(position)]
+    if not chosen:
+        raise _no_abundances(table)
+    names = [table.names[position] for position in chosen]
+    message = f"No column ends in 'Peak area' or 'Peak height', so {listed(names, 3)} were taken as the samples."
+    request.notices.assume("samples-guessed", message, remedy="Check that all of them are samples.", level="warning")
+    return [Sample(name, {"abundance": position}) for name, position in zip(names, chosen, strict=True)]
+
+
+def _no_abundances(table: Table) -> TomztabError:
+    message = "The table has no peak area or height columns, so it holds no abundances."
+    remedy = "Export it from MZmine again, with 'Peak area' or 'Peak height' for each data file."
+    return TomztabError("no-abundances", message, remedy, table.place())

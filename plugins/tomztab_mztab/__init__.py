@@ -1,0 +1,1 @@
+"""The sources for mzTab itself: version 1.0 in `legacy`, and mzTab-M."""
