@@ -1,0 +1,38 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from support import network
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+_allowed_hosts = set()
+_attempts = []
+
+
+def _refuse(host):
+    if host not in _allowed_hosts:
+        _attempts.append(host)
+        raise OSError(f"The tests allow no network use: {host}")
+
+
+network.watch(_refuse)
+
+
+@pytest.fixture(autouse=True)
+def network_attempts(request):
+    """Fails a test in which anything tried the network."""
+    if request.node.get_closest_marker("loopback"):
+        _allowed_hosts.update(["127.0.0.1", "::1", "localhost"])
+    yield _attempts
+    attempts = list(_attempts)
+    _attempts.clear()
+    _allowed_hosts.clear()
+    assert not attempts, f"network use: {attempts}"
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -1,0 +1,7 @@
+"""What the tests share."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+TESTDATA = ROOT / "testdata"
+EXAMPLE = TESTDATA / "example"
