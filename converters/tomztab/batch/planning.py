@@ -1,0 +1,132 @@
+"""From an archive and the options to one task for each file, with all that can be refused beforehand."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from tomztab import limits
+from tomztab.batch.finding import Archive, folded, real
+from tomztab.batch.naming import EXTENSION, output_stems
+from tomztab.batch.task import Task, is_convertible
+from tomztab.contract import settings_for
+from tomztab.delivery import destinations
+from tomztab.diagnostics import Place, TomztabError, UsageError, did_you_mean
+from tomztab.options import Options, no_progress
+from tomztab.outputs import check_destinations
+from tomztab.registry import installed
+
+_FILE_FOR_EACH_INPUT = ("qc", "report", "multiqc")
+
+
+def plan(archive: Archive, out_dir: Path, options: Options, skip_existing: bool) -> list[Task]:
+    members = [member for member in archive.members if not _is_earlier_summary(member.path, options)]
+    _check_options(options, several=len(members) > 1)
+    stems = output_stems([*members, *archive.neighbours], partial(is_convertible, options=options))
+    inputs = {_identity(member.path) for member in (*members, *archive.neighbours)} - {None}
+    among_inputs = any(real(out_dir).is_relative_to(folder) for folder in archive.folders)
+    jobs = max(1, options.jobs // max(1, len(members)))
+    tasks = []
+    for member in members:
+        extras = _extras(out_dir, stems[member], options)
+        own = replace(options, summary=None, jobs=jobs, progress=no_progress, **extras)
+        output = out_dir / f"{stems[member]}{EXTENSION}"
+        _check_outside(output, out_dir, archive.folders)
+        obstacle = _obstacle(destinations(output, own), inputs, among_inputs)
+        tasks.append(Task(str(member.within), member.path, out_dir, output, own, skip_existing, obstacle))
+    _check_summary(options, tasks)
+    return tasks
+
+
+def _check_options(options: Options, several: bool) -> None:
+    registry = installed()
+    sources = [registry.named(options.source)] if options.source else list(registry.sources.values())
+    if options.source:
+        settings_for(sources[0], options.source_options)
+    declared = {option.name: option for source in sources for option in source.options}
+    for name in options.source_options:
+        if name not in declared:
+            remedy = did_you_mean(name, declared) + "See `tomztab sources`."
+            raise UsageError("bad-option", f"No source has an option '{name}'.", remedy)
+    of_one_input = {"--mgf": options.mgf, "--run": options.runs}
+    of_one_input |= {f"-O {name}": declared[name].type is Path for name in options.source_options}
+    for flag, given in of_one_input.items():
+        if given and several:
+            message = f"{flag} names a file that belongs to one input, and there are several."
+            raise UsageError("bad-option", message, "Convert that input by itself, with -o.")
+    endings = {name: path for name in _FILE_FOR_EACH_INPUT if (path := getattr(options, name))}
+    for name, path in endings.items():
+        if str(path) != path.name or path.name == "-" or folded(f".{path.name}").endswith(EXTENSION):
+            message = f"With --out-dir, --{name} takes the ending of a file for each input, and cannot be '{path}'."
+            remedy = "Give, for example, --qc .mzQC, --report .html or --multiqc _mqc.json."
+            raise UsageError("bad-option", message, remedy)
+    # Were one ending the tail of another, two inputs could share a file.
+    tails = [folded(_ending(path)) for path in endings.values()]
+    if sum(one.endswith(other) for one in tails for other in tails) > len(tails):
+        raise UsageError("output-repeated", "--qc, --report and --multiqc end alike.", "Give each its own extension.")
+
+
+def _ending(given: Path) -> str:
+    return given.name if given.name.startswith((".", "_")) else f".{given.name}"
+
+
+def _extras(out_dir: Path, stem: PurePosixPath, options: Options) -> dict[str, Any]:
+    given = {name: getattr(options, name) for name in _FILE_FOR_EACH_INPUT}
+    return {name: out_dir / f"{stem}{_ending(path)}" for name, path in given.items() if path}
+
+
+def _check_outside(output: Path, out_dir: Path, searched: Iterable[Path]) -> None:
+    """The search passes over an output folder inside the archive, but could not tell outputs strewn among inputs."""
+    for folder in searched:
+        if folder.is_relative_to(real(out_dir)) and real(output.parent).is_relative_to(folder):
+            message = "The outputs would lie among the inputs, and could replace them."
+            remedy = "Give --out-dir a folder of its own; it may be a new one inside the archive."
+            raise UsageError("output-is-input", message, remedy, Place(str(out_dir)))
+
+
+def _obstacle(outputs: Iterable[Path], inputs: set[tuple[int, int] | None], among_inputs: bool) -> TomztabError | None:
+    for output in outputs:
+        if (identity := _identity(output)) is None:
+            continue
+        # An output folder inside the archive is not searched, so it may hold originals that are no inputs.
+        if identity in inputs or (among_inputs and output.suffix == EXTENSION and not _holds(output, b"tomztab")):
+            message = "The output would replace one of the archive's own files."
+            return TomztabError("output-is-input", message, "Choose another --out-dir.", Place(str(output)))
+    return None
+
+
+def _check_summary(options: Options, tasks: list[Task]) -> None:
+    if options.summary is None:
+        return
+    named = [*options.samples, *options.spectra, *options.runs.values(), *filter(None, (options.mgf, options.metadata))]
+    check_destinations([options.summary], [*named, *(task.input for task in tasks if _identity(task.input))])
+    outputs = (path for task in tasks for path in destinations(task.output, task.options))
+    name, whole = folded(options.summary.name), folded(real(options.summary))
+    if any(folded(path.name) == name and folded(real(path)) == whole for path in outputs):
+        place = Place(str(options.summary))
+        raise UsageError("output-repeated", "An input's output has this name.", "Give --summary another.", place)
+
+
+def _is_earlier_summary(path: Path, options: Options) -> bool:
+    if options.summary is None or folded(path.name) != folded(options.summary.name):
+        return False
+    return _identity(path) == _identity(options.summary) and _holds(path, b'"batch_summary_version"')
+
+
+def _holds(path: Path, mark: bytes) -> bool:
+    with suppress(OSError), path.open("rb") as stream:
+        return mark in stream.read(limits.MIB)
+    return False
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """The same for all names of one file, whether they differ by case or by links."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino

@@ -1,0 +1,104 @@
+"""`tomztab convert --out-dir`: progress while it runs, and one table at the end."""
+
+from __future__ import annotations
+
+import sys
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import typer
+
+from tomztab.batch.outcome import Outcome, totals
+from tomztab.batch.running import run_batch
+from tomztab.cli.terminal import counted, progress_bars, say, show, show_notices
+from tomztab.diagnostics import Place, TomztabError
+from tomztab.options import Options
+from tomztab.outputs import STANDARD_OUTPUT
+
+_COUNTS = {"features": "features", "annotated_features": "annotated", "molecules": "molecules", "assays": "assays"}
+
+
+def convert_batch(
+    inputs: Sequence[Path],
+    out_dir: Path,
+    options: Options,
+    *,
+    skip_existing: bool,
+    quiet: bool,
+    relative_to: Path | None = None,
+) -> None:
+    with progress_bars(quiet) as progress:
+
+        def on_outcome(outcome: Outcome, done: int, total: int) -> None:
+            progress("Converting", done, total)
+            if not quiet and not sys.stderr.isatty():  # a log gets lines in place of a bar
+                say(f"[{done}/{total}] {outcome.result}: {_one_line(outcome.file)}")
+
+        progress("Converting", 0, 1)
+        try:
+            outcomes = run_batch(
+                inputs, out_dir, options, relative_to=relative_to, skip_existing=skip_existing, on_outcome=on_outcome
+            )
+        except KeyboardInterrupt:
+            say("The finished files are kept. Add --skip-existing to go on from here.")
+            raise
+    _show_warnings(outcomes)
+    tell = say if options.summary == STANDARD_OUTPUT else show
+    for line in _table([outcome for outcome in outcomes if not quiet or outcome.result == "failed"]):
+        tell(line)
+    counts = totals(outcomes)
+    if not quiet:
+        tell(f"{counted(len(outcomes), 'file')}: {', '.join(f'{count:,} {name}' for name, count in counts.items())}.")
+    if counts["failed"]:
+        raise typer.Exit(1)
+    if counts["skipped"] == len(outcomes):
+        _nothing_converted(options)
+
+
+def _nothing_converted(options: Options) -> None:
+    error = TomztabError("nothing-converted", "No input is a file that can be converted.", "Check the paths.")
+    if options.strict or options.source:
+        raise error
+    show_notices([replace(error.as_notice(), level="warning")])
+
+
+def _show_warnings(outcomes: Sequence[Outcome]) -> None:
+    """Each kind of warning once, in the words of the first file that has it."""
+    found = defaultdict(list)
+    for outcome in outcomes:
+        for notice in outcome.warnings:
+            found[notice.code].append((outcome.file, notice))
+    for (first, notice), *others in found.values():
+        more = len({file for file, _ in others} - {first})
+        message = notice.message + (f" (and in {counted(more, 'other file')})" if more else "")
+        show_notices([replace(notice, message=message, count=1, places=[Place(first)])])
+
+
+def _table(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    if not outcomes:
+        return
+    rows = [["file", "outcome", *_COUNTS.values(), "cause"], *map(_row, outcomes)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for file, result, *counts, cause in rows:
+        numbers = (count.rjust(width) for count, width in zip(counts, widths[2:], strict=False))
+        yield "  ".join([file.ljust(widths[0]), result.ljust(widths[1]), *numbers, cause]).rstrip()
+
+
+def _row(outcome: Outcome) -> list[str]:
+    counts = [f"{outcome.counts[key]:,}" if outcome.counts else "-" for key in _COUNTS]
+    return [_one_line(outcome.file), outcome.result, *counts, _one_line(_cause(outcome))]
+
+
+def _cause(outcome: Outcome) -> str:
+    if cause := outcome.cause:
+        name = outcome.file.rpartition("/")[2]
+        place = "".join(str(replace(place, file=None) if place.file == name else place) for place in cause.places)
+        return f"[{cause.code}] {place}{': ' if place else ''}{cause.message} {cause.remedy}"
+    codes = dict.fromkeys(notice.code for notice in outcome.warnings)
+    return f"warnings: {', '.join(codes)}" if codes else ""
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.replace("\t", " ").splitlines())

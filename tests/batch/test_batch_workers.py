@@ -1,0 +1,80 @@
+"""Workers that last, die or are interrupted. A source installed for the test does what each file tells it."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from support.running import COMMAND, offline_environment, run_process, save
+
+SOURCE = """
+import os, time
+from pathlib import Path
+from tomztab.outputs import Outputs
+from tomztab.plugin import Param, Source, build_study
+
+class Scripted(Source):
+    name, title = "scripted", "Scripted"
+
+    def detect(self, peek):
+        return 1.0
+
+    def read(self, request):
+        Path("pids", str(os.getpid())).touch()
+        order = request.path.read_text()
+        if order == "die":
+            os._exit(9)
+        if order == "hang":
+            with Outputs() as outputs, outputs.open(Path("out/half.mztab")):
+                Path("hanging").touch()
+                time.sleep(300)
+        features = {"mz": [100.0], "polarity": ["positive"]}
+        return build_study(request, software=Param.user("x"), features=features, abundances=[[1.0]], assays=["a"])
+"""
+ARGUMENTS = ("convert", "in", "--out-dir", "out")
+
+
+@pytest.fixture
+def site(tmp_path):
+    save("site/scripted.py", SOURCE)
+    save("site/scripted-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: scripted\nVersion: 1\n")
+    save("site/scripted-1.dist-info/entry_points.txt", "[tomztab.sources.v1]\nscripted = scripted:Scripted\n")
+    Path("pids").mkdir()
+    return {"PYTHONPATH": str(tmp_path / "site")}
+
+
+def test_one_worker_serves_many_files_and_only_its_death_starts_another(site):
+    for number in range(10):
+        save(f"in/{number}.txt", "die" if number == 4 else "work")
+    result = run_process(*ARGUMENTS, env=site)
+    assert result.code == 1
+    assert "10 files: 9 converted, 0 existing, 0 skipped, 1 failed." in result.out
+    assert "[worker-died] The process for this file ended with exit code 9." in result.out.splitlines()[5]
+    assert len(list(Path("pids").iterdir())) == 2
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize(("send", "number"), [("killpg", signal.SIGINT), ("kill", signal.SIGTERM)])
+def test_an_interrupted_batch_keeps_whole_files_and_leaves_nothing_else(site, send, number):
+    save("in/a.txt", "work")
+    save("in/b.txt", "hang")
+    with subprocess.Popen(
+        [*COMMAND, *ARGUMENTS],
+        env=offline_environment(**site),
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job inherits "ignore"
+    ) as process:
+        while process.poll() is None and not Path("hanging").exists():
+            time.sleep(0.05)
+        getattr(os, send)(process.pid, number)
+        messages = process.stderr.read()  # ends only once no worker holds the stream
+    assert process.returncode == 130
+    assert "--skip-existing" in messages
+    assert "Traceback" not in messages
+    assert [path.name for path in Path("out").iterdir()] == ["a.mztab"]
