@@ -9,6 +9,7 @@ LINE_BYTES = 64 * MIB
 CELL_CHARACTERS = 16 * MIB
 COLUMNS = 250_000
 CELLS = 2_000_000_000
+WORKSHEET_CELLS = 50_000_000  # up to the last filled row and column; each takes memory, filled or not
 XML_DEPTH = 256
 # A compressed file may always expand to the allowance; beyond it, to this multiple of the bytes read.
 EXPANSION_ALLOWANCE = 64 * MIB

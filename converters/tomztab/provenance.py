@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -46,7 +47,7 @@ def _settings(options: Options) -> Iterator[str]:
         if (value := getattr(options, name)) != getattr(defaults, name):
             yield f"{name.replace('_', '-')} = {_shown(value)}"
     for name, value in sorted(options.source_options.items()):
-        is_file = isinstance(value, str) and ("/" in value or "\\" in value) and Path(value).exists()
+        is_file = isinstance(value, str) and ("/" in value or "\\" in value) and os.path.exists(value)  # noqa: PTH110
         yield f"{name} = {_shown(Path(value) if is_file else value)}"
 
 

@@ -17,6 +17,10 @@ def main() -> None:
         return
     os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
     os.environ.setdefault("JE_ARROW_MALLOC_CONF", "background_thread:false")
-    from tomztab.cli.app import run
+    try:
+        from tomztab.cli.app import run
 
-    run()
+        run()
+    except KeyboardInterrupt:  # before a command has started
+        print("error: Interrupted.", file=sys.stderr)
+        sys.exit(130)

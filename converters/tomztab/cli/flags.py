@@ -24,6 +24,10 @@ SourceOptions = Annotated[
         rich_help_panel=INPUT,
     ),
 ]
+RtUnit = Annotated[
+    Literal["seconds", "minutes"] | None,
+    typer.Option(help="The unit of the input's retention times.", rich_help_panel=INPUT),
+]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The code page of text that is not Unicode.", rich_help_panel=INPUT)
 ]

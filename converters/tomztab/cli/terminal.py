@@ -40,9 +40,7 @@ def show_notices(notices: Iterable[Notice]) -> None:
         places = "; ".join(map(str, notice.places[:_PLACES_SHOWN]))
         where = f"{places}{'; ...' if len(notice.places) > _PLACES_SHOWN else ''}: " if places else ""
         label = "assumed" if notice.assumption and notice.level == "info" else _LABELS[notice.level]
-        say(f"{label} [{notice.code}]: {where}{notice.message}{count}")
-        if notice.remedy:
-            say(f"  {notice.remedy}")
+        say(f"{label} [{notice.code}]: {where}{notice.message}{count} {notice.remedy}".rstrip())
 
 
 def counted(number: int, noun: str) -> str:

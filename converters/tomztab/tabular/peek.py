@@ -96,6 +96,18 @@ def layouts(peek: Peek, sign: HeaderSign) -> list[Layout]:
     return list(peek._layouts(sign))
 
 
+def first_rows(peek: Peek, layout: Layout) -> list[list[str]]:
+    """The cells of the rows under the header, as far as the peek reaches."""
+    return [_cells(line, layout.separator.encode()) for line in peek._sheets[layout.worksheet][layout.header_line :]]
+
+
+def as_arguments(peek: Peek) -> list[str]:
+    """The words of a command that opens this file in the same way."""
+    flags = {"--encoding": peek._encoding, "--worksheet": peek._worksheet}
+    given = [f"{flag}={value}" for flag, value in flags.items() if value]
+    return [f"./{peek._path}" if str(peek._path).startswith("-") else str(peek._path), *given]
+
+
 def _layout(sheet: str | None, lines: list[bytes], separator: str, sign: HeaderSign) -> Layout | None:
     mark = separator.encode()
     shows_sign = _header_test(sign, lines, mark)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 import zipfile
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
@@ -14,6 +15,9 @@ from tomztab.inputs import open_input
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"[^>]*\bt="e"[^>]*>.*?<(?:\w+:)?v>([^<]*)<', re.DOTALL)
+_ROW_WITH_CELLS = re.compile(rb'row r="(\d{1,9})"[^>]*(?<!/)>')
+_FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)><(?!/)')
+_MOST_COLUMNS = 16_384
 
 
 def is_workbook(head: bytes) -> bool:
@@ -52,7 +56,7 @@ def _worksheets(path: Path, *_identity: int) -> dict[str, list[bytes]]:
 
 
 def _error_cells(path: Path) -> dict[str, list[tuple[int, int, str]]]:
-    """Cells such as `#DIV/0!` by sheet, which calamine would hand over as empty. Also bounds the expansion."""
+    """Cells such as `#DIV/0!` by sheet, which calamine would hand over as empty. Also bounds the sizes."""
     with zipfile.ZipFile(path) as archive:
         expanded = sum(member.file_size for member in archive.infolist())
         if expanded > max(limits.EXPANSION_ALLOWANCE, limits.EXPANSION_RATIO * path.stat().st_size):
@@ -62,9 +66,24 @@ def _error_cells(path: Path) -> dict[str, list[tuple[int, int, str]]]:
         found = {}
         for name, member in _sheet_members(archive).items():
             content = archive.read(member)
+            _check_extent(content, Place(path.name))
             cells = _ERROR_CELL.findall(content) if b't="e"' in content else []
             found[name] = [(int(row) - 1, _column_number(letters), text.decode()) for letters, row, text in cells]
         return found
+
+
+def _check_extent(sheet: bytes, place: Place) -> None:
+    """One stray cell in the far corner would have calamine allocate all cells before it, and abort."""
+    rows = max(map(int, _ROW_WITH_CELLS.findall(sheet)), default=0)
+    if rows * _MOST_COLUMNS > limits.WORKSHEET_CELLS:
+        filled = [(_column_number(letters) + 1, int(row)) for letters, row in _outermost_cells(sheet)]
+        if filled and max(column for column, _ in filled) * max(row for _, row in filled) > limits.WORKSHEET_CELLS:
+            raise limits.exceeded(f"a worksheet that spans more than {limits.WORKSHEET_CELLS:,} cells", place)
+
+
+def _outermost_cells(sheet: bytes) -> Iterable[tuple[bytes, bytes]]:
+    """The letters of each column that holds anything, with its last filled row."""
+    return {cell[1]: cell[2] for cell in _FILLED_CELL.finditer(sheet)}.items()
 
 
 def _sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -43,9 +43,7 @@ def convert(
     quantity: Annotated[
         Literal["area", "height"] | None, _switch("--quantity", "What the abundances are.", INPUT)
     ] = None,
-    rt_unit: Annotated[
-        Literal["seconds", "minutes"] | None, _switch("--rt-unit", "The unit of the input's retention times.", INPUT)
-    ] = None,
+    rt_unit: flags.RtUnit = None,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
     worksheet: flags.Worksheet = None,
@@ -101,6 +99,12 @@ def convert(
     skip_existing: Annotated[
         bool, _switch("--skip-existing", "With --out-dir: leave inputs whose output exists.", flags.RUNNING)
     ] = False,
+    relative_to: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR", help="With --out-dir: mirror the paths below this folder.", rich_help_panel=flags.RUNNING
+        ),
+    ] = None,
     strict: flags.Strict = False,
     jobs: flags.Jobs = 1,
     quiet: flags.Quiet = False,
@@ -109,7 +113,10 @@ def convert(
 
     Example: tomztab convert features.csv --spectra mzml/ --samples samples.tsv -o study.mztab
     """
-    arguments = locals() | {"source_options": flags.pairs("-O", source_options), "runs": flags.run_paths(runs)}
+    arguments: dict[str, Any] = locals() | {
+        "source_options": flags.pairs("-O", source_options),
+        "runs": flags.run_paths(runs),
+    }
     settings = {name: arguments[name] for name in Options.__dataclass_fields__ if arguments.get(name) is not None}
     options = Options(**settings)
     if (output is None) == (out_dir is None):
@@ -119,11 +126,11 @@ def convert(
     if out_dir is not None:
         from tomztab.cli.batch import convert_batch
 
-        convert_batch(inputs, out_dir, options, skip_existing=skip_existing, quiet=quiet)
+        convert_batch(inputs, out_dir, options, skip_existing=skip_existing, quiet=quiet, relative_to=relative_to)
         return
-    if len(inputs) > 1 or inputs[0].is_dir() or skip_existing:
+    if len(inputs) > 1 or inputs[0].is_dir() or skip_existing or relative_to:
         remedy = "Use --out-dir in place of -o. Each spectra file needs its own --spectra."
-        raise UsageError("bad-option", "-o takes one input file, and no --skip-existing.", remedy)
+        raise UsageError("bad-option", "-o takes one input file, and no --skip-existing or --relative-to.", remedy)
     from tomztab.pipeline import run_conversion
 
     with progress_bars(quiet) as progress:
