@@ -12,10 +12,11 @@ if TYPE_CHECKING:
     from tomztab.conversion import Conversion
     from tomztab.diagnostics import Notice, TomztabError, UsageError
     from tomztab.model.study import Study
+    from tomztab.mztabm.reader import read
     from tomztab.mztabm.saving import write
     from tomztab.pipeline import convert
 
-__all__ = ["Conversion", "Notice", "Study", "TomztabError", "UsageError", "__version__", "convert", "write"]
+__all__ = ["Conversion", "Notice", "Study", "TomztabError", "UsageError", "__version__", "convert", "read", "write"]
 
 # Loaded on first use, so that `tomztab --version` need not import pandas.
 _HOMES = {

@@ -90,3 +90,16 @@ def guarded(cells: pa.Array) -> pa.Array:
 
 def guarded_text(text: str) -> str:
     return "'" + text if re.match(FORMULA, text) and not re.match(_HARMLESS, text) else text
+
+
+def unguarded(cells: pa.Array) -> pa.Array:
+    """The inverse of `guarded`."""
+    marked = pc.starts_with(cells, "'").fill_null(False)
+    if not pc.any(marked).as_py():
+        return cells
+    rest = pc.utf8_replace_slice(cells, 0, 1, "")
+    return pc.if_else(pc.and_(marked, is_formula(rest)), rest, cells)
+
+
+def unguarded_text(text: str) -> str:
+    return text[1:] if text and guarded_text(text[1:]) == text else text

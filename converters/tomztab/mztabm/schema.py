@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -126,9 +127,10 @@ METADATA: tuple[Key | Element, ...] = (
         _NAME,
         Key("assay_refs", "assays", Kind.REFERENCES, required=True, target="assay"),
         Key("ms_run_refs", "runs", Kind.REFERENCES, target="ms_run", only_in="2.1"),
+        Key("description", "description", only_in="2.1"),
         Key("average_function", "average_function", Kind.PARAM),
         Key("variation_function", "variation_function", Kind.PARAM),
-        Key("description", "description", required=True),
+        Key("description", "description", required=True, only_in="2.0"),
         Key("factors", "factors", Kind.PARAMS, only_in="2.0"),
         required=True,
     ),
@@ -185,6 +187,7 @@ class Series:
     name: str
     matrix: str
     items: str
+    element: str  # the metadata key that declares the items
 
 
 @dataclass(frozen=True)
@@ -197,7 +200,23 @@ class Section:
     dtypes: Mapping[str, Any]
     layout: tuple[str | Series, ...]
     required: frozenset[str]  # never `null`
+    chapter: str  # of the specification
+    units: str  # the attribute of `Metadata` that holds its columns' units
     widest_with_several_optional: int  # jmzTab-m 1.0.6 crashes on a wider table with two or more opt_ columns
+
+    @property
+    def id_column(self) -> str:
+        return f"{self.prefix}_ID"
+
+    @property
+    def series(self) -> list[Series]:
+        return [part for part in self.layout if isinstance(part, Series)]
+
+    def clause(self, column: str) -> str:
+        """The section of the specification that defines a column."""
+        names = [part if isinstance(part, str) else part.name for part in self.layout]
+        stem = column.partition("[")[0]
+        return f"{self.chapter}.{(names.index(stem) if stem in names else len(names)) + 1}"
 
     def column_names(self, of: Metadata) -> list[str]:
         return [
@@ -217,34 +236,41 @@ MOLECULES = Section(
     "SMH", "SML", "molecules", columns.MOLECULE_COLUMNS,
     (
         *columns.MOLECULE_COLUMNS,
-        Series("abundance_assay", "molecule_abundances", "assays"),
-        Series("abundance_study_variable", "variable_averages", "study_variables"),
-        Series("abundance_variation_study_variable", "variable_variations", "study_variables"),
+        Series("abundance_assay", "molecule_abundances", "assays", "assay"),
+        Series("abundance_study_variable", "variable_averages", "study_variables", "study_variable"),
+        Series("abundance_variation_study_variable", "variable_variations", "study_variables", "study_variable"),
     ),
     frozenset({"SML_ID", "reliability"}),
-    98,
+    "6.3", "molecule_column_units", 98,
 )  # fmt: skip
 FEATURES = Section(
     "SFH", "SMF", "features", columns.FEATURE_COLUMNS,
-    (*columns.FEATURE_COLUMNS, Series("abundance_assay", "feature_abundances", "assays")),
+    (*columns.FEATURE_COLUMNS, Series("abundance_assay", "feature_abundances", "assays", "assay")),
     frozenset({"SMF_ID", "exp_mass_to_charge", "charge"}),
-    100,
+    "6.4", "feature_column_units", 100,
 )  # fmt: skip
 EVIDENCE = Section(
     "SEH", "SME", "evidence", columns.EVIDENCE_COLUMNS,
     (
         "SME_ID", "evidence_input_id", *columns.IDENTITY, "derivatized_form", "adduct_ion",
         "exp_mass_to_charge", "charge", "theoretical_mass_to_charge", SPECTRA_REF, "identification_method", "ms_level",
-        Series("id_confidence_measure", "evidence_scores", "confidence_measures"),
+        Series("id_confidence_measure", "evidence_scores", "confidence_measures", "id_confidence_measure"),
         "rank",
     ),
     frozenset({
         "SME_ID", "evidence_input_id", "exp_mass_to_charge", "charge", "theoretical_mass_to_charge", SPECTRA_REF,
         "identification_method", "ms_level", "rank",
     }),
-    100,
+    "6.5", "evidence_column_units", 100,
 )  # fmt: skip
 SECTIONS = (MOLECULES, FEATURES, EVIDENCE)
+# Each table that cites another, the column in which it does, and the table cited.
+CITATIONS = ((MOLECULES, "SMF_ID_REFS", FEATURES), (FEATURES, "SME_ID_REFS", EVIDENCE))
+# The SML columns that have one item for each database identifier.
+PARALLEL = (*columns.IDENTITY[1:], "theoretical_neutral_mass")
+
+# Opens a comment that tells what a packed column holds: the names of its columns, or one's unit.
+PACKING_NOTE = "Packed: "
 
 # The id formats that jmzTab-m knows, and the ids that each allows. It warns of any other.
 NATIVE_ID_PATTERNS = {
@@ -265,3 +291,26 @@ NATIVE_ID_PATTERNS = {
 def short_version(of: Metadata) -> str:
     """`2.0` or `2.1`."""
     return "2.1" if of.version.startswith("2.1") else "2.0"
+
+
+def _clauses() -> dict[str, str]:
+    shapes = [
+        f"{entry.name}-{key.name}".rstrip("-") if isinstance(entry, Element) else entry.name
+        for entry in METADATA
+        for key in (entry.keys if isinstance(entry, Element) else [entry])
+        if "2.1" not in (entry.only_in, key.only_in)
+    ]
+    return {shape: f"6.2.{number}" for number, shape in enumerate(shapes, 1)}
+
+
+_CLAUSES = _clauses()
+
+
+def key_clause(label: str) -> str:
+    """The section of the 2.0 specification that defines a key such as `ms_run[2]-location`."""
+    return _CLAUSES.get(key_shape(label), "6.2")
+
+
+def key_shape(label: str) -> str:
+    """A key without its indices: `ms_run-location`."""
+    return re.sub(r"\[\d+\]", "", label)

@@ -1,0 +1,114 @@
+"""What is wrong with a file or a study, grouped by code. The codes themselves are data, in `codes/`."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from tomztab.diagnostics import Level, Notice, Place
+from tomztab.model.columns import Integers
+
+TOPICS = ("file", "metadata", "tables", "meaning")
+LEVELS = ("error", "warning", "info")
+_LINES_KEPT = 100
+_EXAMPLES_KEPT = 5
+
+
+@dataclass(frozen=True)
+class Rule:
+    topic: str
+    level: Level
+    section: str
+    message: str
+    remedy: str
+    on_reading: str = ""  # what the reader makes of it, which is a repair once the study is written
+    unreadable: bool = False  # values cannot be assigned with certainty, so neither reading nor repair goes on
+
+
+@cache
+def rules() -> dict[str, Rule]:
+    folder = files("tomztab.mztabm") / "codes"
+    return {
+        code: Rule(topic, **fields)
+        for topic in TOPICS
+        for code, fields in tomllib.loads((folder / f"{topic}.toml").read_text(encoding="utf-8")).items()
+    }
+
+
+@dataclass(kw_only=True)
+class Finding:
+    """All breaches of one rule. `lines` and `examples` hold the first few; `section` is the specification's."""
+
+    code: str
+    level: Level
+    message: str
+    count: int = 0
+    lines: list[int] = field(default_factory=list)
+    section: str = ""
+    remedy: str = ""
+    examples: list[str] = field(default_factory=list)
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def as_notice(finding: Finding, file: str | None = None) -> Notice:
+    first = f" First: {finding.examples[0]}." if finding.examples else ""
+    places = [Place(file, line) for line in finding.lines[:10]]
+    return Notice(finding.code, finding.level, finding.message + first, finding.remedy, finding.count, places)
+
+
+def quoted(value: object) -> str:
+    text = str(value)
+    return f"'{text}'" if len(text) <= 100 else f"'{text[:97]}...'"
+
+
+class Findings:
+    """Collects findings. Line 0 stands for no line."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, Finding] = {}
+        self._sections: dict[str, set[str]] = {}
+        self._muted: set[int] = set()
+
+    def __iter__(self) -> Iterator[Finding]:
+        """The gravest first, then in the order of the file."""
+        for code, sections in self._sections.items():
+            numbered = sorted(sections, key=lambda section: [int(part) for part in section.split(".")])
+            self._found[code].section = ", ".join(numbered)
+        return iter(sorted(self._found.values(), key=lambda each: (LEVELS.index(each.level), each.lines[:1])))
+
+    def add(self, code: str, example: str = "", line: int = 0, section: str = "") -> None:
+        if line not in self._muted:
+            self._record(code, 1, [line], [example] if example else [], section)
+
+    def add_all(self, code: str, lines: Integers, example: Callable[[int], str], section: str = "") -> None:
+        """One breach on each of `lines`; `example` describes the one at a position."""
+        kept = np.flatnonzero(~np.isin(lines, list(self._muted))) if self._muted else np.arange(len(lines))
+        if len(kept):
+            examples = [example(position) for position in kept[:_EXAMPLES_KEPT].tolist()]
+            self._record(code, len(kept), np.unique(lines[kept])[:_LINES_KEPT].tolist(), examples, section)
+
+    def mute(self, line: int) -> None:
+        """Report nothing more of a line whose cells may stand under the wrong columns."""
+        self._muted.add(line)
+
+    def _record(self, code: str, count: int, lines: list[int], examples: list[str], section: str) -> None:
+        rule = rules()[code]
+        if code not in self._found:
+            self._found[code] = Finding(
+                code=code, level=rule.level, message=rule.message, section=rule.section, remedy=rule.remedy
+            )
+        finding = self._found[code]
+        finding.count += count
+        if len(finding.lines) < _LINES_KEPT or lines[0] < finding.lines[-1]:
+            finding.lines = sorted({*finding.lines, *lines} - {0})[:_LINES_KEPT]
+        finding.examples = list(dict.fromkeys([*finding.examples, *examples]))[:_EXAMPLES_KEPT]
+        if section:
+            self._sections.setdefault(code, set()).add(section)
