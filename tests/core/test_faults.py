@@ -1,0 +1,109 @@
+"""Whatever ends a conversion, the earlier output stays whole and the message is short."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from support import EXAMPLE
+from support.running import COMMAND, offline_environment, run, run_process, save
+
+TABLE = EXAMPLE / "features.csv"
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, pipes or limits")
+
+
+def start(*arguments, prefix=(), **options):
+    command = [*prefix, *COMMAND, "convert", TABLE, "--quiet", *arguments]
+    return subprocess.Popen(command, env=offline_environment(), stderr=subprocess.PIPE, text=True, **options)
+
+
+def assert_one_line_and_nothing_changed(message, earlier, cause):
+    assert cause in message
+    assert len(message.splitlines()) == 1
+    assert earlier.read_text() == "earlier"
+    assert not list(earlier.parent.glob("*.part"))
+
+
+@posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_signal_while_writing(name):
+    earlier = save("o.mztab", "earlier")
+    os.mkfifo("unread")  # the conversion cannot finish before this is read
+    # A shell starts background jobs with Ctrl-C ignored.
+    process = start(
+        "-o", earlier, "--summary", "unread", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
+    while not list(Path().glob("*.part")) and process.poll() is None:
+        time.sleep(0.001)
+    process.send_signal(getattr(signal, name))
+    message = process.communicate()[1]
+    if name == "SIGKILL":
+        assert (process.returncode, earlier.read_text()) == (-9, "earlier")
+    else:
+        assert process.returncode == 130
+        assert_one_line_and_nothing_changed(message, earlier, "Interrupted")
+
+
+@posix
+def test_a_disk_that_fills_up():
+    import resource
+
+    earlier = save("o.mztab", "earlier")
+    process = start("-o", earlier, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
+    assert_one_line_and_nothing_changed(process.communicate()[1], earlier, "o.mztab: Cannot write the file")
+    assert process.returncode == 1
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_one_output_that_fails_holds_back_the_others():
+    earlier = save("o.mztab", "earlier")
+    result = run_process("convert", TABLE, "-o", earlier, "--summary", "/dev/full")
+    assert_one_line_and_nothing_changed(result.err, earlier, "No space left on device")
+
+
+@posix
+def test_an_unwritable_folder():
+    as_root = os.geteuid() == 0
+    if as_root and not shutil.which("setpriv"):
+        pytest.skip("root may write anywhere, and setpriv is missing")
+    earlier = save("locked/o.mztab", "earlier")
+    earlier.parent.chmod(0o555)
+    process = start("-o", earlier, prefix=["setpriv", "--bounding-set=-dac_override"] if as_root else [])
+    message = process.communicate()[1]
+    earlier.parent.chmod(0o755)
+    assert_one_line_and_nothing_changed(message, earlier, "Permission denied")
+
+
+@posix
+def test_a_closed_pipe():
+    earlier = save("s.json", "earlier")
+    process = start("-o", "-", "--summary", earlier, stdout=subprocess.PIPE)
+    process.stdout.close()
+    assert_one_line_and_nothing_changed(process.stderr.read(), earlier, "closed the pipe")
+    assert process.wait() == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["-o", "t.csv"], "also an input"),
+        (["-o", "folder/../t.csv"], "also an input"),
+        (["-o", "o.mztab", "--samples", "s.tsv", "--summary", "s.tsv"], "also an input"),
+        (["-o", "folder/qc_1.mzML", "--spectra", "folder"], "also an input"),
+        (["-o", "o.mztab", "--summary", "o.mztab"], "Two outputs"),
+        (["-o", "absent/o.mztab"], "folder does not exist"),
+        (["-o", "folder"], "This is a folder"),
+    ],
+)
+def test_outputs_that_are_refused(arguments, cause):
+    copies = {"t.csv": TABLE, "s.tsv": EXAMPLE / "samples.tsv", "folder/qc_1.mzML": EXAMPLE / "mzml" / "qc_1.mzML"}
+    for name, original in copies.items():
+        save(name, original.read_bytes())
+    result = run("convert", "t.csv", *arguments)
+    assert result.code
+    assert cause in result.err
+    assert all(Path(name).read_bytes() == original.read_bytes() for name, original in copies.items())
