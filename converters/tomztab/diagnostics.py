@@ -156,6 +156,10 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     return f"Did you mean '{nearest[0]}'? " if nearest else ""
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def listed(names: Iterable[object], most: int = 5) -> str:
     """The first few names, quoted, for a message."""
     every = [f"'{str(name)[:80]}'" for name in names]

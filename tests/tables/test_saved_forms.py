@@ -59,6 +59,7 @@ FORMS = {
     "repeated header": text([*ROWS[:2], ROWS[0], ROWS[2]]),
     "trailing separators": text([[*row, "", ""] for row in ROWS]),
     "NA": text([[cell or "NA" for cell in row] for row in ROWS]),
+    "row of totals": text([*ROWS, ["Total", "496.2287", "14.55", "", "1234.5", "2.5E7"]]),
     "thousands": text().replace("1234.5", '"1,234.5"'),
     "gzip": gzip.compress(text().encode()),
     "xlsx": workbook([["notes"]], ROWS),

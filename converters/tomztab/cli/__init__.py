@@ -17,6 +17,7 @@ def main() -> None:
         return
     os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
     os.environ.setdefault("JE_ARROW_MALLOC_CONF", "background_thread:false")
+    os.environ.pop("MPLBACKEND", None)  # a notebook's backend may not exist here, and matplotlib then refuses to load
     try:
         from tomztab.cli.app import run
 

@@ -43,10 +43,6 @@ def show_notices(notices: Iterable[Notice]) -> None:
         say(f"{label} [{notice.code}]: {where}{notice.message}{count} {notice.remedy}".rstrip())
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 @contextmanager
 def progress_bars(quiet: bool = False) -> Iterator[Progress]:
     """A bar for each task, on a terminal only."""

@@ -26,6 +26,7 @@ Column: TypeAlias = str | int
 """A column's name, in any case and spacing, or its position from 0."""
 
 _UNNAMED = re.compile(r"|na|x|\.\.\.\d+|unnamed: \d+")  # what R and pandas call a column without a name
+_TOTALS = r"(?:grand |sub)?totals?:?|(?:sum|summe|gesamt|ergebnis|mean|average|median):?"
 _CELLS_FOR_DECIMAL_MARK = 100_000
 
 
@@ -136,15 +137,18 @@ class Table:
         self._rows = rows[np.asarray(keep, dtype=bool)]
 
     def skip_rows_without(self, column: Column) -> None:
-        """Skip, with a warning, the rows that have nothing in this column: they are remarks and not features."""
+        """Skip, with a warning, the rows that have nothing in this column, and a spreadsheet's rows of totals."""
         empty = self.text(column).isna().to_numpy()
-        if empty.any():
-            message = (
-                f"Rows without a value in '{self.names[self._position(column)]}' are no features and were skipped."
-            )
-            places = (self.place(row, column) for row in np.flatnonzero(empty))
-            self._notices.warn("row-skipped", message, count=empty.sum(), places=places)
-            self.keep_rows(~empty)
+        totals = self.text(0).str.fullmatch(_TOTALS, case=False).to_numpy(bool) & ~empty
+        for skipped, kind in (
+            (empty, f"without a value in '{self.names[self._position(column)]}'"),
+            (totals, "of totals"),
+        ):
+            places = (self.place(row) for row in np.flatnonzero(skipped))
+            message = f"Rows {kind} are no features and were skipped."
+            self._notices.warn("row-skipped", message, count=skipped.sum(), places=places)
+        if (empty | totals).any():
+            self.keep_rows(~(empty | totals))
 
     def leave_out(self, columns: Iterable[Column], reason: str) -> None:
         """Record why these columns do not reach the output."""

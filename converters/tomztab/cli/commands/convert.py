@@ -8,8 +8,8 @@ from typer import Argument, Option
 
 from tomztab.cli import flags
 from tomztab.cli.flags import DESIGN, INPUT, OUTPUT, SPECTRA
-from tomztab.cli.terminal import counted, progress_bars, say, show_notices
-from tomztab.diagnostics import UsageError
+from tomztab.cli.terminal import progress_bars, say, show_notices
+from tomztab.diagnostics import UsageError, counted
 from tomztab.options import Options
 
 if TYPE_CHECKING:
