@@ -32,10 +32,16 @@ class Registry:
         """The source that is surest of the file. A tie is an error, as is no claim at all."""
         for name, cause in self.broken.items():
             _warn_of_broken(notices, name, f"failed to load: {cause}")
-        claims = {name: _confidence(source, peek, notices) for name, source in self.sources.items()}
+        claims: dict[str, float] = {}
+        unreadable: TomztabError | None = None  # as one source looked at it; another may still know the file
+        for name, source in self.sources.items():
+            try:
+                claims[name] = _confidence(source, peek, notices)
+            except TomztabError as error:
+                unreadable = unreadable or error
         best = max(claims.values(), default=0.0)
         if best <= 0:
-            raise unrecognised(peek, list(self.sources.values()))
+            raise unreadable or unrecognised(peek, list(self.sources.values()))
         first, *rivals = (name for name, confidence in claims.items() if confidence == best)
         if rivals:
             message = f"The sources {listed([first, *rivals])} are equally sure of this file."
