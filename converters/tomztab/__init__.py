@@ -15,8 +15,21 @@ if TYPE_CHECKING:
     from tomztab.mztabm.reader import read
     from tomztab.mztabm.saving import write
     from tomztab.pipeline import convert
+    from tomztab.validation import Validation, validate
 
-__all__ = ["Conversion", "Notice", "Study", "TomztabError", "UsageError", "__version__", "convert", "read", "write"]
+__all__ = [
+    "Conversion",
+    "Notice",
+    "Study",
+    "TomztabError",
+    "UsageError",
+    "Validation",
+    "__version__",
+    "convert",
+    "read",
+    "validate",
+    "write",
+]
 
 # Loaded on first use, so that `tomztab --version` need not import pandas.
 _HOMES = {
@@ -25,6 +38,7 @@ _HOMES = {
     "Study": "model.study",
     "TomztabError": "diagnostics",
     "UsageError": "diagnostics",
+    "Validation": "validation",
     "convert": "pipeline",
     "write": "mztabm.saving",
     "read": "mztabm.reader",

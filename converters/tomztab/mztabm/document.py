@@ -11,7 +11,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from tomztab.model.columns import Integers
-from tomztab.model.study import Study
+from tomztab.model.study import Study, positions_of
 from tomztab.mztabm.findings import Findings, quoted
 from tomztab.mztabm.schema import Section, key_clause
 
@@ -39,16 +39,35 @@ class Document:
         table: pd.DataFrame = getattr(self.study, section.attribute)
         return table
 
-    def flag_key(self, code: str, label: str, value: object = None) -> None:
+    def rows_of_links(self) -> Integers:
+        """Each link's row among the features or the evidence, or -1."""
+        if self.link_rows is not None:
+            return self.link_rows
+        study, links = self.study, self.study.links
+        of_evidence = positions_of(links["SME_ID"], study.evidence["SME_ID"])
+        return np.where(of_evidence >= 0, of_evidence, positions_of(links["SMF_ID"], study.features["SMF_ID"]))
+
+    def flag_key(self, code: str, label: str, value: object = None, hint: str = "") -> None:
         """Report a metadata key, under the index that the file gives its element."""
         shown = label
-        if (element := re.match(r"(\w+)\[(\d+)\]", label)) and element[1] in self.indices:
+        if (element := re.match(r"(\w+)\[(\d+)\]", label)) and self.indices.get(element[1]):
             shown = f"{element[1]}[{self.indices[element[1]][int(element[2]) - 1]}]{label[element.end() :]}"
-        example = shown if value is None else f"{shown} is {quoted(value)}"
+        example = shown if value is None else f"{shown} is {quoted(value)}{hint}"
         self.findings.add(code, example, self.key_lines.get(label, 0), key_clause(label))
 
-    def flag_rows(self, code: str, section: Section, column: str, rows: npt.ArrayLike, values: Any = None) -> None:
-        """Report a column in some rows, given as a mask or as positions. `values` has one item for each of them."""
+    def flag_rows(
+        self,
+        code: str,
+        section: Section,
+        column: str,
+        rows: npt.ArrayLike,
+        values: Any = None,
+        hint: str | list[str] = "",
+    ) -> None:
+        """Report a column in some rows, given as a mask or as positions.
+
+        `values` stand in place of their cells, and `hint` follows them: one for all, or one for each.
+        """
         given = np.asarray(rows)
         positions = np.flatnonzero(given) if given.dtype == bool else given.astype(np.int64)
         if not len(positions):
@@ -60,7 +79,9 @@ class Document:
             value = shown.iloc[position]
             text = "|".join(map(_cell, value)) if isinstance(value, list) else _cell(value)
             row = _cell(table[section.id_column].iloc[positions[position]])
-            return f"{section.prefix} {row}, {column}: {quoted(text or 'null')}"
+            return f"{section.prefix} {row}, {column}: {quoted(text or 'null')}" + (
+                hint if isinstance(hint, str) else hint[position]
+            )
 
         lines = placed.rows[positions] if placed else np.zeros(len(positions), dtype=np.int64)
         self.findings.add_all(code, lines, example, section.clause(column))

@@ -28,6 +28,7 @@ class Rule:
     message: str
     remedy: str
     on_reading: str = ""  # what the reader makes of it, which is a repair once the study is written
+    doubtful: bool = False  # and that may not be what was meant
     unreadable: bool = False  # values cannot be assigned with certainty, so neither reading nor repair goes on
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tomztab.model.metadata import Metadata
+from tomztab.model.param import Param
 from tomztab.mztabm.schema import METADATA, Element, Key, Kind, short_version
 
 
@@ -33,6 +34,12 @@ def keyed_holders(metadata: Metadata) -> Iterator[tuple[str, Key, Any]]:
 
 def is_absent(value: Any) -> bool:
     return value is None or (isinstance(value, str | list | dict) and not value)
+
+
+def params_in(value: Any) -> list[Param]:
+    """The parameters in the value of a key."""
+    items = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else [value]
+    return [item for item in items if isinstance(item, Param)]
 
 
 def metadata_lines(metadata: Metadata) -> Iterator[tuple[str, str]]:

@@ -286,6 +286,7 @@ NATIVE_ID_PATTERNS = {
     "MS:1000777": r"spectrum=\d+",
     "MS:1001530": r".+",
 }
+OTHER_NATIVE_ID_PATTERNS = {"MS:1001508": r"scanId=\d+", "MS:1002818": r"frame=\d+ scan=\d+"}
 
 
 def short_version(of: Metadata) -> str:
@@ -307,8 +308,8 @@ _CLAUSES = _clauses()
 
 
 def key_clause(label: str) -> str:
-    """The section of the 2.0 specification that defines a key such as `ms_run[2]-location`."""
-    return _CLAUSES.get(key_shape(label), "6.2")
+    """The section of the 2.0 specification that defines a key such as `ms_run[2]-location`, if any."""
+    return _CLAUSES.get(key_shape(label.partition(" ")[0]), "")
 
 
 def key_shape(label: str) -> str:

@@ -1,0 +1,98 @@
+"""`tomztab validate`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tomztab.cli import flags
+from tomztab.cli.terminal import progress_bars, show, show_json
+from tomztab.diagnostics import counted
+from tomztab.options import Options
+
+if TYPE_CHECKING:
+    from tomztab.mztabm.findings import Finding
+    from tomztab.validation import Validation
+
+_LINES_SHOWN = 5
+_EXAMPLES_SHOWN = 3
+_NOUNS = {"error": "error", "warning": "warning", "info": "note"}
+
+
+class Reader(StrEnum):
+    metaboanalyst = "metaboanalyst"
+    gnps = "gnps"
+    mzmine = "mzmine"
+    metabolights = "metabolights"
+    jmztab = "jmztab"
+
+
+def validate(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="mzTab-M files, gzipped or not.", readable=False)
+    ],
+    readers: Annotated[
+        list[Reader] | None, typer.Option("--for", help="Say whether this program will load the file. Repeatable.")
+    ] = None,
+    spectra: flags.Spectra = None,
+    runs: flags.Runs = None,
+    mz_tolerance: flags.MzTolerance = Options.mz_tolerance,
+    rt_window: flags.RtWindow = Options.rt_window,
+    as_json: flags.AsJson = False,
+    strict: flags.Strict = False,
+    jobs: flags.Jobs = 1,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Check mzTab-M files against the specification, offline; with --spectra or --run also their links."""
+    from tomztab import validation
+
+    results = []
+    for path in files:
+        with progress_bars(quiet) as progress:
+            result = validation.validate(
+                path,
+                strict=strict,
+                spectra=spectra or (),
+                runs=flags.run_paths(runs),
+                readers=[reader.value for reader in readers or ()],
+                jobs=jobs,
+                progress=progress,
+                mz_tolerance=mz_tolerance,
+                rt_window=rt_window,
+            )
+        result.study = None  # one study in memory at a time
+        results.append(result)
+        if not as_json:
+            _show_result(result, quiet)
+    if as_json:
+        show_json({"files": [result.as_dict() for result in results]})
+    if not all(result.valid for result in results):
+        raise typer.Exit(1)
+
+
+def _show_result(result: "Validation", quiet: bool) -> None:
+    levels = [finding.level for finding in result.findings]
+    verdict = "valid" if result.valid else "NOT valid" if "error" in levels else "fails --strict"
+    tally = [counted(levels.count(level), noun) for level, noun in _NOUNS.items() if level in levels]
+    show(f"{result.path}: {verdict}" + (f" ({', '.join(tally)})" if tally else ""))
+    for reader, loads in result.readers.items():
+        show(f"  {reader} will {'load' if loads else 'NOT load'} it")
+    for finding in result.findings:
+        if not quiet or finding.level != "info":
+            _show_finding(finding)
+
+
+def _show_finding(finding: "Finding") -> None:
+    lines = ", ".join(map(str, finding.lines[:_LINES_SHOWN])) + (", ..." if len(finding.lines) > _LINES_SHOWN else "")
+    facts = [
+        f"{finding.count:,} times" if finding.count > 1 else "",
+        f"line{'s' if len(finding.lines) > 1 else ''} {lines}" if lines else "",
+        f"section {finding.section}" if finding.section else "",
+    ]
+    where = f" ({'; '.join(filter(None, facts))})" if any(facts) else ""
+    show(f"  {_NOUNS[finding.level]} [{finding.code}]: {finding.message}{where}")
+    for example in finding.examples[:_EXAMPLES_SHOWN]:
+        show(f"    - {example}")
+    if finding.remedy:
+        show(f"    {finding.remedy}")

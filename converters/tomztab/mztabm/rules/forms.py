@@ -1,0 +1,60 @@
+"""The forms of values that the rules check and that repair restores."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tomztab.model.columns import TEXTS, Integers, Mask, flatten_lists
+from tomztab.model.locations import URI
+from tomztab.model.metadata import Metadata
+from tomztab.model.param import Param
+
+ADDUCT = r"\[\d*M(?:[+-]\w+)*\]\d*[+-]"
+PUBLICATION = re.compile(r"(pubmed|doi|uri):\s*(\S.*)", re.IGNORECASE)
+_NOT_IN_A_URI = re.compile(r'[\s\\<>"{}|^`]|%(?![0-9A-Fa-f]{2})|^[^?#\[\]]*(?<!//)[\[\]]')
+_SCALES = {
+    None: ("1", "2", "3", "4"),
+    "MS:1002896": ("0", "1", "2", "3", "4"),
+    "MS:1002955": ("1", "2", "2a", "2b", "3", "4", "5"),
+}
+
+
+def uri_fault(text: str) -> str:
+    """The code of what is wrong with a URI, or nothing."""
+    if URI.fullmatch(text):
+        return ""
+    return "bad-uri" if _NOT_IN_A_URI.search(text) else "loose-uri"
+
+
+def reliability_levels(metadata: Metadata) -> tuple[str, ...]:
+    """The values of the declared scale, ending in the one that claims least; none if the scale is not known."""
+    scale = metadata.reliability_scale
+    return _SCALES.get(scale.accession if scale else None, ())
+
+
+def measure_key(measure: Param) -> str:
+    return measure.accession or measure.name.casefold()
+
+
+def has_declared_prefix(identifiers: pd.Series[str], metadata: Metadata) -> Mask:
+    declared = [database.prefix.lower() for database in metadata.databases if database.prefix]
+    prefixes = identifiers.str.replace(r":.*", "", regex=True).str.lower()
+    return (identifiers.str.contains(":", regex=False) & prefixes.isin(declared)).to_numpy(bool)
+
+
+def present_items(column: pd.Series[Any]) -> tuple[Integers, pd.Series[Any]]:
+    """The row and the value of each item that is not null, of a list column or a plain one."""
+    rows, items = flatten_lists(column) if column.dtype == TEXTS else (np.arange(len(column)), column)
+    present = items.notna().to_numpy()
+    return rows[present], items[present].reset_index(drop=True)
+
+
+def each_distinct(values: pd.Series[Any], function: Callable[[Any], Any], of_null: Any) -> np.ndarray:
+    """`function` of every value, called once for each distinct one."""
+    codes, distinct = pd.factorize(values)
+    return np.array([*map(function, distinct.tolist()), of_null])[codes]

@@ -1,0 +1,111 @@
+"""Validating an mzTab-M file: its text, the rules, its spectrum links, and what other programs need of it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from tomztab.diagnostics import Notice, Notices, TomztabError, UsageError
+from tomztab.model.study import Study
+from tomztab.mztabm.findings import LEVELS, Finding, rules
+from tomztab.mztabm.reader import read_document
+from tomztab.mztabm.rules import apply_rules
+from tomztab.options import Options, Progress, no_progress
+
+_StrPath = str | os.PathLike[str]
+
+
+@dataclass(kw_only=True)
+class Validation:
+    """The verdict on one file. `study` is what it holds, or None if it cannot be read with certainty."""
+
+    path: Path
+    findings: list[Finding] = field(default_factory=list)
+    strict: bool = False
+    study: Study | None = None
+    readers: dict[str, bool] = field(default_factory=dict)  # whether each program asked about will load the file
+
+    @property
+    def valid(self) -> bool:
+        failing = ("error", "warning") if self.strict else ("error",)
+        return not any(finding.level in failing for finding in self.findings)
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `validate --json` prints for the file."""
+        findings = [finding.as_dict() for finding in self.findings]
+        return {"path": str(self.path), "valid": self.valid, "readers": self.readers, "findings": findings}
+
+
+def validate(
+    path: _StrPath,
+    *,
+    strict: bool = False,
+    spectra: _StrPath | Sequence[_StrPath] = (),
+    runs: Mapping[str, _StrPath] | None = None,
+    readers: str | Sequence[str] = (),
+    jobs: int = 1,
+    progress: Progress = no_progress,
+    **link_options: Any,
+) -> Validation:
+    """Check an mzTab-M file. What is wrong with it, even that it cannot be opened, is a finding and no exception.
+
+    With `spectra` or `runs` its links are checked too; `mz_tolerance` and `rt_window` are as for `convert`.
+    `readers` names programs, such as "gnps", that are to load the file.
+    """
+    given: dict[str, Any] = {"spectra": spectra, "runs": runs or {}, "jobs": jobs, "progress": progress}
+    options, result = Options(**given, **link_options), Validation(path=Path(path), strict=strict)
+    result.readers = dict.fromkeys([readers] if isinstance(readers, str) else readers, False)
+    try:
+        document = read_document(result.path)
+    except TomztabError as error:
+        result.findings = list(_as_findings([error.as_notice()], result.path))
+        return result
+    apply_rules(document)
+    result.findings = list(document.findings)
+    if not any(rules()[finding.code].unreadable for finding in result.findings):
+        result.study = document.study
+    if options.has_spectra:
+        result.findings += _as_findings(_link_notices(document.study, options), result.path)
+    for reader in result.readers:
+        notices = _reader_notices(reader, result.path, document.study)
+        result.readers[reader] = result.study is not None and all(notice.level != "error" for notice in notices)
+        result.findings += _as_findings(notices, result.path)
+    result.findings.sort(key=lambda finding: LEVELS.index(finding.level))
+    return result
+
+
+def _link_notices(study: Study, options: Options) -> Notices:
+    from tomztab.spectra import check_links
+
+    notices = Notices()
+    try:
+        check_links(study, options, notices)
+    except UsageError:
+        raise
+    except TomztabError as error:
+        notices.add(error.as_notice())
+    return notices
+
+
+def _reader_notices(reader: str, path: Path, study: Study) -> list[Notice]:
+    from tomztab.consumers import check_for
+
+    return check_for(reader, path, study)
+
+
+def _as_findings(notices: Iterable[Notice], path: Path) -> Iterator[Finding]:
+    for notice in notices:
+        here = [place for place in notice.places if place.file in (None, path.name, str(path))]
+        yield Finding(
+            code=notice.code,
+            level=notice.level,
+            message=notice.message,
+            count=notice.count,
+            lines=sorted({place.line for place in here if place.line}),
+            section=rules()[notice.code].section if notice.code in rules() else "",
+            remedy=notice.remedy,
+            examples=[str(place) for place in notice.places if place not in here or place.column],
+        )
