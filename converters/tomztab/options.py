@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -116,3 +116,17 @@ class Options:
 
 def _as_list(value: Any) -> list[Any]:
     return [value] if isinstance(value, str | os.PathLike) else list(value or ())
+
+
+def input_paths(input: object, options: Options) -> Iterator[Path]:
+    """Every existing file that a command may read, so that no output replaces one."""
+    named = (input, *options.spectra, *options.runs.values(), *options.samples, options.mgf, options.metadata)
+    for path in (*named, *(Path(value) for value in options.source_options.values() if isinstance(value, str | Path))):
+        if isinstance(path, Path) and os.path.exists(path):  # noqa: PTH110 - never raises, whatever the text
+            yield path
+    for folder in filter(Path.is_dir, options.spectra):
+        yield from (
+            path
+            for path in folder.iterdir()
+            if path.name.lower().removesuffix(".gz").endswith((".mzml", ".mzxml", ".mgf"))
+        )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gzip
+import json
 import os
 import secrets
 import shutil
@@ -11,7 +12,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO, Self, cast
+from typing import Any, BinaryIO, Self, cast
 
 from tomztab.diagnostics import Place, TomztabError, UsageError
 
@@ -78,6 +79,10 @@ class Outputs:
     def staged(self, destination: Path) -> Path:
         """Where a finished file waits until the block ends."""
         return self._staged[destination]
+
+
+def as_json(content: Any) -> bytes:
+    return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode(errors="replace")
 
 
 def _is_stream(destination: Path) -> bool:

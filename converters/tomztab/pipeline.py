@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from tomztab.design import read_design
 from tomztab.diagnostics import Notices, TomztabError
 from tomztab.model.selection import with_evidence_only
 from tomztab.mztabm.saving import prepare
-from tomztab.options import Options
+from tomztab.options import Options, input_paths
 from tomztab.outputs import check_destinations
 from tomztab.polarities import impose_polarity, require_polarity, split_by_polarity
 from tomztab.provenance import record_provenance
@@ -41,7 +40,7 @@ def run_conversion(input: object, output: Path | None, options: Options) -> Conv
 
 
 def _steps(input: object, output: Path | None, options: Options, notices: Notices) -> Conversion:
-    check_destinations(destinations(output, options), _input_paths(input, options))
+    check_destinations(destinations(output, options), input_paths(input, options))
     conversion = read_input(input, options, notices)
     study = conversion.study
     design = read_design(study, options, notices)
@@ -63,16 +62,3 @@ def _steps(input: object, output: Path | None, options: Options, notices: Notice
         raise TomztabError("strict", message, "Mend their causes, or leave --strict out.")
     deliver(conversion, parts, linking, output, options)
     return conversion
-
-
-def _input_paths(input: object, options: Options) -> Iterator[Path]:
-    named = (input, *options.spectra, *options.runs.values(), *options.samples, options.mgf, options.metadata)
-    for path in (*named, *(Path(value) for value in options.source_options.values() if isinstance(value, str | Path))):
-        if isinstance(path, Path) and os.path.exists(path):  # noqa: PTH110 - never raises, whatever the text
-            yield path
-    for folder in filter(Path.is_dir, options.spectra):
-        yield from (
-            path
-            for path in folder.iterdir()
-            if path.name.lower().removesuffix(".gz").endswith((".mzml", ".mzxml", ".mgf"))
-        )
