@@ -8,9 +8,16 @@ import numpy as np
 
 from tomztab.model import terms
 from tomztab.model.columns import Floats, missing, without_float_noise
+from tomztab.model.metadata import Metadata, StudyVariable
 from tomztab.model.study import Study
 
 _CELLS_AT_ONCE = 250_000
+
+
+def undefined_variable(metadata: Metadata) -> StudyVariable:
+    """The one study variable of a study whose design is not known."""
+    assays, description = list(range(len(metadata.assays))), "All assays; the design is not known"
+    return StudyVariable(name=terms.UNDEFINED_GROUP, assays=assays, description=description)
 
 
 def compute_statistics(study: Study) -> None:

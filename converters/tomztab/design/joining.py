@@ -1,0 +1,110 @@
+"""Joining sheets to a study's injections, and so to each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from tomztab.design.matching import Injection, Match, match_names, with_nearest
+from tomztab.design.roles import KEY_ROLES, Role
+from tomztab.design.sheet import Sheet, SheetColumn
+from tomztab.diagnostics import Notices, Place, TomztabError, listed
+
+
+@dataclass
+class Joined:
+    sheet: Sheet
+    key: SheetColumn
+    rows: dict[int, int]  # of the sheet, by injection
+
+
+def join_sheets(sheets: Sequence[Sheet], injections: list[Injection], notices: Notices) -> list[Joined]:
+    """Sheets of files come first: they name the samples, which sheets of samples (ISA-Tab's study file) describe."""
+    joined: list[Joined] = []
+    for of_files in (True, False):
+        alike = []
+        for sheet in sheets:
+            if bool(sheet.with_role(Role.FILE) or sheet.with_role(Role.ASSAY)) == of_files:
+                alike.append(_join(sheet, injections))
+                _name_samples(alike[-1], injections)
+        if alike:
+            _report_unmatched(alike, injections, notices)
+        joined += alike
+    return joined
+
+
+def _join(sheet: Sheet, injections: list[Injection]) -> Joined:
+    contents = list(zip(*(column.cells for column in sheet.columns), strict=True))
+
+    def matches(columns: list[SheetColumn]) -> Iterator[tuple[SheetColumn, Match]]:
+        for column in columns:
+            match = match_names(column.cells, contents, injections, of_samples=column.meaning.role is Role.SAMPLE)
+            if match.rows or match.rivals:
+                yield column, match
+
+    keys = [column for role in KEY_ROLES for column in sheet.with_role(role)]
+    # Where no column has a known name, its content must tell.
+    tried = list(matches(keys or [column for column in sheet.columns if column.meaning.role is Role.OTHER]))
+    if not tried:
+        raise _no_match(sheet, keys or sheet.columns, injections)
+    key, match = max(tried, key=lambda pair: (_reach(pair[1]), not pair[1].rivals))
+    if match.rivals:
+        raise _ambiguous(sheet, key, match, injections)
+    return Joined(sheet, key, match.rows)
+
+
+def _reach(match: Match) -> int:
+    return len(match.rows) + sum(len(injections) for _, injections in match.rivals)
+
+
+def _no_match(sheet: Sheet, keys: list[SheetColumn], injections: list[Injection]) -> TomztabError:
+    assays = [each.assay_name for each in injections]
+    names = with_nearest([cell for column in keys[:1] for cell in column.cells if cell][:5], assays)
+    message = (
+        f"No row of the sample sheet matches an assay. It names {names or 'none'}; the input has {listed(assays)}."
+    )
+    remedy = "Give the sheet of this study, with a 'filename' column; `tomztab inspect --write-samples` starts one."
+    if sheet.kind == "ISA-Tab study file":
+        remedy = "Give the assay file (a_*.txt) too, with a second --samples."
+    return TomztabError("sheet-unmatched", message, remedy, Place(sheet.name, column=keys[0].header if keys else None))
+
+
+def _ambiguous(sheet: Sheet, key: SheetColumn, match: Match, injections: list[Injection]) -> TomztabError:
+    rows, rivals = match.rivals[0]
+    names, assays = listed(dict.fromkeys(key.cells[row] for row in rows)), [injections[n].assay_name for n in rivals]
+    if len(rows) > 1:
+        lines = ", ".join(str(sheet.lines[row]) for row in rows[:5])
+        message = f"The rows on lines {lines} ({names}) differ, and all match {listed(assays)}."
+        remedy = "Keep one row for each file."
+    else:
+        message, remedy = f"{names} matches several assays: {listed(assays)}.", "Name each exactly as the input does."
+    return TomztabError("sheet-ambiguous", message, remedy, sheet.place(rows[-1], key))
+
+
+def _name_samples(joined: Joined, injections: list[Injection]) -> None:
+    for column in joined.sheet.with_role(Role.SAMPLE)[:1]:
+        for injection, row in joined.rows.items() if column is not joined.key else ():
+            injections[injection].sample_name = column.cells[row] or injections[injection].sample_name
+
+
+def _report_unmatched(sheets: list[Joined], injections: list[Injection], notices: Notices) -> None:
+    matched = {injection for joined in sheets for injection in joined.rows}
+    waiting = [each for position, each in enumerate(injections) if position not in matched]
+    assays = list(dict.fromkeys(each.assay_name for each in waiting))
+    spare_names = []
+    for joined in sheets:
+        used = {joined.key.cells[row] for row in joined.rows.values()}
+        spare = {row: name for row, name in enumerate(joined.key.cells) if name not in used}
+        spare_names += spare.values()
+        names = with_nearest(spare.values(), assays or (each.assay_name for each in injections))
+        # A sheet often lists more runs than one table has; that matters only if an assay is left over too.
+        (notices.warn if assays else notices.info)(
+            "sheet-row-unmatched",
+            f"Rows of {joined.sheet.name} match no assay and were not used: {names}.",
+            count=len(spare),
+            places=(joined.sheet.place(row, joined.key) for row in spare),
+        )
+    files = ", ".join(joined.sheet.name for joined in sheets)
+    names = with_nearest(assays, spare_names or (cell for joined in sheets for cell in joined.key.cells))
+    message = f"Assays have no row in {files}: {names}."
+    notices.warn("assay-unmatched", message, remedy="Add their rows, or correct the names.", count=len(assays))

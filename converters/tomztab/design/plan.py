@@ -1,0 +1,103 @@
+"""Reading the design before the spectra are linked, and applying it after."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from tomztab.design import runs
+from tomztab.design.factors import likely_factors, named_factors
+from tomztab.design.facts import Attribute, Facts, gather_facts
+from tomztab.design.fractions import merge_fractions
+from tomztab.design.joining import join_sheets
+from tomztab.design.matching import Injection, injections_of
+from tomztab.design.samples import describe_samples, name_assays
+from tomztab.design.sheet import read_sheet
+from tomztab.design.variables import set_study_variables
+from tomztab.diagnostics import Notices, listed
+from tomztab.model import terms
+from tomztab.model.statistics import undefined_variable
+from tomztab.model.study import Study
+from tomztab.options import Options
+
+_AVERAGES = {"mean": terms.MEAN, "median": terms.MEDIAN}
+
+
+@dataclass(kw_only=True)
+class Design:
+    """`run_files` are the names of the files that the sheets give, by run position. They pair runs with the files of
+    `--spectra`, and are never opened: the result must not depend on what lies beside a sheet."""
+
+    run_files: dict[int, Path]
+    options: Options
+    injections: list[Injection]
+    facts: Facts
+    polarities: dict[int, set[int]]
+    is_sdrf: bool
+
+    def apply(self, study: Study, notices: Notices) -> None:
+        """Put the design into the study, above what the source and the spectra said."""
+        metadata, options = study.metadata, self.options
+        version = options.mztab_version or metadata.version[:3]
+        runs.set_polarities(metadata, self.polarities, notices)
+        if options.samples or options.group:
+            self._apply_sheets(study, version, notices)
+        if options.average:
+            _set_average(study, options.average)
+
+    def _apply_sheets(self, study: Study, version: str, notices: Notices) -> None:
+        metadata = study.metadata
+        runs.complete_locations(metadata, {run: path.name for run, path in self.run_files.items()})
+        runs.set_instruments(metadata, self.facts, self.injections)
+        rows_of_assays: list[list[int]] = [[] for _ in metadata.assays]
+        for row, injection in enumerate(self.injections):
+            rows_of_assays[injection.assay].append(row)
+        facts = merge_fractions(study, self.facts.of_groups(rows_of_assays), notices, by_sample=self.is_sdrf)
+        name_assays(metadata, facts)
+        factors = named_factors(self.options.group, facts) or _choose_factors(study, facts, notices)
+        describe_samples(metadata, facts, factors, notices)
+        if factors:
+            set_study_variables(study, factors, facts, version, notices)
+
+
+def read_design(study: Study, options: Options, notices: Notices) -> Design:
+    """Read and match the sheets and the metadata file, so that their faults show before any spectrum is read.
+
+    The polarities that they state are set at once, since linking and the check for a polarity need them.
+    """
+    sheets = [read_sheet(path, options, notices) for path in dict.fromkeys(options.samples)]
+    injections = injections_of(study.metadata)
+    facts = gather_facts(join_sheets(sheets, injections, notices), injections, study.metadata)
+    named_factors(options.group, facts)
+    polarities = runs.stated_polarities(facts, injections, notices)
+    runs.set_polarities(study.metadata, polarities, notices)
+    return Design(
+        run_files={run: Path(name) for run, name in runs.named_files(facts, injections).items()},
+        options=options,
+        injections=injections,
+        facts=facts,
+        polarities={} if options.polarity else polarities,
+        is_sdrf=any(sheet.kind == "SDRF" for sheet in sheets),
+    )
+
+
+def _choose_factors(study: Study, facts: Facts, notices: Notices) -> list[Attribute]:
+    has_groups = any(variable.name != terms.UNDEFINED_GROUP for variable in study.metadata.study_variables)
+    factors = likely_factors(facts, source_has_groups=has_groups)
+    remedy = "Choose with --group COLUMN."
+    if factors:
+        message = f"The study variables are formed by {listed((each.headers[0] for each in factors), 20)}."
+        notices.assume("factor-chosen", message, remedy=remedy)
+    elif has_groups:
+        notices.info("factor-chosen", "The sample sheet states no factor, so the input's groups stay.", remedy=remedy)
+    else:
+        notices.info("no-factor", "No column of the sample sheet divides the assays into groups.", remedy=remedy)
+    return factors
+
+
+def _set_average(study: Study, average: str) -> None:
+    metadata = study.metadata
+    metadata.study_variables = metadata.study_variables or [undefined_variable(metadata)]
+    for variable in metadata.study_variables:
+        variable.average_function = _AVERAGES[average]
+    study.variable_averages = study.variable_variations = None

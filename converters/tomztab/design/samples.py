@@ -1,0 +1,108 @@
+"""The samples of a study: which assays share one, and what describes each."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator, Sequence
+
+from tomztab.design.cell_terms import is_stated, sample_type
+from tomztab.design.facts import KEYS, Attribute, Facts
+from tomztab.design.roles import Role, folded
+from tomztab.diagnostics import Notices, listed
+from tomztab.model.attributes import NOT_AVAILABLE, assay_values, assays_of_samples, sample_value
+from tomztab.model.metadata import Metadata, Sample
+from tomztab.model.param import Param
+
+BIOLOGY = {Role.SPECIES: "species", Role.TISSUE: "tissues", Role.CELL_TYPE: "cell_types", Role.DISEASE: "diseases"}
+
+
+def name_assays(metadata: Metadata, facts: Facts) -> None:
+    """A column that gives each assay a name of its own renames them; any other is a plain attribute."""
+    for attribute in facts.with_role(Role.ASSAY):
+        names = [text or assay.name for text, assay in zip(attribute.texts, metadata.assays, strict=True)]
+        if len(set(names)) < len(names):
+            attribute.role = Role.OTHER
+        elif not attribute.is_key:
+            for assay, name in zip(metadata.assays, names, strict=True):
+                assay.name = name
+
+
+def describe_samples(metadata: Metadata, facts: Facts, factors: Sequence[Attribute], notices: Notices) -> None:
+    """Assays with one sample name are its technical replicates. Every sample gets the same custom keys in order."""
+    stated = dict(_custom_values(facts, factors))
+    replaced = {folded(each.label) for each in facts.attributes if each.headers} | {folded(key.name) for key in stated}
+    of_source = dict.fromkeys(param.with_value("") for sample in metadata.samples for param in sample.custom)
+    custom = stated | {key: assay_values(metadata, key) for key in of_source if folded(key.name) not in replaced}
+    _regroup(metadata, facts, notices)
+    descriptions, members = facts.texts(Role.DESCRIPTION), assays_of_samples(metadata)
+    for position, assays in members.items():
+        sample = metadata.samples[position]
+        sample.custom = [
+            key.with_value(sample_value([texts[n] for n in assays])) if any(texts) else key
+            for key, texts in custom.items()
+            if any(texts) or key in sample.custom
+        ]
+        stated_descriptions = dict.fromkeys(filter(None, (descriptions[assay] for assay in assays)))
+        sample.description = "; ".join(stated_descriptions) or sample.description
+    for role in BIOLOGY:
+        _set_biology(metadata, members, facts.with_role(role), notices)
+
+
+def _custom_values(facts: Facts, factors: Sequence[Attribute]) -> Iterator[tuple[Param, list[str]]]:
+    for attribute in (each for each in facts.attributes if each.headers):
+        texts = attribute.texts
+        if attribute.role in KEYS:
+            stated = [text if is_stated(text) else "" for text in texts]
+            values = list(map(sample_type, stated)) if attribute.role is Role.SAMPLE_TYPE else stated
+            yield KEYS[attribute.role], values
+            if [value.casefold() for value in values] != [text.casefold() for text in stated]:
+                yield Param.user("sample type as given"), texts
+        elif attribute in factors or attribute.claim or (attribute.role is Role.OTHER and not attribute.is_key):
+            yield Param.user(attribute.label), [text or NOT_AVAILABLE for text in texts]
+
+
+def _regroup(metadata: Metadata, facts: Facts, notices: Notices) -> None:
+    """Make one sample for each name. An assay that the sheets give no sample name keeps the sample it has."""
+    names = facts.texts(Role.SAMPLE)
+    old, used = metadata.samples, {assay.sample for assay in metadata.assays}
+    positions: dict[str, int] = {}
+    metadata.samples = []
+    kept: dict[int | None, int] = {}
+    for assay, stated in zip(metadata.assays, names, strict=True):
+        before = Sample() if assay.sample is None else old[assay.sample]
+        name = stated or before.name or assay.name
+        position = positions.get(name) if stated else kept.get(assay.sample)
+        if position is None:
+            position = len(metadata.samples)
+            metadata.samples.append(copy.deepcopy(before))
+            metadata.samples[-1].name = name if stated or name not in names else f"{name} ({position + 1})"
+            if stated:
+                positions[name] = position
+            elif assay.sample is not None:
+                kept[assay.sample] = position
+        assay.sample = position
+    metadata.samples += [sample for position, sample in enumerate(old) if position not in used]
+    shared = [name for name, position in positions.items() if names.count(name) > 1]
+    message = f"Assays with the same sample name are technical replicates of one sample: {listed(shared)}."
+    notices.info("technical-replicates", message, count=len(shared))
+
+
+def _set_biology(
+    metadata: Metadata, members: dict[int, list[int]], attributes: list[Attribute], notices: Notices
+) -> None:
+    for position, assays in members.items() if attributes else ():
+        sample, role = metadata.samples[position], attributes[0].role
+        stated = [[each.values[assay] for each in attributes] for assay in assays]
+        of_assays = [tuple(value.term for value in row if value and is_stated(value.text)) for row in stated]
+        by_name: dict[str, Param] = {}
+        for term in (term for row in of_assays for term in row):
+            if not by_name.setdefault(term.name.casefold(), term).accession:
+                by_name[term.name.casefold()] = term
+        if by_name:
+            setattr(sample, BIOLOGY[role], list(by_name.values()))
+        if len(set(filter(None, of_assays))) > 1:
+            places = [value.place for value in stated[-1] if value]
+            message = f"Assays with the same sample name differ in their {role.value}; the sample lists all."
+            notices.warn(
+                "sample-inconsistent", message, remedy="Give different samples different names.", places=places
+            )

@@ -1,0 +1,129 @@
+"""Reading one sample sheet: GNPS, ReDU, MZmine, SDRF, ISA-Tab, nf-core or a plain table."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from tomztab.design.roles import KEY_ROLES, Claim, Meaning, Role, folded, meaning_of
+from tomztab.diagnostics import Notices, Place, TomztabError
+from tomztab.options import Options
+from tomztab.tabular.peek import HeaderSign, Peek
+from tomztab.tabular.table import Table, open_table
+
+# `NA` is not among them: it is the name of real groups.
+_MISSING = {"not available", "not applicable", "missing value", "not specified", "not collected", "#n/a", "null"}
+_MZMINE_TYPES = {"TEXT", "NUMBER", "DATETIME"}
+_NO_CONTENT = re.compile(r"protocolref|termsourceref|unnamed\d+")
+_ACCESSION = re.compile(r"termaccessionnumber\d*")
+_REDU_ACCESSIONS = {"uberonontologyindex": Role.TISSUE, "doidontologyindex": Role.DISEASE}
+_DECIMAL_COMMA = re.compile(r"[+-]?(?:\d+,(?!\d{3}$)|0,|\d{4,},)\d+")  # 1,000 may be a thousand
+_GUARDED_FORMULA = re.compile(r"^'(?=[=+@-])")
+
+
+@dataclass
+class SheetColumn:
+    """Cells are "" where a value is missing."""
+
+    header: str
+    meaning: Meaning
+    cells: list[str]
+    accessions: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Sheet:
+    name: str
+    kind: str
+    columns: list[SheetColumn]
+    lines: list[int]
+
+    def with_role(self, role: Role) -> list[SheetColumn]:
+        """The columns of a role that hold anything, the best first."""
+        filled = (column for column in self.columns if column.meaning.role is role and any(column.cells))
+        return sorted(filled, key=lambda column: column.meaning.rank)
+
+    def place(self, row: int, column: SheetColumn | None = None) -> Place:
+        return Place(self.name, self.lines[row], column.header if column else None)
+
+
+def has_key_column(names: list[str]) -> bool:
+    return sum(map(bool, names)) > 1 and any(meaning_of(name).role in KEY_ROLES for name in names)
+
+
+def read_sheet(path: Path, options: Options, notices: Notices) -> Sheet:
+    table = _open(path, options, notices)
+    headers, lines = list(table.names), table.lines.tolist()
+    columns = [table.text(position, missing=("",)).fillna("").tolist() for position in range(len(headers))]
+    # MZmine may write descriptions and types above the header, and the first description reads like one.
+    typed = len(lines) > 1 and {cells[0] for cells in columns} - {""} <= _MZMINE_TYPES
+    if typed:
+        headers, columns, lines = [cells[1] for cells in columns], [cells[2:] for cells in columns], lines[2:]
+    if not lines:
+        raise TomztabError("empty-sheet", "The sample sheet has no rows.", "Add a row for each file.", table.place())
+    typed |= any(set(row) - {""} <= _MZMINE_TYPES and any(row) for row in table.above)
+    return Sheet(path.name, _kind(headers, typed), _columns(headers, [_cleaned(cells) for cells in columns]), lines)
+
+
+def _open(path: Path, options: Options, notices: Notices) -> Table:
+    """`--encoding` and `--worksheet` describe the feature table, and count here only where they fit."""
+    peek, worksheet = Peek(path), None
+    with suppress(TomztabError):
+        if options.worksheet and Peek(path, worksheet=options.worksheet).header(has_key_column):
+            worksheet = options.worksheet
+    encoding = options.encoding if "\ufffd" in peek.head.decode(errors="replace") else None
+    sign: HeaderSign = has_key_column if peek.header(has_key_column) else None
+    try:
+        return open_table(path, sign, replace(options, worksheet=worksheet, encoding=encoding), notices)
+    except TomztabError as error:
+        if error.code != "no-header":
+            raise
+        remedy = "A sample sheet is a table with a column of file or sample names, and at least one more."
+        raise TomztabError(error.code, error.message, remedy, error.place) from None
+
+
+def _cleaned(cells: list[str]) -> list[str]:
+    cells = ["" if cell.casefold() in _MISSING else _GUARDED_FORMULA.sub("", " ".join(cell.split())) for cell in cells]
+    if any(map(_DECIMAL_COMMA.fullmatch, cells)):
+        return [cell.replace(",", ".") if re.fullmatch(r"[+-]?\d+,\d+", cell) else cell for cell in cells]
+    return cells
+
+
+def _columns(headers: list[str], cells_of_columns: list[list[str]]) -> list[SheetColumn]:
+    """In ISA-Tab, `Unit` and `Term Accession Number` qualify the column before them."""
+    columns: list[SheetColumn] = []
+    for number, (header, cells) in enumerate(zip(headers, cells_of_columns, strict=True), 1):
+        name = folded(header)
+        if columns and name == "unit" and columns[-1].header.endswith("]"):
+            columns[-1].units = cells
+        elif columns and _ACCESSION.fullmatch(name):
+            columns[-1].accessions = [] if columns[-1].units else cells
+        elif not _NO_CONTENT.fullmatch(name) and (header or not _is_row_index(cells)):
+            columns.append(SheetColumn(header or f"column {number}", meaning_of(header or f"column {number}"), cells))
+    for index in [column for column in columns if folded(column.header) in _REDU_ACCESSIONS]:
+        for column in columns:
+            if column.meaning.role is _REDU_ACCESSIONS[folded(index.header)]:
+                column.accessions = index.cells
+                columns = [other for other in columns if other is not index]
+    return columns
+
+
+def _is_row_index(cells: list[str]) -> bool:
+    return not any(cells) or any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
+
+
+def _kind(headers: list[str], typed: bool) -> str:
+    names = set(map(folded, headers))
+    signs = {
+        "SDRF": "commentdatafile" in names,
+        "ISA-Tab assay file": bool(names & {"msassayname", "rawspectraldatafile", "derivedspectraldatafile"}),
+        "ISA-Tab study file": {"sourcename", "samplename"} <= names,
+        "ReDU metadata": {"filename", "ncbitaxonomy"} <= names,
+        "MZmine metadata": typed or bool(names & {"mzminesampletype", "rundate"}),
+        "GNPS metadata": any(meaning_of(header).claim is Claim.ATTRIBUTE for header in headers),
+        "nf-core sample sheet": {"sample", "msfile"} <= names,
+    }
+    return next((kind for kind, shown in signs.items() if shown), "plain table")

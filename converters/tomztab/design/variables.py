@@ -1,0 +1,117 @@
+"""Study variables from factors: their combinations in 2.0, and a group for each factor in 2.1."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from tomztab.design.cell_terms import CONTROL_TYPES
+from tomztab.design.columns import rename_optional_columns
+from tomztab.design.facts import Attribute, Facts
+from tomztab.design.vocabulary_names import find_term
+from tomztab.diagnostics import Notices, listed
+from tomztab.model.attributes import NOT_AVAILABLE
+from tomztab.model.columns import opt_name
+from tomztab.model.metadata import Metadata, StudyVariable, StudyVariableGroup
+from tomztab.model.param import Param
+from tomztab.model.study import Study
+
+UNGROUPED = "ungrouped"
+FACTOR_TYPES = {
+    "categorical": Param.term("STATO:0000252", "categorical variable"),
+    "ordinal": Param.term("STATO:0000228", "ordinal variable"),
+    "continuous": Param.term("STATO:0000251", "continuous variable"),
+}
+_DATATYPES = {"xsd:integer": r"[+-]?\d+", "xsd:decimal": r"[+-]?\d+(?:\.\d+)?"}
+_UNIT = "UO:0000000"
+
+
+def set_study_variables(
+    study: Study, factors: Sequence[Attribute], facts: Facts, version: str, notices: Notices
+) -> None:
+    metadata, kinds = study.metadata, facts.sample_types()
+    # Blanks and QCs belong to no condition, so sheets leave their factors empty.
+    fallbacks = [kind if kind in CONTROL_TYPES else UNGROUPED for kind in kinds]
+    _detach_columns(study)
+    average = next((each.average_function for each in metadata.study_variables), None)
+    metadata.study_variables, metadata.study_variable_groups = [], []
+    if version == "2.1":
+        for factor in factors:
+            _add_group(metadata, factor, fallbacks)
+    else:
+        metadata.study_variables = _combinations(factors, fallbacks)
+    for variable in metadata.study_variables:
+        variable.average_function = average
+    study.variable_averages = study.variable_variations = None
+    _report(metadata, factors, kinds, notices)
+
+
+def _combinations(factors: Sequence[Attribute], fallbacks: list[str]) -> list[StudyVariable]:
+    variables: dict[tuple[str, ...], StudyVariable] = {}
+    taken: set[str] = set()
+    for assay, row in enumerate(zip(*(factor.texts for factor in factors), strict=True)):
+        levels = tuple(text or NOT_AVAILABLE for text in row) if any(row) else (fallbacks[assay],)
+        if levels not in variables:
+            stated = [f"{factor.label}: {level}" for factor, level in zip(factors, levels, strict=False)]
+            description = "; ".join(stated) if any(row) else _describe_fallback(fallbacks[assay])
+            name = "_".join(levels)
+            name = f"{name} ({len(variables) + 1})" if name in taken else name
+            taken.add(name)
+            variables[levels] = StudyVariable(name=name, description=description)
+            if len(factors) == 1 and any(row):  # jmzTab-m reads no more than one parameter here
+                variables[levels].factors = [Param.user(factors[0].label, row[0])]
+        variables[levels].assays.append(assay)
+    return list(variables.values())
+
+
+def _add_group(metadata: Metadata, factor: Attribute, fallbacks: list[str]) -> None:
+    texts = factor.texts
+    unit = factor.unit if all(texts) else ""
+    levels: dict[str, StudyVariable] = {}
+    for assay, text in enumerate(texts):
+        name = text.removesuffix(f" {unit}") or fallbacks[assay]
+        description = f"{factor.label}: {text}" if text else _describe_fallback(name)
+        levels.setdefault(name, StudyVariable(name=name, description=description)).assays.append(assay)
+    fitting = (name for name, form in _DATATYPES.items() if all(re.fullmatch(form, level) for level in levels))
+    first = len(metadata.study_variables)
+    metadata.study_variables += levels.values()
+    metadata.study_variable_groups.append(
+        StudyVariableGroup(
+            factor=Param.user(factor.label),
+            description=f"Column '{factor.headers[0]}' of the sample sheet" if factor.headers else factor.label,
+            type=FACTOR_TYPES["categorical"],
+            datatype=next(fitting, "xsd:string"),
+            unit=(find_term(unit, [_UNIT]) or Param.user(unit)) if unit else None,
+            study_variables=list(range(first, first + len(levels))),
+        )
+    )
+
+
+def _describe_fallback(name: str) -> str:
+    return "Assays whose group is not known" if name == UNGROUPED else f"sample type: {name}"
+
+
+def _detach_columns(study: Study) -> None:
+    """Optional columns of the old study variables would describe the wrong ones, so they take the old names."""
+    names = [variable.name for variable in study.metadata.study_variables]
+
+    def renamed(position: int, rest: str, taken: set[str]) -> str:
+        return opt_name(f"{names[position] if position < len(names) else position + 1} {rest}", taken)
+
+    rename_optional_columns(study, "study_variable", renamed)
+
+
+def _report(metadata: Metadata, factors: Sequence[Attribute], kinds: list[str], notices: Notices) -> None:
+    for factor in factors:
+        pairs = zip(metadata.assays, factor.texts, kinds, strict=True)
+        lacking = [assay.name for assay, text, kind in pairs if not text and kind not in CONTROL_TYPES]
+        message = f"Assays have no value for the factor '{factor.label}', and are grouped apart: {listed(lacking)}."
+        notices.warn("factor-missing", message, remedy="Fill in their cells.", count=len(lacking))
+    mixed = [
+        variable.name
+        for variable in metadata.study_variables
+        if len({kinds[assay] in CONTROL_TYPES for assay in variable.assays if kinds[assay]}) > 1
+    ]
+    message = f"Blanks or QCs count towards the averages of study samples in {listed(mixed)}."
+    remedy = "Empty their cells of the factor, and they form groups of their own."
+    notices.warn("controls-in-group", message, remedy=remedy, count=len(mixed))
