@@ -27,6 +27,7 @@ from tomztab.model.metadata import (
 from tomztab.model.param import Param
 from tomztab.model.study import Peaks, Study
 from tomztab.model.usi import usi_scans
+from tomztab.model.vocabulary import term_name
 from tomztab.options import Options
 from tomztab.tabular.lines import read_lines
 from tomztab.tabular.peek import Peek, column_key
@@ -74,6 +75,7 @@ __all__ = [
     "read_lines",
     "repaired_uri",
     "run_stem",
+    "term_name",
     "terms",
     "usi_scans",
 ]
