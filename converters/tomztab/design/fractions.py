@@ -18,6 +18,7 @@ from tomztab.diagnostics import Notices, listed
 from tomztab.model.columns import Floats, Integers, opt_name, text_column
 from tomztab.model.metadata import Assay
 from tomztab.model.selection import summed_rows
+from tomztab.model.statistics import discard_statistics
 from tomztab.model.study import Peaks, Study
 
 RUN_REFS = "opt_global_ms_run_refs"
@@ -43,7 +44,7 @@ def merge_fractions(study: Study, facts: Facts, notices: Notices, *, by_sample: 
     study.peaks = _of_strongest_fractions(study.peaks, study.feature_abundances, groups)
     study.feature_abundances = _summed_columns(study.feature_abundances, owners)
     study.molecule_abundances = _summed_columns(study.molecule_abundances, owners)
-    study.variable_averages = study.variable_variations = None
+    discard_statistics(study, notices)
     for variable in metadata.study_variables:
         variable.assays = [new for new, members in enumerate(groups) if members[0] in variable.assays]
     metadata.assays = [_merged([metadata.assays[member] for member in members]) for members in groups]

@@ -6,17 +6,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tomztab.design import runs
+from tomztab.design.cell_terms import polarity_signs
 from tomztab.design.factors import likely_factors, named_factors
 from tomztab.design.facts import Attribute, Facts, gather_facts
 from tomztab.design.fractions import merge_fractions
 from tomztab.design.joining import join_sheets
 from tomztab.design.matching import Injection, injections_of
+from tomztab.design.metadata_file import applying
+from tomztab.design.metadata_file.fields import read_metadata_file
+from tomztab.design.metadata_file.shapes import Entry
 from tomztab.design.samples import describe_samples, name_assays
 from tomztab.design.sheet import read_sheet
 from tomztab.design.variables import set_study_variables
 from tomztab.diagnostics import Notices, listed
 from tomztab.model import terms
-from tomztab.model.statistics import undefined_variable
+from tomztab.model.statistics import discard_statistics, undefined_variable
 from tomztab.model.study import Study
 from tomztab.options import Options
 
@@ -32,32 +36,43 @@ class Design:
     options: Options
     injections: list[Injection]
     facts: Facts
+    file: Entry  # the metadata file
     polarities: dict[int, set[int]]
     is_sdrf: bool
 
     def apply(self, study: Study, notices: Notices) -> None:
-        """Put the design into the study, above what the source and the spectra said."""
+        """Put the design into the study. Options stand above sheets, sheets above the metadata file, and that above
+        what the spectra and the source said."""
         metadata, options = study.metadata, self.options
-        version = options.mztab_version or metadata.version[:3]
+        version = options.mztab_version or ("2.1" if metadata.version.startswith("2.1") else "2.0")
         runs.set_polarities(metadata, self.polarities, notices)
+        applying.describe_study(metadata, self.file, options, version, notices)
+        facts = self._facts_of_assays()
         if options.samples or options.group:
-            self._apply_sheets(study, version, notices)
+            facts = self._apply_sheets(study, facts, version, notices)
+        if "samples" in self.file:
+            applying.describe_biology(metadata, self.file["samples"], facts)
+        applying.describe_factors(metadata, self.file.get("factors", []), facts.attributes, notices)
         if options.average:
-            _set_average(study, options.average)
+            _set_average(study, options.average, notices)
 
-    def _apply_sheets(self, study: Study, version: str, notices: Notices) -> None:
+    def _facts_of_assays(self) -> Facts:
+        rows: dict[int, list[int]] = {}
+        for row, injection in enumerate(self.injections):
+            rows.setdefault(injection.assay, []).append(row)
+        return self.facts.of_groups(list(rows.values()))
+
+    def _apply_sheets(self, study: Study, facts: Facts, version: str, notices: Notices) -> Facts:
         metadata = study.metadata
         runs.complete_locations(metadata, {run: path.name for run, path in self.run_files.items()})
         runs.set_instruments(metadata, self.facts, self.injections)
-        rows_of_assays: list[list[int]] = [[] for _ in metadata.assays]
-        for row, injection in enumerate(self.injections):
-            rows_of_assays[injection.assay].append(row)
-        facts = merge_fractions(study, self.facts.of_groups(rows_of_assays), notices, by_sample=self.is_sdrf)
+        facts = merge_fractions(study, facts, notices, by_sample=self.is_sdrf)
         name_assays(metadata, facts)
         factors = named_factors(self.options.group, facts) or _choose_factors(study, facts, notices)
         describe_samples(metadata, facts, factors, notices)
         if factors:
             set_study_variables(study, factors, facts, version, notices)
+        return facts
 
 
 def read_design(study: Study, options: Options, notices: Notices) -> Design:
@@ -65,17 +80,22 @@ def read_design(study: Study, options: Options, notices: Notices) -> Design:
 
     The polarities that they state are set at once, since linking and the check for a polarity need them.
     """
+    metadata = study.metadata
+    file = read_metadata_file(options.metadata, notices) if options.metadata else Entry()
     sheets = [read_sheet(path, options, notices) for path in dict.fromkeys(options.samples)]
-    injections = injections_of(study.metadata)
-    facts = gather_facts(join_sheets(sheets, injections, notices), injections, study.metadata)
-    named_factors(options.group, facts)
-    polarities = runs.stated_polarities(facts, injections, notices)
-    runs.set_polarities(study.metadata, polarities, notices)
+    injections = injections_of(metadata)
+    facts = gather_facts(join_sheets(sheets, injections, notices), injections, metadata)
+    named_factors(options.group, facts)  # only to fail early
+    signs = polarity_signs(file.get("runs", {}).get("polarity", ""))
+    polarities = dict.fromkeys(range(len(metadata.runs)) if signs else (), signs)
+    polarities |= runs.stated_polarities(facts, injections, notices)
+    runs.set_polarities(metadata, polarities, notices)
     return Design(
         run_files={run: Path(name) for run, name in runs.named_files(facts, injections).items()},
         options=options,
         injections=injections,
         facts=facts,
+        file=file,
         polarities={} if options.polarity else polarities,
         is_sdrf=any(sheet.kind == "SDRF" for sheet in sheets),
     )
@@ -95,9 +115,9 @@ def _choose_factors(study: Study, facts: Facts, notices: Notices) -> list[Attrib
     return factors
 
 
-def _set_average(study: Study, average: str) -> None:
+def _set_average(study: Study, average: str, notices: Notices) -> None:
     metadata = study.metadata
     metadata.study_variables = metadata.study_variables or [undefined_variable(metadata)]
     for variable in metadata.study_variables:
         variable.average_function = _AVERAGES[average]
-    study.variable_averages = study.variable_variations = None
+    discard_statistics(study, notices)

@@ -14,6 +14,7 @@ from tomztab.model.attributes import NOT_AVAILABLE
 from tomztab.model.columns import opt_name
 from tomztab.model.metadata import Metadata, StudyVariable, StudyVariableGroup
 from tomztab.model.param import Param
+from tomztab.model.statistics import discard_statistics
 from tomztab.model.study import Study
 
 UNGROUPED = "ungrouped"
@@ -23,7 +24,7 @@ FACTOR_TYPES = {
     "continuous": Param.term("STATO:0000251", "continuous variable"),
 }
 _DATATYPES = {"xsd:integer": r"[+-]?\d+", "xsd:decimal": r"[+-]?\d+(?:\.\d+)?"}
-_UNIT = "UO:0000000"
+UNIT = "UO:0000000"
 
 
 def set_study_variables(
@@ -42,7 +43,7 @@ def set_study_variables(
         metadata.study_variables = _combinations(factors, fallbacks)
     for variable in metadata.study_variables:
         variable.average_function = average
-    study.variable_averages = study.variable_variations = None
+    discard_statistics(study, notices)
     _report(metadata, factors, kinds, notices)
 
 
@@ -81,7 +82,7 @@ def _add_group(metadata: Metadata, factor: Attribute, fallbacks: list[str]) -> N
             description=f"Column '{factor.headers[0]}' of the sample sheet" if factor.headers else factor.label,
             type=FACTOR_TYPES["categorical"],
             datatype=next(fitting, "xsd:string"),
-            unit=(find_term(unit, [_UNIT]) or Param.user(unit)) if unit else None,
+            unit=(find_term(unit, [UNIT]) or Param.user(unit)) if unit else None,
             study_variables=list(range(first, first + len(levels))),
         )
     )

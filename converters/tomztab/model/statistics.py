@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 
+from tomztab.diagnostics import Notices, TomztabError
 from tomztab.model import terms
 from tomztab.model.columns import Floats, missing, without_float_noise
 from tomztab.model.metadata import Metadata, StudyVariable
@@ -18,6 +19,18 @@ def undefined_variable(metadata: Metadata) -> StudyVariable:
     """The one study variable of a study whose design is not known."""
     assays, description = list(range(len(metadata.assays))), "All assays; the design is not known"
     return StudyVariable(name=terms.UNDEFINED_GROUP, assays=assays, description=description)
+
+
+def discard_statistics(study: Study, notices: Notices) -> None:
+    """Drop the input's own averages and variations, because the design has changed."""
+    if study.variable_averages is not None and not np.isnan(study.variable_averages).all():
+        if np.isnan(study.molecule_abundances).all():
+            message = "The input has abundances only for its study variables, so they cannot be computed anew."
+            remedy = "Leave out --average and --group, and the factors of the sample sheet."
+            raise TomztabError("no-assay-abundances", message, remedy)
+        message = "The input's averages and variations were replaced by those computed from the assays."
+        notices.assume("statistics-replaced", message)
+    study.variable_averages = study.variable_variations = None
 
 
 def compute_statistics(study: Study) -> None:

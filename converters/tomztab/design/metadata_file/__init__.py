@@ -1,0 +1,1 @@
+"""The metadata file: YAML that says what no table or sheet holds."""
