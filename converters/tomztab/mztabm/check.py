@@ -1,54 +1,96 @@
-"""Checking a complete study before it is written, so that no invalid file leaves tomztab."""
+"""Checking a study before it is written, by the validator's own rules, so that no invalid file leaves tomztab."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-
-import numpy as np
+from dataclasses import replace
+from typing import Any
 
 from tomztab.diagnostics import Notices, TomztabError
-from tomztab.model.columns import LARGEST_ID, OPT_NAME, flatten_lists
+from tomztab.model.columns import LINK_COLUMNS, conform
 from tomztab.model.study import Study
-from tomztab.mztabm.metadata_lines import is_absent, keyed_holders
-from tomztab.mztabm.schema import FEATURES, SECTIONS, SPECTRA_REF, Section, Series, short_version
+from tomztab.mztabm.document import Document
+from tomztab.mztabm.findings import Finding, as_notice, rules
+from tomztab.mztabm.metadata_lines import keyed_holders
+from tomztab.mztabm.rules import apply_rules
+from tomztab.mztabm.rules.references import check_ids
+from tomztab.mztabm.schema import METADATA, SECTIONS
+
+# What the input's own data can be guilty of, beyond the topic "meaning". It is written as it is, with a warning.
+_TOLERATED = {
+    *("bad-formula", "reliability-scale", "ms-level", "null-identifier", "molecule-without-features"),
+    *("group-membership", "group-datatype"),
+}
+_LISTS = {entry.name: entry.attribute for entry in METADATA}
+_REPORT = "Correct the study, or report this to the author of its source."
+
+
+def check_structure(study: Study) -> None:
+    """Raise `TomztabError` unless tables, matrices and metadata fit together, which all later steps rely on."""
+    try:
+        for section in SECTIONS:
+            setattr(study, section.attribute, conform(getattr(study, section.attribute), section.dtypes))
+        study.links = conform(study.links, LINK_COLUMNS)
+    except (TypeError, ValueError) as error:
+        raise _invalid([f"a column has the wrong type or occurs twice ({error})"], _REPORT) from error
+    document = Document(study=study)
+    check_ids(document)
+    faults = [*_misfits(document), *(_described(finding) for finding in document.findings if finding.level == "error")]
+    if faults:
+        raise _invalid(faults, _REPORT)
 
 
 def check_study(study: Study, notices: Notices) -> None:
-    """Raise `TomztabError` if the study would be no valid mzTab-M."""
-    faults = [*_metadata_faults(study), *(fault for section in SECTIONS for fault in _table_faults(study, section))]
-    if faults:
-        message = "The result would not be valid mzTab-M: " + "; ".join(faults[:5]) + "."
-        raise TomztabError("invalid-study", message, "Correct the input, or report this to the source's author.")
+    """Warn of what `validate --strict` would object to; raise `TomztabError` if the file would be invalid."""
+    document = Document(study=study)
+    apply_rules(document)
+    if faults := [finding for finding in document.findings if _forbids_writing(finding)]:
+        remedy = faults[0].remedy
+        if any("study_variable" in example for example in faults[0].examples):
+            remedy += " --samples with --group replaces the study variables."
+        raise _invalid(list(map(_described, faults)), remedy)
+    for finding in document.findings:
+        if finding.level == "warning":
+            notices.add(as_notice(finding))
 
 
-def _metadata_faults(study: Study) -> Iterator[str]:
-    for label, key, holder in keyed_holders(study.metadata):
-        if key.required and is_absent(getattr(holder, key.attribute)):
-            yield f"{label} is missing"
-    if not len(study.molecules):
-        yield "there is no molecule"
-    for table, column, target in (
-        (study.molecules, "SMF_ID", study.features),
-        (study.features, "SME_ID", study.evidence),
-    ):
-        if not flatten_lists(table[f"{column}_REFS"])[1].isin(target[column]).all():
-            yield f"{column}_REFS names a row that does not exist"
+def _forbids_writing(finding: Finding) -> bool:
+    if finding.level == "warning":
+        return rules()[finding.code].topic != "meaning" and finding.code not in _TOLERATED
+    return finding.level == "error" or finding.code.startswith("reference-")
 
 
-def _table_faults(study: Study, section: Section) -> Iterator[str]:
-    table, id_column = getattr(study, section.attribute), f"{section.prefix}_ID"
-    if not table[id_column].is_unique or not table[id_column].between(1, LARGEST_ID).all():
-        yield f"{id_column} must be unique and from 1 to {LARGEST_ID}"
-    may_be_null = {SPECTRA_REF, "theoretical_mass_to_charge"}
-    if section is FEATURES and short_version(study.metadata) == "2.1":
-        may_be_null.add("charge")
-    for name in sorted(section.required - may_be_null):
-        if table[name].hasnans:
-            yield f"{section.prefix} {name} is missing in some rows"
-    yield from (
-        f"'{name}' is no column name" for name in table if name not in section.dtypes and not OPT_NAME.fullmatch(name)
-    )
-    for series in (part for part in section.layout if isinstance(part, Series)):
-        matrix = getattr(study, series.matrix)
-        if matrix.shape != (len(table), len(getattr(study.metadata, series.items))) or np.isinf(matrix).any():
-            yield f"{series.matrix} has the wrong shape or an infinite value"
+def _described(finding: Finding) -> str:
+    return finding.message.rstrip(".") + (f" ({finding.examples[0]})" if finding.examples else "")
+
+
+def _invalid(faults: list[str], remedy: str) -> TomztabError:
+    return TomztabError("invalid-study", f"The result would not be valid mzTab-M: {'; '.join(faults[:5])}.", remedy)
+
+
+def _misfits(document: Document) -> Iterator[str]:
+    study, metadata = document.study, document.study.metadata
+    for section in SECTIONS:
+        table = document.table(section)
+        if not table.columns.is_unique:
+            yield f"two columns of {section.attribute} have one name"
+        for series in section.series:
+            matrix, wanted = getattr(study, series.matrix), (len(table), len(getattr(metadata, series.items)))
+            if matrix is not None and matrix.shape != wanted:
+                yield f"{series.matrix} has the shape {matrix.shape}, where {wanted} is needed"
+    for version in ("2.0", "2.1"):
+        for label, key, holder in keyed_holders(replace(metadata, version=version)):
+            if key.target and not _all_within(
+                getattr(holder, key.attribute), len(getattr(metadata, _LISTS[key.target]))
+            ):
+                yield f"{label} names a {key.target} that does not exist"
+    links = study.links
+    if not links["run"].between(0, len(metadata.runs) - 1).fillna(False).all():
+        yield "a link names a run that does not exist"
+    if (document.rows_of_links() < 0).any() or (links["SMF_ID"].notna() & links["SME_ID"].notna()).any():
+        yield "a link does not belong to exactly one feature or piece of evidence"
+
+
+def _all_within(positions: Any, length: int) -> bool:
+    listed = positions if isinstance(positions, list) else [] if positions is None else [positions]
+    return all(0 <= position < length for position in listed)

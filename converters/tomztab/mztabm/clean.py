@@ -18,11 +18,12 @@ from tomztab.model.metadata import Metadata
 from tomztab.model.param import Param
 from tomztab.model.study import Study
 from tomztab.mztabm.cells import NULL, guarded_text, is_formula
-from tomztab.mztabm.metadata_lines import keyed_holders
+from tomztab.mztabm.metadata_lines import is_absent, keyed_holders
 from tomztab.mztabm.schema import SECTIONS, Kind
 
 _CONTROLS = "[\x00-\x1f\x7f\x85\u2028\u2029]"
-_SUSPECT = f'{_CONTROLS}|["|\ufffd]|^[ \xa0]|[ \xa0]$|^(?:{NULL})?$'
+_BLANK = "[ \xa0\u1680\u2000-\u200a\u202f\u205f\u3000]"
+_SUSPECT = f'{_CONTROLS}|["|\ufffd]|^{_BLANK}|{_BLANK}$|^(?:{NULL})?$'
 _MESSAGES = {
     "text-blanked": "Tabs and line breaks inside text became blanks.",
     "bar-replaced": "A '|' inside one item, which would split it, became '\u00a6'.",
@@ -46,6 +47,15 @@ def clean_text(study: Study, notices: Notices) -> None:
         notices.info(code, message, count=cleaner.changes[code])
 
 
+def clean_metadata(metadata: Metadata) -> None:
+    """For text that was copied into the metadata after `clean_text` counted its changes."""
+    _Cleaner().metadata(metadata)
+
+
+def clean_param(param: Param) -> Param:
+    return _Cleaner().param(param)
+
+
 class _Cleaner:
     def __init__(self) -> None:
         self.changes: Counter[str] = Counter()
@@ -53,13 +63,15 @@ class _Cleaner:
     def text(self, text: str, *, is_item: bool = False, in_param: bool = False, times: int = 1) -> str:
         steps: dict[str, Callable[[str], str]] = {
             "text-blanked": lambda old: re.sub(_CONTROLS + "+", " ", old).strip(),
-            "character-lost": lambda old: old.replace("\ufffd", "?"),
+            "character-lost": lambda old: re.sub("[\ud800-\udfff\ufffd]", "?", old),
             "bar-replaced": lambda old: old.replace("|", "\u00a6") if is_item else old,
             "quote-replaced": lambda old: (
                 old.replace('"', "'") if in_param or old.startswith('"') or old.count('"') % 2 else old
             ),
         }
         text = text.strip()
+        if text.isascii() and text.isprintable() and '"' not in text and "|" not in text:
+            return text
         for code, step in steps.items():
             if (changed := step(text)) != text:
                 self.changes[code] += times
@@ -73,11 +85,11 @@ class _Cleaner:
         for _, key, holder in keyed_holders(metadata):
             is_item = key.kind in (Kind.TEXTS, Kind.PARAMS)
             setattr(holder, key.attribute, self._value(getattr(holder, key.attribute), is_item))
-        metadata.comments = list(filter(None, self._value(metadata.comments, is_item=False)))
+        metadata.comments = self._value(metadata.comments, is_item=False)
 
     def _value(self, value: Any, is_item: bool) -> Any:
         if isinstance(value, list):
-            return [self._value(item, is_item) for item in value]
+            return [cleaned for item in value if not is_absent(cleaned := self._value(item, is_item))]
         if isinstance(value, dict):
             return {name: self._value(item, is_item) for name, item in value.items()}
         if isinstance(value, Param):

@@ -9,9 +9,7 @@ import pyarrow as pa
 from tomztab.diagnostics import Notices
 from tomztab.model import terms
 from tomztab.model.columns import (
-    IDENTITY,
     LINK_COLUMNS,
-    NOT_CALCULABLE,
     TEXT,
     conform,
     flatten_lists,
@@ -20,54 +18,48 @@ from tomztab.model.columns import (
     text_column,
     to_arrow,
 )
-from tomztab.model.metadata import Database, Metadata, StudyVariable, StudyVariableGroup
+from tomztab.model.metadata import Database, Software
 from tomztab.model.param import Param
-from tomztab.model.statistics import compute_statistics
+from tomztab.model.statistics import compute_statistics, undefined_variable
 from tomztab.model.study import Study, positions_of
-from tomztab.mztabm.cells import format_numbers
-from tomztab.mztabm.clean import clean_text
-from tomztab.mztabm.schema import NATIVE_ID_PATTERNS, short_version
+from tomztab.mztabm.cells import NULL, format_numbers
+from tomztab.mztabm.clean import clean_metadata, clean_param
+from tomztab.mztabm.rules.metadata import is_no_database
+from tomztab.mztabm.schema import NATIVE_ID_PATTERNS, PARALLEL, short_version
 from tomztab.mztabm.vocabularies import declare_vocabularies
 
 ASSUMPTION = "tomztab assumption"
 
 
 def complete(study: Study, notices: Notices) -> None:
-    """Make the study equal to what will be read back from its file. Doing so twice changes nothing."""
-    _complete_design(study.metadata)
+    """Make a repaired study equal to what will be read back from its file. Doing so twice changes nothing."""
+    metadata = study.metadata
     _complete_declarations(study)
     _assume_charges(study, notices)
     _describe_unlinked_evidence(study)
-    _fit_id_formats(study)
-    theoretical = study.evidence["theoretical_mass_to_charge"].to_numpy()
-    study.evidence["theoretical_mass_to_charge"] = np.where(np.isnan(theoretical), NOT_CALCULABLE, theoretical)
+    _fit_id_formats(study, notices)
     if study.variable_averages is None or study.variable_variations is None:
         compute_statistics(study)
-    stated = [Param.user(ASSUMPTION, notice.message) for notice in notices if notice.assumption]
-    study.metadata.custom += stated
-    clean_text(study, notices)
-    study.metadata.custom = list(dict.fromkeys(study.metadata.custom)) if stated else study.metadata.custom
     _simplify_parallel_lists(study)
+    stated = (clean_param(Param.user(ASSUMPTION, notice.message)) for notice in notices if notice.assumption)
+    metadata.custom += [param for param in dict.fromkeys(stated) if param not in metadata.custom]
+    clean_metadata(metadata)
     declare_vocabularies(study)
 
 
-def _complete_design(metadata: Metadata) -> None:
+def complete_design(study: Study) -> None:
+    metadata = study.metadata
     if not metadata.study_variables:
-        everything = list(range(len(metadata.assays)))
-        description = "All assays; the design is not known"
-        metadata.study_variables = [
-            StudyVariable(name=terms.UNDEFINED_GROUP, assays=everything, description=description)
-        ]
+        metadata.study_variables = [undefined_variable(metadata)]
+        study.variable_averages = study.variable_variations = None
     for variable in metadata.study_variables:
         variable.description = variable.description or variable.name
-    if short_version(metadata) == "2.1" and not metadata.study_variable_groups:
-        levels = list(range(len(metadata.study_variables)))
-        metadata.study_variable_groups = [StudyVariableGroup(factor=Param.user("group"), study_variables=levels)]
 
 
 def _complete_declarations(study: Study) -> None:
     metadata = study.metadata
     metadata.id = metadata.id or "study"
+    metadata.software = metadata.software or [Software(term=terms.NOT_REPORTED)]
     metadata.quantification_method = metadata.quantification_method or terms.LABEL_FREE
     metadata.molecule_unit = metadata.molecule_unit or metadata.feature_unit or terms.NOT_REPORTED
     metadata.feature_unit = metadata.feature_unit or metadata.molecule_unit
@@ -78,10 +70,10 @@ def _complete_declarations(study: Study) -> None:
             software.term = software.term.with_value("unknown")
     metadata.databases = metadata.databases or [Database(term=terms.NO_DATABASE)]
     for database in metadata.databases:
-        is_none = database.term is not None and database.term.name == terms.NO_DATABASE.name
-        database.prefix = database.prefix or "null"
+        database.prefix = database.prefix or NULL
         database.version = database.version or "Unknown"
-        database.uri = database.uri or ("null" if is_none else terms.UNKNOWN_URI)
+        if database.uri in ("", NULL):
+            database.uri = NULL if is_no_database(database) else terms.UNKNOWN_URI
     if not metadata.confidence_measures:
         metadata.confidence_measures = [terms.NOT_REPORTED]
         study.evidence_scores = missing(len(study.evidence), 1)
@@ -131,7 +123,7 @@ def _strongest_runs(study: Study, features: np.ndarray) -> np.ndarray:
     return np.asarray(run_of_assay[strongest])
 
 
-def _fit_id_formats(study: Study) -> None:
+def _fit_id_formats(study: Study, notices: Notices) -> None:
     """Declare the general id format where jmzTab-m does not know the run's own, or evidence does not follow it."""
     cited = study.links[study.links["SME_ID"].notna()]
     ids_of_run = {run: ids.astype(TEXT) for run, ids in cited.groupby("run")["spectrum"]}
@@ -140,12 +132,17 @@ def _fit_id_formats(study: Study) -> None:
             continue
         pattern = NATIVE_ID_PATTERNS.get(run.id_format.accession)
         if pattern is None or (position in ids_of_run and not ids_of_run[position].str.fullmatch(pattern).all()):
+            message = (
+                f"Runs of the id format '{run.id_format.name}' declare the general {terms.ANY_SPECTRUM_ID.accession}"
+            )
+            cause = "jmzTab-m does not know theirs" if pattern is None else "some references do not have that form"
+            notices.info("id-format", f"{message}, since {cause}.")
             run.id_format = terms.ANY_SPECTRUM_ID
 
 
 def _simplify_parallel_lists(study: Study) -> None:
     """A list of only nulls is one `null`. So is a list of structures with a gap, if the evidence holds its values."""
-    for name in (*IDENTITY[1:], "theoretical_neutral_mass"):
+    for name in ("database_identifier", *PARALLEL):
         column = study.molecules[name]
         rows, items = flatten_lists(column)
         gaps = np.bincount(rows, np.asarray(to_arrow(column).flatten().is_null()), len(column))
@@ -155,6 +152,5 @@ def _simplify_parallel_lists(study: Study) -> None:
             emptied |= (gaps > 0) & (np.bincount(rows, only_here, len(column)) == 0)
         if gaps.any():
             kept = to_arrow(column).flatten().filter(~emptied[rows])
-            kept = kept.fill_null(np.nan) if name == "theoretical_neutral_mass" else kept
             offsets = np.append(0, np.cumsum(np.where(emptied, 0, list_lengths(column)))).astype(np.int32)
             study.molecules[name] = pd.arrays.ArrowExtensionArray(pa.ListArray.from_arrays(offsets, kept))

@@ -1,4 +1,4 @@
-"""From any study to its file: version, completion, check and writing."""
+"""From any study to its file: repair, version, completion, check and writing."""
 
 from __future__ import annotations
 
@@ -7,8 +7,11 @@ from pathlib import Path
 
 from tomztab.diagnostics import Notice, Notices
 from tomztab.model.study import Study
-from tomztab.mztabm.check import check_study
-from tomztab.mztabm.complete import complete
+from tomztab.mztabm.check import check_structure, check_study
+from tomztab.mztabm.clean import clean_text
+from tomztab.mztabm.complete import complete, complete_design
+from tomztab.mztabm.document import Document
+from tomztab.mztabm.repair import repair
 from tomztab.mztabm.versions import to_version
 from tomztab.mztabm.writer import write_study
 from tomztab.options import Options
@@ -17,6 +20,10 @@ from tomztab.outputs import Outputs, check_destinations
 
 def prepare(study: Study, version: str | None, notices: Notices) -> None:
     """Change the study into what its file will hold, or raise `TomztabError` if that would be invalid."""
+    check_structure(study)
+    clean_text(study, notices)
+    repair(Document(study=study), notices)
+    complete_design(study)
     to_version(study, version, notices)
     complete(study, notices)
     check_study(study, notices)

@@ -209,6 +209,10 @@ class Section:
         return f"{self.prefix}_ID"
 
     @property
+    def units_key(self) -> str:
+        return next(entry.name for entry in METADATA if entry.attribute == self.units)
+
+    @property
     def series(self) -> list[Series]:
         return [part for part in self.layout if isinstance(part, Series)]
 

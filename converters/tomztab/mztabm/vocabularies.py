@@ -37,11 +37,13 @@ _KNOWN = {
 }
 
 
-def declare_vocabularies(study: Study) -> None:
+def undeclared_labels(study: Study) -> list[str]:
     declared = {each.label for each in study.metadata.vocabularies}
-    for label in dict.fromkeys(["MS", *_labels(study)] if not declared else _labels(study)):
-        if label and label not in declared:
-            study.metadata.vocabularies.append(Vocabulary(label=label))
+    return [label for label in dict.fromkeys(["MS", *_labels(study)]) if label and label not in declared]
+
+
+def declare_vocabularies(study: Study) -> None:
+    study.metadata.vocabularies += [Vocabulary(label=label) for label in undeclared_labels(study)]
     for each in study.metadata.vocabularies:
         full_name, uri = _KNOWN.get(each.label.upper(), (each.label, UNKNOWN_URI))
         each.full_name, each.uri = each.full_name or full_name, each.uri or uri
@@ -53,7 +55,7 @@ def _labels(study: Study) -> Iterator[str]:
         yield from _labels_in(value)
     for section in SECTIONS:
         for name, column in getattr(study, section.attribute).items():
-            yield from re.findall(r"^opt_[^_]+_cv_(\w+):", name)
+            yield from re.findall(r"^opt_(?:global|\w+\[\d+\])_cv_(\w+):", name)
             if column.dtype == PARAM:
                 yield from _labels_in(list(column.dropna().unique()))
 
@@ -62,7 +64,7 @@ def _labels_in(value: Any) -> Iterator[str]:
     if isinstance(value, Param):
         yield value.label
         yield from _labels_in(value.value)
-    elif isinstance(value, str) and (nested := Param.parse(value)) and nested.accession:
+    elif isinstance(value, str) and (nested := Param.parse(value)) and nested.label.isalpha():
         yield from _labels_in(nested)
     elif isinstance(value, list | dict):
         for item in value.values() if isinstance(value, dict) else value:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import Any, BinaryIO
@@ -14,11 +15,11 @@ import pyarrow.compute as pc
 
 from tomztab.model import terms
 from tomztab.model.columns import TEXT, TEXTS, Floats, group_lists, to_arrow
-from tomztab.model.links import STORED
+from tomztab.model.metadata import Metadata
 from tomztab.model.study import Study, positions_of
 from tomztab.mztabm.cells import format_column, format_rows, guarded_text
 from tomztab.mztabm.metadata_lines import metadata_lines
-from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, SECTIONS, SPECTRA_REF, Section, Series
+from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, PACKING_NOTE, SECTIONS, SPECTRA_REF, Section, Series
 from tomztab.options import Progress, no_progress
 
 _CELLS_AT_ONCE = 200_000
@@ -28,21 +29,20 @@ _Part = Callable[[slice], list[bytes]]
 
 def write_study(study: Study, stream: BinaryIO, *, pack: bool = True, progress: Progress = no_progress) -> None:
     """`pack` writes the optional columns of a table that is too wide for jmzTab-m as one."""
-    lines = [f"COM\t{guarded_text(comment)}\n" for comment in study.metadata.comments]
-    keyed = [f"MTD\t{key}\t{guarded_text(value)}\n" for key, value in metadata_lines(study.metadata)]
-    stream.write("".join([*keyed, *lines]).encode())
+    tables = {section.prefix: _with_links(study, section) for section in SECTIONS}
+    metadata = copy.copy(study.metadata)
+    for section in SECTIONS if pack else ():
+        _pack_if_wide(tables[section.prefix], section, metadata)
+    keyed = [f"MTD\t{key}\t{guarded_text(value)}\n" for key, value in metadata_lines(metadata)]
+    comments = [f"COM\t{guarded_text(comment)}\n" for comment in metadata.comments]
+    stream.write("".join([*keyed, *comments]).encode())
     abundances = _AbundanceText(study)
     done, total = 0, sum(len(getattr(study, section.attribute)) for section in SECTIONS)
     for section in SECTIONS:
-        rows = len(getattr(study, section.attribute))
+        rows, columns = len(getattr(study, section.attribute)), tables[section.prefix]
         if not rows:
             continue
-        columns = _with_links(study, section)
-        optional = {name: column for name, column in columns.items() if name not in section.layout}
-        names = section.column_names(study.metadata)
-        if pack and len(optional) > 1 and len(names) + len(optional) > section.widest_with_several_optional:
-            optional = {terms.PACKED: _packed(optional)}
-            columns |= optional
+        names, optional = section.column_names(metadata), [name for name in columns if name not in section.layout]
         stream.write(("\n" + "\t".join([section.header, *names, *optional]) + "\n").encode())
         parts = list(_parts(study, [*section.layout, *optional], columns, abundances))
         start_of_row = f"{section.prefix}\t".encode()
@@ -51,6 +51,22 @@ def write_study(study: Study, stream: BinaryIO, *, pack: bool = True, progress: 
             stream.writelines([start_of_row, (b"\n" + start_of_row).join(joined), b"\n"])
             done += block.stop - block.start
             progress("Writing", done, total)
+
+
+def _pack_if_wide(columns: dict[str, pd.Series[Any]], section: Section, metadata: Metadata) -> None:
+    """Comments then tell the names and units of the packed columns, since a unit must name a column of the file."""
+    names = [name for name in columns if name not in section.layout]
+    width = len(section.column_names(metadata)) + len(names)
+    if len(names) < 2 or width <= section.widest_with_several_optional or not len(columns[section.id_column]):
+        return
+    columns[terms.PACKED] = _packed({name: columns.pop(name) for name in names})
+    units, key = getattr(metadata, section.units), section.units_key
+    notes = [
+        f"{section.prefix} = {' '.join(names)}",
+        *(f"{key} = {n}={unit}" for n, unit in units.items() if n in names),
+    ]
+    setattr(metadata, section.units, {name: unit for name, unit in units.items() if name not in names})
+    metadata.comments = [*metadata.comments, *(PACKING_NOTE + note for note in notes)]
 
 
 def _blocks(rows: int, width: int) -> Iterator[slice]:
@@ -121,7 +137,7 @@ def _with_links(study: Study, section: Section) -> dict[str, pd.Series[Any]]:
     if links["origin"].notna().any():
         # One word if a row's links agree, else one for each link.
         origins = pd.DataFrame({"row": rows, "origin": links["origin"].array})
-        of_row = origins["origin"].eq(STORED).groupby(rows).transform("nunique") > 1
+        of_row = origins["origin"].fillna("").groupby(rows).transform("nunique") > 1
         shown = origins[of_row | ~origins["row"].duplicated()]
         columns[terms.SPECTRA_REF_ORIGIN] = group_lists(shown["row"], shown["origin"], len(table), TEXTS)
     return columns

@@ -129,12 +129,11 @@ def _check_runs(document: Document) -> None:
 
 
 def _check_column_units(document: Document) -> None:
-    for key in (entry for entry in METADATA if not isinstance(entry, Element) and entry.kind is Kind.COLUMN_UNITS):
-        section = next(section for section in SECTIONS if section.units == key.attribute)
+    for section in SECTIONS:
         known = unit_columns(document, section)
         for column in getattr(document.study.metadata, section.units):
             if column not in known:
-                document.flag_key("unit-of-no-column", f"{key.name} {column}")
+                document.flag_key("unit-of-no-column", f"{section.units_key} {column}")
 
 
 def _note_reference_quirks(document: Document) -> None:

@@ -1,0 +1,143 @@
+"""What names a molecule: identifiers and their databases, the lists beside them, scores and ambiguity codes."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from tomztab.chemistry.formulas import normalise_formula
+from tomztab.model import terms
+from tomztab.model.columns import INTEGER, TEXT, TEXTS, flatten_lists, group_lists, list_lengths, missing
+from tomztab.model.locations import URI, repaired_uri
+from tomztab.model.metadata import Database, Metadata
+from tomztab.model.param import Param
+from tomztab.mztabm.repair.items import items_of, rewrite_items, set_items
+from tomztab.mztabm.repair.log import Repairs
+from tomztab.mztabm.repair.metadata import is_absolute
+from tomztab.mztabm.rules.cells import wrong_ambiguity_codes
+from tomztab.mztabm.rules.forms import has_declared_prefix, measure_key
+from tomztab.mztabm.rules.metadata import is_no_database
+from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, PARALLEL, Section
+
+_IDENTIFIER = "database_identifier"
+_UNKNOWN = "unknown"
+
+
+def mend_identities(repairs: Repairs) -> None:
+    _mend_null_identifiers(repairs)
+    _mend_bar_counts(repairs)
+    for section in (MOLECULES, EVIDENCE):
+        _mend_prefixes(repairs, section)
+        rewrite_items(repairs, section, "uri", _uri, "bad-uri", "URIs were rewritten as valid, absolute ones.")
+        rewrite_items(repairs, section, "chemical_formula", _formula, "bad-formula", "Formulas were put in Hill order.")
+    _declare_measures(repairs)
+    _mend_ambiguity_codes(repairs)
+
+
+def _uri(text: str) -> str | None:
+    return text if URI.fullmatch(text) else repaired_uri(text) if is_absolute(text) else None
+
+
+def _formula(text: str) -> str:
+    return normalise_formula(text) or text
+
+
+def _declared(metadata: Metadata, prefix: str) -> str:
+    if prefix.lower() not in (database.prefix.lower() for database in metadata.databases):
+        name = terms.NOT_REPORTED if prefix == _UNKNOWN else Param.user(prefix)
+        metadata.databases.append(Database(term=name, prefix=prefix, version="Unknown", uri=terms.UNKNOWN_URI))
+    return prefix
+
+
+def _mend_null_identifiers(repairs: Repairs) -> None:
+    """jmzTab-m counts the identifier `null` as no item, and then rejects a name or formula beside it."""
+    study, molecules = repairs.study, repairs.study.molecules
+    counts = np.column_stack([list_lengths(molecules[name]) for name in PARALLEL])
+    rows, identifiers = flatten_lists(molecules[_IDENTIFIER])
+    without = np.bincount(rows, identifiers.notna(), len(molecules)) == 0
+    named = np.zeros(len(molecules), dtype=bool)
+    for name in PARALLEL if (without & counts.any(axis=1)).any() else ():
+        owners, items = flatten_lists(molecules[name])
+        named[owners[items.notna().to_numpy()]] = True
+    message = f"Where no identifier was given, {_UNKNOWN}:null stands for one."
+    if (lacking := without & named).any():
+        # Two names beside one formula are one name with a bar in it, as lipids have.
+        fewest = np.where(counts > 0, counts, counts.max()).min(axis=1)
+        owners = np.repeat(np.flatnonzero(lacking), fewest[lacking])
+        placeholder = _declared(study.metadata, _UNKNOWN) + ":null"
+        placeholders = group_lists(owners, [placeholder] * len(owners), len(molecules), TEXTS)
+        molecules[_IDENTIFIER] = placeholders.where(lacking, molecules[_IDENTIFIER])
+        repairs.of_rows("null-identifier", message, MOLECULES, lacking)
+    nulls, databases = study.evidence[_IDENTIFIER].isna(), study.metadata.databases
+    if nulls.any() and databases and not any(map(is_no_database, databases)):
+        study.evidence[_IDENTIFIER] = study.evidence[_IDENTIFIER].fillna(_declared(study.metadata, _UNKNOWN) + ":null")
+        repairs.of_rows("null-identifier", message, EVIDENCE, nulls)
+
+
+def _mend_bar_counts(repairs: Repairs) -> None:
+    molecules = repairs.study.molecules
+    wanted = list_lengths(molecules[_IDENTIFIER])
+    for name in PARALLEL:
+        counts = list_lengths(molecules[name])
+        wrong = (counts > 0) & (counts != wanted)
+        if not wrong.any():
+            continue
+        rows, items = flatten_lists(molecules[name])
+        stated = wrong & (np.bincount(rows, items.notna(), len(molecules)) > 0)
+        one_name = stated & (wanted == 1) & (name == "chemical_name")
+        kept = repairs.keep_cells(MOLECULES, name, stated & ~one_name)
+        joined = items[one_name[rows]].astype(TEXT).fillna("null").groupby(rows[one_name[rows]]).agg("\u00a6".join)
+        replaced = group_lists(joined.index, joined, len(molecules), molecules[name].dtype)
+        molecules[name] = replaced.where(wrong, molecules[name])
+        message = "Several names beside one identifier were taken as one, with '\u00a6' for each '|'."
+        repairs.of_rows("bar-count", message, MOLECULES, one_name)
+        message = f"Lists of {name} that cannot be paired with the identifiers were moved to {kept}."
+        repairs.of_rows("bar-count", message, MOLECULES, stated & ~one_name, "warning")
+
+
+def _mend_prefixes(repairs: Repairs, section: Section) -> None:
+    table, metadata = repairs.document.table(section), repairs.study.metadata
+    rows, identifiers = items_of(table[_IDENTIFIER])
+    wrong = identifiers.notna().to_numpy() & ~has_declared_prefix(identifiers, metadata)
+    if not wrong.any():
+        return
+    prefixed = wrong & identifiers.str.match(r"[A-Za-z][A-Za-z0-9_.-]*:").to_numpy(bool)
+    for prefix in dict.fromkeys(re.sub(":.*", "", text) for text in identifiers[prefixed]):
+        _declared(metadata, prefix)
+    message = "A database was declared for each identifier prefix that had none."
+    repairs.of_rows("undeclared-prefix", message, section, rows[prefixed])
+    if (bare := wrong & ~prefixed).any():
+        set_items(table, _IDENTIFIER, rows, identifiers.mask(bare, _declared(metadata, _UNKNOWN) + ":" + identifiers))
+        message = f"Identifiers that name no database got the prefix '{_UNKNOWN}:'."
+        repairs.of_rows("undeclared-prefix", message, section, rows[bare])
+
+
+def _declare_measures(repairs: Repairs) -> None:
+    study = repairs.study
+    declared = set(map(measure_key, study.metadata.confidence_measures))
+    used = {measure_key(each): each for each in study.molecules["best_id_confidence_measure"].dropna().unique()}
+    for measure in (measure.with_value("") for key, measure in used.items() if key not in declared):
+        study.metadata.confidence_measures.append(measure)
+        study.evidence_scores = np.hstack([study.evidence_scores, missing(len(study.evidence), 1)])
+        repairs.of_key("undeclared-measure", f"The score '{measure.name}' was declared.", "")
+
+
+def _mend_ambiguity_codes(repairs: Repairs) -> None:
+    study, name = repairs.study, "SME_ID_REF_ambiguity_code"
+    wrong = wrong_ambiguity_codes(repairs.document)
+    if not wrong.any():
+        return
+    features, evidence = study.features, study.evidence
+    owners, cited = study.feature_evidence()
+    described = evidence[[_IDENTIFIER, "chemical_formula", "smiles"]].fillna("").sum(axis=1).astype(TEXT)
+    compounds = pd.factorize(evidence["chemical_name"].str.lower().fillna(described))[0]
+    rows = np.bincount(owners, minlength=len(features))
+    rivals = np.bincount(np.unique(np.column_stack([owners, compounds[cited]]), axis=0)[:, 0], minlength=len(features))
+    codes = np.select([rows < 2, rivals == rows, rivals == 1], [np.nan, 1, 2], 3)
+    repairs.keep_cells(FEATURES, name, wrong & features[name].notna().to_numpy())
+    features[name] = features[name].mask(wrong, pd.Series(codes).astype(INTEGER))
+    repairs.of_rows(
+        "ambiguity-code", "Ambiguity codes were set from the evidence that each feature cites.", FEATURES, wrong
+    )

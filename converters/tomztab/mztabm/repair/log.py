@@ -1,0 +1,72 @@
+"""The account of a repair."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from tomztab.diagnostics import Level, Notice, Notices, Place
+from tomztab.model.columns import opt_name, text_column
+from tomztab.model.param import Param
+from tomztab.model.study import Study
+from tomztab.mztabm.cells import NULL, format_column, unguarded
+from tomztab.mztabm.document import Document
+from tomztab.mztabm.schema import Section
+
+_PLACES = 10
+
+
+@dataclass
+class Repairs:
+    """Lists each repair under the code of the finding that it mends, and keeps the values that had to give way."""
+
+    document: Document
+    notices: Notices
+    file: str | None = None
+
+    @property
+    def study(self) -> Study:
+        return self.document.study
+
+    def of_rows(
+        self,
+        code: str,
+        message: str,
+        section: Section,
+        rows: npt.ArrayLike,
+        level: Level = "info",
+        assumed: bool = False,
+    ) -> None:
+        """`rows` is a mask or positions. An assumption is also written into the file."""
+        given = np.asarray(rows)
+        positions = np.flatnonzero(given) if given.dtype == bool else given.astype(np.int64)
+        placed = self.document.tables.get(section.prefix)
+        lines = placed.rows[np.unique(positions[positions < len(placed.rows)])[:_PLACES]].tolist() if placed else []
+        places = [Place(self.file, line) for line in lines]
+        self.notices.add(Notice(code, level, message, count=len(positions), places=places, assumption=assumed))
+
+    def of_key(self, code: str, message: str, label: str, level: Level = "info", assumed: bool = False) -> None:
+        line = self.document.key_lines.get(label)
+        self.notices.add(
+            Notice(code, level, message, places=[Place(self.file, line)] if line else [], assumption=assumed)
+        )
+
+    def keep_cells(self, section: Section, name: str, rows: npt.ArrayLike, cells: pd.Series[Any] | None = None) -> str:
+        """Copy some cells of a column, or `cells`, to a new optional column, and give its name."""
+        table = self.document.table(section)
+        chosen = np.zeros(len(table), dtype=bool)
+        chosen[np.asarray(rows)] = True
+        kept = opt_name("source_id" if name == section.id_column else f"source_{name}", table.columns)
+        if chosen.any():
+            text = text_column(unguarded(format_column(table[name]))) if cells is None else cells
+            table[kept] = text.where(chosen & (text != NULL))
+        return kept
+
+    def keep_value(self, label: str, value: object) -> None:
+        """Hold on to a metadata value as a custom parameter."""
+        self.study.metadata.custom.append(Param.user(re.sub(r"\[(\d+)\]", r" \1", label), value))
