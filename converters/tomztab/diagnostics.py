@@ -76,6 +76,10 @@ class Notices:
         """Something that the input does not state was assumed. The output's metadata repeats the message."""
         self.add(Notice(code, level, message, remedy, int(count), assumption=True))
 
+    def withdraw(self, code: str) -> None:
+        """Forget an assumption that a later step made needless."""
+        self._notices = {key: notice for key, notice in self._notices.items() if notice.code != code}
+
     def at_level(self, level: Level) -> list[Notice]:
         return [notice for notice in self if notice.level == level]
 

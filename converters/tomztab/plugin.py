@@ -1,5 +1,6 @@
 """All that a source may import from tomztab. docs/plugin-reference.md describes it."""
 
+from tomztab import limits
 from tomztab.builder.injections import Injection
 from tomztab.builder.study import build_study
 from tomztab.chemistry.adducts import Adduct, parse_adduct
@@ -27,7 +28,8 @@ from tomztab.model.metadata import (
 from tomztab.model.param import Param
 from tomztab.model.study import Peaks, Study
 from tomztab.model.usi import usi_scans
-from tomztab.model.vocabulary import term_name
+from tomztab.mztabm.reader import is_mztabm
+from tomztab.mztabm.repair.source import read_repaired as read_mztabm
 from tomztab.options import Options
 from tomztab.tabular.lines import read_lines
 from tomztab.tabular.peek import Peek, column_key
@@ -67,15 +69,17 @@ __all__ = [
     "column_key",
     "file_name",
     "formula_mass",
+    "is_mztabm",
+    "limits",
     "listed",
     "normalise_formula",
     "open_input",
     "opt_name",
     "parse_adduct",
     "read_lines",
+    "read_mztabm",
     "repaired_uri",
     "run_stem",
-    "term_name",
     "terms",
     "usi_scans",
 ]

@@ -69,11 +69,6 @@ def terms() -> dict[str, Term]:
     return found
 
 
-def term_name(accession: str) -> str | None:
-    """The current name of a PSI-MS or unit term; None for any other accession."""
-    return term.name if accession.startswith(("MS:", "UO:")) and (term := terms().get(accession)) else None
-
-
 @cache
 def ancestors(accession: str) -> frozenset[str]:
     """All terms above this one; empty for an unknown accession."""
