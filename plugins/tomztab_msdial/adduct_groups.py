@@ -1,0 +1,54 @@
+"""Ions of one molecule, from remarks such as `adduct linked to 131_[M+Na]+`."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from tomztab.plugin import Notices, parse_adduct
+from tomztab_msdial.columns import ADDUCT, CURATION, RT, Columns, Floats
+
+_LINK = re.compile(r"adduct linked to (\d+)_([^;]+)")
+_MOST_MASS_DIFFERENCE = 0.1
+_MOST_MINUTES_APART = 0.5
+
+
+def adduct_groups(columns: Columns, ids: pd.Series[str], mz: Floats, notices: Notices) -> list[int]:
+    """A group number for each row. In filtered or merged tables ids mislead, so each link must also fit the ions."""
+    adducts = [parse_adduct(text) for text in columns.text(*ADDUCT).fillna("")]
+    masses = [
+        (value * abs(adduct.charge) - adduct.mass_shift) / adduct.molecules if adduct else np.nan
+        for value, adduct in zip(mz, adducts, strict=True)
+    ]
+    times = np.nan_to_num(columns.numbers(*RT))
+    rows_of = ids.groupby(ids).indices
+    leaders = list(range(len(ids)))
+    remarks = columns.text(CURATION, "Comment").fillna("")
+    links = [(row, target, adduct) for row, text in enumerate(remarks) for target, adduct in _LINK.findall(text)]
+    unfit = []
+    for row, target, adduct in links:
+        partners = [
+            int(other)
+            for other in rows_of.get(target, ())
+            if adducts[other] == parse_adduct(adduct)
+            and abs(masses[other] - masses[row]) <= _MOST_MASS_DIFFERENCE
+            and abs(times[other] - times[row]) <= _MOST_MINUTES_APART
+        ]
+        if len(partners) == 1:
+            leaders[_leader(leaders, row)] = _leader(leaders, partners[0])
+        else:
+            unfit.append(row)
+    message = "Adduct links were not followed, as no row with that id has the adduct, mass and retention time."
+    notices.warn("adduct-link-unfit", message, count=len(unfit), places=map(columns.table.place, unfit))
+    if not links:
+        notices.info("no-adduct-links", "The table has no adduct links, so each row is a molecule of its own.")
+    return [_leader(leaders, row) for row in range(len(leaders))]
+
+
+def _leader(leaders: list[int], row: int) -> int:
+    while leaders[row] != row:
+        leaders[row] = leaders[leaders[row]]
+        row = leaders[row]
+    return row

@@ -1,0 +1,114 @@
+"""Each row's one candidate, with its scores as MS-DIAL wrote them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tomztab.plugin import Injection, Param, Request, listed, opt_name, run_stem
+from tomztab_msdial.columns import (
+    ADDUCT,
+    LIBRARY_VALUES,
+    MATCH_FLAGS,
+    NAME,
+    REFERENCE_RUN,
+    SCORES,
+    TAG,
+    Columns,
+    Floats,
+    Mask,
+    whole,
+)
+from tomztab_msdial.names import Names, split_names
+from tomztab_msdial.reliability import grade
+
+_INCHIKEY = "opt_global_cv_MS:1002894_InChIKey"
+_UNNAMED_MATCH = "opt_global_unnamed_match"
+_IDENTITY = ("Formula", "Ontology", "INCHIKEY", "SMILES")
+
+
+@dataclass
+class Annotations:
+    candidates: dict[str, Any] | None = None
+    scores: dict[Param, Floats] = field(default_factory=dict)
+    unnamed: dict[str, pd.Series[str]] = field(default_factory=dict)  # a column for the features
+
+
+def read_annotations(columns: Columns, samples: Sequence[Injection], request: Request) -> Annotations:
+    if not columns.has(*NAME):
+        return Annotations()
+    names = split_names(columns.text(*NAME, to="chemical_name"))
+    named = names.name.notna().to_numpy()
+    links = columns.text("LINK")
+    texts = {
+        "name": names.name,
+        "formula": columns.text("Formula", to="chemical_formula"),
+        "smiles": columns.text("SMILES", to="smiles"),
+        "uri": links.where(links.str.match("https?://")),
+        "adduct": columns.text(*ADDUCT),
+        "database": columns.comment_field("Annotation method"),
+        "opt_global_suggestion": names.doubt,
+        "opt_global_sum_composition": names.sum_composition,
+        **_further_columns(columns),
+    }
+    candidates = {
+        "feature": np.flatnonzero(named),
+        **{name: cells[named] for name, cells in texts.items() if cells[named].count()},
+        "theoretical_mz": columns.numbers("Reference m/z", to="theoretical_mass_to_charge")[named],
+        "run": _reference_runs(columns, samples, named, request),
+        **grade(columns, named, names.doubt.notna().to_numpy(), request),
+    }
+    scores = {
+        Param.user(f"MS-DIAL {name}"): columns.numbers(name, to="id_confidence_measure")[named]
+        for name in SCORES
+        if columns.has(name)
+    }
+    return Annotations(candidates, scores, _unnamed_matches(columns, names, request))
+
+
+def _further_columns(columns: Columns) -> dict[str, pd.Series[str]]:
+    codes = columns.carry("opt_global_annotation_tag", TAG) | columns.carry("opt_global_MSI_level", "MSI level")
+    further = {name: whole(cells) for name, cells in codes.items()}
+    for keys in columns.carry(_INCHIKEY, "INCHIKEY").values():
+        sound = keys.str.fullmatch("[A-Z]{14}-[A-Z]{10}-[A-Z]")
+        further |= {_INCHIKEY: keys.where(sound), "opt_global_source_InChIKey": keys.mask(sound)}
+    for name in ("Ontology", "LINK"):
+        further |= columns.carry(opt_name(name), name)
+    for name in LIBRARY_VALUES:
+        further |= columns.carry_number(opt_name(name), name)
+    for name in MATCH_FLAGS:
+        further |= columns.carry_flag(opt_name(name), name)
+    return further
+
+
+def _reference_runs(columns: Columns, samples: Sequence[Injection], named: Mask, request: Request) -> Floats:
+    """The position of the sample that gave each candidate's spectrum."""
+    if not columns.has(REFERENCE_RUN):
+        return np.full(named.sum(), 0 if len(samples) == 1 else np.nan)
+    stated = columns.text(REFERENCE_RUN)[named]
+    positions = {run_stem(sample.name): position for position, sample in reversed(list(enumerate(samples)))}
+    known = {name: positions.get(run_stem(name), np.nan) for name in stated.dropna().unique()}
+    runs = stated.map(known).to_numpy(np.float64)
+    strays = stated[np.isnan(runs)].dropna()
+    message = f"The spectra behind some names are from runs such as {listed(strays.unique(), 2)}, which have no column."
+    request.notices.info("reference-run-unknown", message, count=len(strays))
+    return runs
+
+
+def _unnamed_matches(columns: Columns, names: Names, request: Request) -> dict[str, pd.Series[str]]:
+    """Rows that match something, yet name no compound, have no evidence row to hold what they say."""
+    has_identity = np.any([columns.text(name).notna() for name in _IDENTITY], axis=0)
+    rows = names.name.isna() & (names.unidentified.notna() | has_identity)
+    if not rows.any():
+        return {}
+    texts = names.unidentified[rows].fillna("Unknown")
+    for name in (*_IDENTITY, TAG, "Reference m/z", *LIBRARY_VALUES, *SCORES):
+        cells = columns.text(name)[rows].str.replace(r"^(-?\d+),(\d+)$", r"\1.\2", regex=True)
+        texts += (f"; {name}: " + cells.mask(cells.str.fullmatch(r"-1(?:\.0+)?"))).fillna("")
+    message = f"Matches that name no compound, such as RIKEN's unidentified spectra, are kept in {_UNNAMED_MATCH}."
+    request.notices.info("unnamed-match-kept", message, count=rows.sum())
+    return {_UNNAMED_MATCH: texts.reindex(rows.index)}

@@ -1,0 +1,163 @@
+"""The descriptive columns of MS-DIAL's tables: their names in every version, and how their cells are read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from tomztab.plugin import Peek, Request, Table, listed
+
+Floats = npt.NDArray[np.float64]
+Mask = npt.NDArray[np.bool_]
+
+# Each tuple holds the names of one column; the first that a table has is read.
+ID = ("Alignment ID", "Peak ID")
+MZ = ("Average Mz", "Quant mass", "Precursor m/z", "Model ion mz", "m/z")
+RT = ("Average Rt(min)", "RT (min)")
+RETENTION_INDEX = ("Average RI", "Retention index")
+MOBILITY = ("Average mobility", "Average drift time", "Mobility", "Drift time")
+CCS = ("Average CCS", "CCS")
+NAME = ("Metabolite name", "Title", "Name")
+ADDUCT = ("Adduct type", "Adduct ion name", "Adduct ion", "Adduct")
+ISOTOPE = ("Isotope", "Isotope tracking weight number")
+TAG = "Annotation tag (VS1.0)"
+REFERENCE_RUN = "Spectrum reference file name"
+CURATION = "Post curation result"
+
+SPECTRA = (
+    *("MS1 isotopic spectrum", "MS1 isotopes", "MS1 spectrum"),
+    *("MS/MS spectrum", "EI spectrum", "Spectrum"),
+)
+SPECTRUM_SCORES = ("Total spectrum similarity", "Weighted dot product", "Dot product", "Simple dot product")
+SCORES = (
+    *("Total score", *SPECTRUM_SCORES, "Reverse dot product", "Fragment presence %", "Matched peaks percentage"),
+    *("Matched peaks count", "m/z similarity", "RT similarity", "RI similarity", "CCS similarity"),
+)
+LIBRARY_VALUES = ("Reference RT", "Reference RI", "Reference CCS")
+MATCH_FLAGS = (
+    *("RT matched", "RI matched", "RT/RI matched", "CCS matched", "m/z matched"),
+    *("MS/MS matched", "EI-MS matched"),
+)
+FEATURE_FLAGS = (
+    *("MS/MS assigned", "MS/MS included", "Manually modified", "Mannually modified"),
+    *("Manually modified for quantification", "Manually modified for annotation"),
+)
+DESCRIPTIVE = (
+    *(*ID, *MZ, *RT, *RETENTION_INDEX, *MOBILITY, *CCS, *NAME, *ADDUCT, *ISOTOPE, TAG, REFERENCE_RUN, CURATION),
+    *(*SPECTRA, *SCORES, *LIBRARY_VALUES, *MATCH_FLAGS, *FEATURE_FLAGS),
+    *("Fill %", "Reference m/z", "Formula", "Ontology", "INCHIKEY", "SMILES", "LINK", "MSI level", "Comment"),
+    *("Isotope tracking parent ID", "S/N average", "Ion mode"),
+)
+
+# Spreadsheets write truth values in their own language.
+TRUTH = {
+    **dict.fromkeys(("true", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"), "true"),
+    **dict.fromkeys(("false", "falsch", "faux", "falso", "onwaar"), "false"),
+}
+_NONE = -1  # in scores, library values, retention indices and mobilities
+
+
+def key(name: str) -> str:
+    """A name's letters and digits: versions differ in blanks, and R turns punctuation into dots."""
+    return re.sub(r"[\W_]+", "", name).casefold()
+
+
+def spellings(names: Iterable[str]) -> list[str]:
+    """These header cells as MS-DIAL writes them, and as R or a script leaves them."""
+    return [spelt for name in names for spelt in (name, re.sub(r"\W", ".", name), name.replace(" ", "_"))]
+
+
+def keys_of(peek: Peek, signs: Iterable[str]) -> list[str]:
+    """The keys of the header that holds one of `signs`; none if there is no such header."""
+    return [key(name) for name in peek.header(spellings(signs)) or ()]
+
+
+def has_any(keys: Collection[str], *names: str) -> bool:
+    return any(key(name) in keys for name in names)
+
+
+class Columns:
+    """A table's columns by name, without the samples, whose names may be anything."""
+
+    def __init__(self, table: Table, request: Request, samples: Collection[int] = ()) -> None:
+        self.table, self._notices = table, request.notices
+        self._positions: dict[str, int] = {}
+        for position in sorted(set(range(len(table.names))) - set(samples)):
+            self._positions.setdefault(key(table.names[position]), position)
+        if not request.options.peak_lists:  # before any cell is read: they are most of the file
+            spectra = (self._positions[key(name)] for name in SPECTRA if self.has(name))
+            table.leave_out(spectra, "it is a peak list; --peak-lists carries it")
+
+    def find(self, *names: str) -> int | None:
+        return next((self._positions[each] for each in map(key, names) if each in self._positions), None)
+
+    def has(self, *names: str) -> bool:
+        return self.find(*names) is not None
+
+    @property
+    def is_gc(self) -> bool:
+        return self.has("Quant mass", "Model ion mz", "EI spectrum")
+
+    def text(self, *names: str, to: str = "") -> pd.Series[str]:
+        return _recorded(self.table.text(self.find(*names), to=to))
+
+    def numbers(self, *names: str, to: str = "") -> Floats:
+        """An optional number. Edited tables may hold text in its place, which costs a warning and not the table."""
+        position = self.find(*names)
+        values = self.table.numbers(position, to=to, lenient=True)
+        if to:
+            cells = self.text(*names)
+            words = np.flatnonzero(np.isnan(values) & cells.notna().to_numpy())
+            self._notices.warn(
+                "text-for-number",
+                f"Text such as {listed(cells.iloc[words[:1]])} stands where a number belongs, and was written as null.",
+                remedy="Check that the header fits the rows.",
+                count=len(words),
+                places=(self.table.place(row, position) for row in words),
+            )
+        return np.where(values == _NONE, np.nan, values)
+
+    def flag(self, *names: str) -> pd.Series[str]:
+        """`true` or `false`, however it was saved; other text stays as it is."""
+        cells = self.text(*names)
+        meanings = TRUTH | {"1": "true", "0": "false"}
+        return cells.replace({cell: meanings.get(cell.lower(), cell) for cell in cells.dropna().unique()})
+
+    def comment_field(self, label: str) -> pd.Series[str]:
+        """From version 5's comments, such as `Normalized unit: Intensity; Annotation method: MassBank`."""
+        comments = self.text("Comment")
+        field = comments.str.replace(rf"(?s)^.*{label}:? *([^;]*).*$", r"\1", regex=True).str.strip()
+        return field.where(comments.str.contains(label, regex=False) & (field != ""))
+
+    def carry(self, name: str, *names: str) -> dict[str, pd.Series[str]]:
+        """A column as the optional column `name`, unless it holds nothing."""
+        position = self.find(*names)
+        return {} if position is None else self._filled(position, name, _recorded(self.table.carry(position, name)))
+
+    def carry_number(self, name: str, *names: str) -> dict[str, pd.Series[str]]:
+        if (position := self.find(*names)) is None:
+            return {}
+        known = self.table.numbers(position, lenient=True) != _NONE
+        return self._filled(position, name, self.table.carry(position, name).where(known))
+
+    def carry_flag(self, name: str, *names: str) -> dict[str, pd.Series[str]]:
+        return {name: self.flag(*names)} if self.carry(name, *names) else {}
+
+    def _filled(self, position: int, name: str, cells: pd.Series[str]) -> dict[str, pd.Series[str]]:
+        if cells.count():
+            return {name: cells}
+        self.table.leave_out([position], "it is empty")
+        return {}
+
+
+def whole(numbers: pd.Series[str]) -> pd.Series[str]:
+    """Ids and codes without the `.0` that pandas and R add."""
+    return numbers.str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
+
+
+def _recorded(cells: pd.Series[str]) -> pd.Series[str]:
+    return cells.where(cells != "No record")

@@ -1,0 +1,73 @@
+"""Tables that a spreadsheet, pandas or R saved again give what the export gives."""
+
+import csv
+import io
+import re
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from support.running import convert, refusal, save
+from synthetic.msdial import CAFFEINE, FEATURES, alignment, peak_list, text
+
+QUOTED = CAFFEINE | {"Alignment ID": "9", "Metabolite name": '"1,3,7-Trimethylxanthine"'}
+GRIDS = {"alignment": alignment("lc-mobility-5", [*FEATURES, QUOTED]), "peaks": peak_list("lc-4", [*FEATURES, QUOTED])}
+
+
+def as_csv(grid, separator=","):
+    out = io.StringIO()
+    csv.writer(out, delimiter=separator).writerows(grid)
+    return out.getvalue()
+
+
+def german(grid):
+    words = {"True": "WAHR", "False": "FALSCH"}
+    cells = [[words.get(cell, re.sub(r"^(-?\d+)\.(\d+)$", r"\1,\2", cell)) for cell in row] for row in grid]
+    return as_csv(cells, ";").encode("utf-8-sig")
+
+
+def workbook(grid):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Notes on this study"])
+    sheet = book.create_sheet("result")
+    for row in grid:
+        sheet.append([{"True": True, "False": False}.get(cell, cell) for cell in row])
+    book.save(content)
+    return content.getvalue()
+
+
+def through_pandas(grid):
+    return pd.read_csv(io.StringIO(as_csv(grid)), dtype=str, keep_default_na=False).to_csv(index=False)
+
+
+FORMS = {
+    "csv": as_csv,
+    "german": german,
+    "utf-16": lambda grid: as_csv(grid, "\t").encode("utf-16"),
+    "titled": lambda grid: as_csv([["Liver study", *[""] * (len(grid[0]) - 1)], [], *grid]),
+    "workbook": workbook,
+    "pandas": through_pandas,
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("layout", GRIDS)
+def test_the_result_is_the_same(layout, form):
+    plain = convert(save("Area.txt", text(GRIDS[layout])))
+    assert convert(save("Area.txt", FORMS[form](GRIDS[layout]))).results() == plain.results()
+
+
+def test_r_respells_the_header_and_adds_row_names():
+    header, *rows = alignment()[4:]
+    names = [re.sub(r"\W", ".", name) for name in header[:-3]] + [f"{name}.1" for name in header[-3:]]
+    file = convert(save("Area.csv", as_csv([["", *names], *([number, *row] for number, row in enumerate(rows, 1))])))
+    plain = convert(save("Area.txt", text([header, *rows])))
+    assert (file.molecules, file.evidence) == (plain.molecules, plain.evidence)
+
+
+def test_a_row_that_ms_dials_own_csv_shifted_is_refused():
+    grid = alignment(features=[CAFFEINE, CAFFEINE | {"Metabolite name": '"2",3"-Diacetyl, sodium salt"'}])
+    message = " ".join(refusal(save("Area.csv", "\n".join(map(",".join, grid)))).split())
+    assert "line 7" in message
+    assert "tab-separated" in message
