@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Sequence
 
 from tomztab.contract import Source
 from tomztab.diagnostics import Place, TomztabError, listed
+from tomztab.table_command import table_advice
 from tomztab.tabular.peek import Peek, layouts
 
 UNRECOGNISED = "unrecognised"
 _SPECTRA_ROOTS = ("mzML", "indexedmzML", "mzXML")
 _SHEET_KEYS = ("filename", "file name", "sample name", "sample_name", "sample", "comment[data file]", "msfile")
 _MZ = re.compile(r"(?:^|[\W_])(?:m/?z|m\.z|mzmed|mass)(?:$|[\W_])", re.IGNORECASE)
-_RT = re.compile(r"(?:^|[\W_])(?:rt|rtmed|retention)", re.IGNORECASE)
 
 
 def unrecognised(peek: Peek, sources: Sequence[Source]) -> TomztabError:
@@ -38,14 +37,7 @@ def _seen(peek: Peek) -> tuple[str, str]:
     if tables and not any(map(_MZ.search, tables[0].names)) and peek.header(_SHEET_KEYS):
         return "a sample metadata table with no m/z column", "Give it with --samples, beside a feature table."
     if tables := layouts(peek, None):
-        return f"a table with the columns {listed(tables[0].names, 8)}", _table_command(peek.name, tables[0].names)
+        return f"a table with the columns {listed(tables[0].names, 8)}", table_advice(peek, tables[0])
     if b"\0" in peek.head:
         return "binary data", "Export a feature table as text."
     return f"text that starts with {listed([peek.text.lstrip().partition(chr(10))[0]])}", "Export a feature table."
-
-
-def _table_command(file: str, names: list[str]) -> str:
-    mz, rt = (next(filter(pattern.search, names), "COLUMN") for pattern in (_MZ, _RT))
-    words = ["tomztab", "convert", file, "--from", "table", "-O", f"mz={mz}", "-O", f"rt={rt}", "-O", "samples=PATTERN"]
-    command = shlex.join([*words, "--rt-unit", "minutes", "-o", "study.mztab"])
-    return f"If it is a feature table, name its columns (see `tomztab sources table`):\n  {command}\n"

@@ -1,0 +1,59 @@
+"""Work that must be done in an interpreter that has loaded nothing yet."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any, TypeVar
+
+import tomztab.plugin
+from tomztab.registry import ENTRY_POINT_GROUP
+
+_T = TypeVar("_T")
+
+
+def in_new_process(folder: Path, function: Callable[..., _T], *arguments: Any) -> _T:
+    """Call a function of this module in `folder`, with this process's packages and another order of sets."""
+    call = folder / "call.pickle"
+    call.write_bytes(pickle.dumps((function, arguments)))
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
+        "PYTHONHASHSEED": "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1",
+    }
+    command = [sys.executable, "-c", f"from {__name__} import answer; answer({call.name!r})"]
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True)
+    if done.returncode:
+        raise AssertionError(f"It failed in a new process:\n{done.stderr.decode(errors='replace')}")
+    result: _T = pickle.loads(call.read_bytes())
+    return result
+
+
+def answer(call: str) -> None:
+    function, arguments = pickle.loads(Path(call).read_bytes())
+    Path(call).write_bytes(pickle.dumps(function(*arguments)))
+
+
+def converted(sample: Path, options: dict[str, Any]) -> bytes:
+    output = Path("again.mztab")
+    tomztab.convert(sample, output, **options)
+    return output.read_bytes()
+
+
+def cost_of_import(source: str) -> tuple[list[str], float]:
+    """The libraries that loading a source adds to those of `tomztab.plugin`, and the CPU seconds that it takes."""
+    point = entry_points(group=ENTRY_POINT_GROUP)[source]
+    before, start = _loaded_packages(), time.process_time()
+    point.load()()
+    seconds = time.process_time() - start
+    added = _loaded_packages() - before - sys.stdlib_module_names - {point.module.partition(".")[0]}
+    return sorted(name for name in added if not name.startswith("_")), seconds
+
+
+def _loaded_packages() -> set[str]:
+    return {name.partition(".")[0] for name in sys.modules}

@@ -1,0 +1,80 @@
+"""From the options to the columns that they mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Literal, TypeAlias
+
+from tomztab.plugin import Peek, Request, Table, TomztabError, column_key, listed
+
+Roles: TypeAlias = dict[str, int]
+"""A column's position, by the name of the option that chose it."""
+TimeUnit: TypeAlias = Literal["seconds", "minutes"]
+
+_NUMBERED = re.compile(r"#([1-9][0-9]{0,8})")
+# A bare `min` may mean minimum, so it counts only in brackets.
+_UNITS: dict[TimeUnit, re.Pattern[str]] = {
+    "minutes": re.compile(r"[(\[] ?mins? ?[)\]]|minutes"),
+    "seconds": re.compile(r"[(\[] ?s ?[)\]]|(?<![a-z])secs?(?![a-z])|seconds"),
+}
+
+
+def open_table(request: Request) -> Table:
+    """The header is the row with the m/z column's name. Failing that it is the first full row, to say what it lacks."""
+    peek = Peek(request.path, encoding=request.options.encoding, worksheet=request.options.worksheet)
+    return request.open_table(request.settings["mz"] if peek.header(request.settings["mz"]) else None)
+
+
+def find_roles(table: Table, given: Mapping[str, str | None]) -> Roles:
+    return {option: _position(table, option, column) for option, column in given.items() if column}
+
+
+def _position(table: Table, option: str, column: str) -> int:
+    found = [position for position, key in enumerate(table.keys) if key == column_key(column)]
+    if len(found) > 1:
+        found = [position for position in found if table.names[position] == column] or found
+    if len(found) > 1:
+        remedy = f"Choose one by its number: {' or '.join(f'-O {option}=#{position + 1}' for position in found[:5])}."
+        raise TomztabError("ambiguous-column", f"Several columns are named '{column}'.", remedy, table.place())
+    if found:
+        return found[0]
+    if (numbered := _NUMBERED.fullmatch(column)) and int(numbered[1]) <= len(table.names):
+        return int(numbered[1]) - 1
+    nearest = "".join(f"Did you mean '{name}'? " for name in get_close_matches(column, table.names, n=1))
+    message = f"There is no column '{column}', which -O {option} names."
+    raise TomztabError("missing-column", message, f"{nearest}The table has {listed(table.names, 12)}.", table.place())
+
+
+def find_samples(table: Table, pattern: re.Pattern[str], roles: Roles, request: Request) -> dict[int, str]:
+    """Each sample's name, by its column's position. A column with another role or without a name is no sample."""
+    free = {position: name for position, name in enumerate(table.names) if name and position not in roles.values()}
+    samples = {
+        position: match.groupdict().get("name") or name
+        for position, name in free.items()
+        if not (position == 0 and table.is_unnamed(position)) and (match := pattern.fullmatch(name))
+    }
+    if not samples:
+        message = f"-O samples='{pattern.pattern}' matches none of the columns {listed(free.values(), 12)}."
+        remedy = "It is a regular expression and must match a whole name: write .* for any text."
+        raise TomztabError("no-abundances", message, remedy, table.place())
+    columns = [free[position] for position in samples]
+    request.notices.info("samples-matched", f"The samples are {listed(columns, 8)}.")
+    return samples
+
+
+def time_unit(table: Table, roles: Roles, role: str, request: Request) -> TimeUnit:
+    """`--rt-unit`, else what the column's name says; the bounds may leave that to the apex's column."""
+    names = [table.keys[roles[each]] for each in (role, "rt") if each in roles]
+    stated = next((unit for name in names for unit, sign in _UNITS.items() if sign.search(name)), None)
+    unit, place = request.options.rt_unit or stated, table.place(column=roles[role])
+    if unit is None:
+        remedy = "Give --rt-unit minutes or --rt-unit seconds."
+        raise TomztabError("rt-unit-unknown", "Nothing tells the unit of these retention times.", remedy, place)
+    if stated not in (None, unit):
+        message = f"--rt-unit {unit} was used, although the column's name says {stated}."
+        request.notices.warn(
+            "rt-unit-contradicted", message, remedy="Leave the option out to follow the name.", places=[place]
+        )
+    return unit
