@@ -1,7 +1,7 @@
 """Spectrum links: the rows of `Study.links`.
 
 Checking them against spectra adds two columns that are not written: `status` ("checked", "unchecked" or "broken")
-and `precursor_error_ppm`.
+and `precursor_error_ppm`, the precursor's distance from the feature's m/z.
 """
 
 from __future__ import annotations
@@ -10,6 +10,10 @@ import pandas as pd
 
 STORED = "stored"
 INFERRED = "inferred"
+
+CHECKED = "checked"
+UNCHECKED = "unchecked"
+BROKEN = "broken"
 
 # What stands in place of a native id when evidence has no known spectrum.
 _DESCRIPTION = r"mz=[^;_ ]+(?:[;_]rt=\S+)?"

@@ -1,25 +1,9 @@
 """Run indexes, pairing runs with files, inferring and checking links."""
 
-from __future__ import annotations
+from tomztab.spectra.account import Linking
+from tomztab.spectra.describe import describe_spectra
+from tomztab.spectra.index import RunIndex
+from tomztab.spectra.kinds import is_spectra_file
+from tomztab.spectra.linking import check_links, link_spectra
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
-
-from tomztab.diagnostics import Notices, UsageError
-from tomztab.model.links import names_spectrum
-from tomztab.model.study import Study
-from tomztab.options import Options
-
-
-@dataclass
-class Linking:
-    def counts(self, study: Study) -> dict[str, Any]:
-        return {"unchecked": int(names_spectrum(study.links).sum())}
-
-
-def link_spectra(study: Study, options: Options, notices: Notices, run_files: Mapping[int, Path]) -> Linking:
-    if options.has_spectra or options.mgf:
-        raise UsageError("unsupported", "Spectra are not supported yet.")
-    return Linking()
+__all__ = ["Linking", "RunIndex", "check_links", "describe_spectra", "is_spectra_file", "link_spectra"]

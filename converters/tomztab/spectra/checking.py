@@ -1,0 +1,114 @@
+"""Holding the links that a study came with against the spectra."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+
+import numpy as np
+import pandas as pd
+
+from tomztab.model.columns import Floats, Integers
+from tomztab.model.links import INFERRED, names_spectrum
+from tomztab.model.study import Study, positions_of
+from tomztab.options import Options
+from tomztab.spectra.dia import is_window
+from tomztab.spectra.headers import as_number
+from tomztab.spectra.index import RunIndex
+from tomztab.spectra.ions import StudyIons
+from tomztab.spectra.link_rows import feature_rows
+from tomztab.spectra.native_ids import candidates
+
+# Other programs made these links, by tolerances of their own and on aligned times. So a check allows more than
+# inference does: so many times the options' tolerances, and for the precursor a fixed distance besides.
+_MZ_SLACK, _MZ_TOLERANCES = 0.01, 2
+_RT_WINDOWS_BEYOND_BOUNDS, _RT_WINDOWS_AROUND_APEX = 3, 6
+
+
+class Verdict(IntEnum):
+    """From the best to the worst. A link is broken from `MS1_EVIDENCE` on."""
+
+    SOUND = 0
+    OPEN = 1  # the spectrum exists, but states no precursor that could be compared
+    DRIFTED = 2  # an inferred link outside the table's times: the run's own, which found it, are not in an mzTab file
+    MS1_EVIDENCE = 3  # a sound spectrum of the feature, but cited by evidence that used no MS2
+    AMBIGUOUS = 4
+    TIME = 5
+    POLARITY = 6
+    PRECURSOR = 7
+    LEVEL = 8
+    MISSING = 9
+
+
+def evidence_levels(study: Study) -> Floats:
+    """The MS level that each piece of evidence states; NaN if it states none."""
+    codes, params = pd.factorize(study.evidence["ms_level"])
+    return np.array([*(as_number(param.value) for param in params), np.nan])[codes]
+
+
+class Checker:
+    """Judges `links`, which need not be in the study yet."""
+
+    def __init__(self, study: Study, links: pd.DataFrame, ions: StudyIons, options: Options) -> None:
+        self._links, self._ions, self._options = links, ions, options
+        named = np.flatnonzero(names_spectrum(links))
+        self._of_run = {run: named[rows] for run, rows in links.iloc[named].groupby("run").indices.items()}
+        self._features = feature_rows(study, links)
+        self._evidence = positions_of(links["SME_ID"], study.evidence["SME_ID"])
+        self._evidence_mz = np.append(study.evidence["exp_mass_to_charge"].to_numpy(), np.nan)
+        self._levels = np.append(evidence_levels(study), np.nan)
+
+    def cites(self, run: int) -> bool:
+        return run in self._of_run
+
+    def judge(self, run: int, index: RunIndex, headers: pd.DataFrame) -> pd.DataFrame:
+        """For each link into the run, by its row position: the `verdict`, and what was expected and found."""
+        rows = self._of_run[run]
+        references = self._links["spectrum"].iloc[rows]
+        cited, found = candidates(references, headers, has_scans=index.facts.format != "MGF")
+        spectra = headers.assign(is_window=is_window(headers)).iloc[found].reset_index(drop=True)
+        judged = self._compare(rows[cited], run, spectra).sort_values("verdict", kind="stable")
+        fits = judged["verdict"] <= Verdict.MS1_EVIDENCE
+        rivals = judged["id"].where(fits).groupby(level=0).transform("nunique")
+        judged["verdict"] = np.where(rivals > 1, Verdict.AMBIGUOUS, judged["verdict"])
+        best = judged[~judged.index.duplicated()].reindex(rows)
+        return best.assign(verdict=best["verdict"].fillna(int(Verdict.MISSING)).astype(np.int64))
+
+    def _compare(self, rows: Integers, run: int, spectra: pd.DataFrame) -> pd.DataFrame:
+        features, evidence, window = self._features[rows], self._evidence[rows], self._options.rt_window
+        overall, own = self._ions.overall.at(features), self._ions.in_run(run).at(features)
+        stated_mz = np.where(np.isnan(self._evidence_mz[evidence]), overall.mz, self._evidence_mz[evidence])
+        own_mz = np.where(np.isnan(own.mz) | (own.mz == overall.mz), stated_mz, own.mz)
+        level, precursor, seconds = (spectra[name].to_numpy() for name in ("ms_level", "precursor_mz", "seconds"))
+        wanted_level, has_precursor = self._levels[evidence], ~np.isnan(precursor) & ~(level < 2)
+
+        near = self._is_near(stated_mz, spectra) | self._is_near(own_mz, spectra)
+        reach = (_RT_WINDOWS_AROUND_APEX * window, _RT_WINDOWS_BEYOND_BOUNDS * window)
+        (early, late), (own_early, own_late) = overall.times(*reach), own.times(*reach)
+        mistimed = (seconds < np.fmin(early, own_early)) | (seconds > np.fmax(late, own_late))
+        # A feature's links are to fragment spectra. An MGF file's EI spectra, like chromatograms, state no level.
+        too_low = np.where(evidence >= 0, (level < 2) & (wanted_level >= 2), level < 2)
+        is_uv = np.isnan(level) & ~spectra["is_chromatogram"] & ~spectra["id"].str.startswith("index=")
+        faults = {
+            Verdict.LEVEL: too_low | (level < 1) | (is_uv & ~has_precursor),
+            # From MS3 on, the precursor is a fragment.
+            Verdict.PRECURSOR: has_precursor & ~near & ~(level > 2) & ~np.isnan(stated_mz),
+            Verdict.POLARITY: np.append(self._ions.signs, 0)[features] * spectra["polarity"].to_numpy() < 0,
+            Verdict.TIME: mistimed & (self._links["origin"].iloc[rows] != INFERRED).to_numpy(),
+            Verdict.MS1_EVIDENCE: (level >= 2) & (wanted_level == 1),
+            Verdict.DRIFTED: mistimed,
+            Verdict.OPEN: (level >= 2) & ~near,
+        }
+        verdicts = np.select([np.asarray(each) for each in faults.values()], list(map(int, faults)), Verdict.SOUND)
+        errors = np.where(has_precursor & near & ~spectra["is_window"], ppm_error(precursor, own_mz), np.nan)
+        judged = spectra[["id", "ms_level", "precursor_mz", "seconds", "polarity"]]
+        return judged.assign(verdict=verdicts, error=errors, wanted_mz=own_mz, wanted_seconds=own.apex).set_axis(rows)
+
+    def _is_near(self, mz: Floats, spectra: pd.DataFrame) -> np.ndarray:
+        allowed = _MZ_SLACK + _MZ_TOLERANCES * self._options.mz_tolerance * 1e-6 * mz
+        inside = spectra["is_window"] & (spectra["isolation_low"] <= mz) & (mz <= spectra["isolation_high"])
+        return np.asarray(inside | (np.abs(spectra["precursor_mz"].to_numpy() - mz) <= allowed))
+
+
+def ppm_error(precursor: Floats, mz: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        return np.where(mz > 0, (precursor - mz) / mz * 1e6, np.nan)

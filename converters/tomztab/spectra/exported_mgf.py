@@ -1,0 +1,151 @@
+"""`--mgf`: the spectra that the source exported beside its table, one or a few for each feature."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tomztab.diagnostics import Notices, Place, TomztabError, UsageError
+from tomztab.model import terms
+from tomztab.model.columns import INTEGER, TEXT, Integers
+from tomztab.model.links import INFERRED, STORED
+from tomztab.model.locations import file_name
+from tomztab.model.metadata import Run
+from tomztab.model.polarity import NAMES, feature_signs, polarity_terms, run_signs
+from tomztab.model.study import Study
+from tomztab.options import Options
+from tomztab.spectra import mgf
+from tomztab.spectra.headers import as_number
+from tomztab.spectra.inference import matches
+from tomztab.spectra.ions import StudyIons
+from tomztab.spectra.kinds import kind_of
+from tomztab.spectra.link_rows import feature_links, joined_links
+from tomztab.spectra.run_metadata import describe_file
+from tomztab.spectra.scan_lists import scan_list_links
+from tomztab.spectra.scanning import index_in_memory, mgf_index
+
+_EI_SECONDS = 0.5  # the table's times are the MGF's, rounded
+
+
+class ExportedMgf:
+    """The MGF's entries, each joined to its feature. Construction adds its run to the study."""
+
+    def __init__(self, path: Path, study: Study, options: Options, notices: Notices) -> None:
+        if (kind := kind_of(path)) != "MGF":
+            message = f"--mgf needs an MGF file, and this is an {kind}."
+            raise UsageError("bad-option", message, "Give it with --spectra.", Place(path.name))
+        self._study, self._notices, self._place = study, notices, Place(path.name)
+        self._entries = mgf.read_entries(path)
+        self.index = index_in_memory(mgf_index(path, self._entries), path)
+        self.headers = self.index.headers()
+        self.run = self._add_run()
+        ids = pd.Series(map(_feature_id, self._entries), dtype=TEXT)
+        self._origin = STORED if ids.count() else INFERRED
+        self._features, self._found = self._by_id(ids) if ids.count() else self._by_position(options)
+        if not len(self._found):
+            message = "No entry belongs to a feature of the table, by FEATURE_ID, SCANS, or precursor and time."
+            raise TomztabError("mgf-mismatch", message, "Export both files from one feature list.", self._place)
+        message = "Entries that belong to no feature of the table were passed over."
+        notices.info("mgf-entry-unused", message, count=len(ids) - len(set(self._found)), places=[self._place])
+
+    def links(self) -> pd.DataFrame:
+        """To the entries, and to the scans that they were made from. A SIRIUS export's MS1 entries are left out."""
+        fragments = self.headers["ms_level"].to_numpy()[self._found] != 1
+        features, found = self._features[fragments], self._found[fragments]
+        ids = self.headers["id"].array.take(found)
+        own = feature_links(self._study, features, run=self.run, spectrum=ids, origin=self._origin)
+        entries = [self._entries[position] for position in found]
+        return joined_links([scan_list_links(self._study, features, entries, self._place, self._notices), own])
+
+    def supply_charges(self) -> None:
+        features, evidence = self._study.features, self._study.evidence
+        stated = pd.Series(self.headers["precursor_charge"].to_numpy()[self._found]).groupby(self._features)
+        charges = stated.min().where(stated.min() == stated.max()).reindex(features.index).astype(INTEGER)
+        message = "The MGF gives another charge than the table, whose own was kept."
+        self._notices.info("charge-contradicted", message, count=(charges != features["charge"]).sum())
+        features["charge"] = features["charge"].fillna(charges)
+        owners, cited = self._study.feature_evidence()
+        of_evidence = pd.Series(features["charge"].array.take(owners)).groupby(cited).first()
+        evidence["charge"] = evidence["charge"].fillna(of_evidence)
+
+    def supply_polarity(self) -> None:
+        """From `IONMODE`, `ION` and negative charges, where the option and the table are silent."""
+        study, signs = self._study, self.headers["polarity"].to_numpy(np.int64)[self._found]
+        if any(run.scan_polarities for run in study.metadata.runs):
+            opposed = feature_signs(study)[self._features] * signs < 0
+            message = "Entries of the MGF are of the other polarity than their feature, whose own stands."
+            places = (Place(self._place.file, self._entries[position].line) for position in self._found[opposed])
+            remedy = "Check --polarity."
+            self._notices.warn("polarity-contradicted", message, remedy=remedy, count=opposed.sum(), places=places)
+        elif signs.any():
+            self._give_polarity(np.where(signs == 0, self._charge_signs(), signs) if signs.max() < 1 else signs)
+
+    def settle_polarity(self) -> None:
+        """As the last resort, `CHARGE=1+` means positive. The MGF's own run has the polarities of the others."""
+        runs = self._study.metadata.runs
+        if not any(run.scan_polarities for run in runs) and self._charge_signs().any():
+            self._give_polarity(self._charge_signs())
+            message = "The polarity was taken from the MGF's positive charges, which some tools also write for anions."
+            self._notices.assume("polarity-assumed", message, remedy="Give --polarity to be sure.")
+        runs[self.run].scan_polarities = polarity_terms(sign for run in runs for sign in run_signs(run))
+
+    def _charge_signs(self) -> Integers:
+        return np.array([self._entries[position].charge[1] for position in self._found], dtype=np.int64)
+
+    def _give_polarity(self, signs: Integers) -> None:
+        present, features = set(signs.tolist()) - {0}, self._study.features
+        for run in self._study.metadata.runs:
+            run.scan_polarities = polarity_terms(present)
+        if len(present) > 1:
+            votes = np.sign(np.bincount(self._features, signs, len(features)))
+            features[terms.FEATURE_POLARITY] = pd.Series(votes).map(NAMES).astype(TEXT)
+
+    def _add_run(self) -> int:
+        """A study that was converted with this MGF before has the run already."""
+        metadata, facts = self._study.metadata, self.index.facts
+        names = [file_name(run.location) for run in metadata.runs]
+        if facts.file_name not in names:
+            metadata.runs.append(Run())
+        position = [*names, facts.file_name].index(facts.file_name)
+        describe_file(metadata, position, facts)
+        return position
+
+    def _by_id(self, ids: pd.Series[str]) -> tuple[Integers, Integers]:
+        """Ids repeat in a table that was pasted together; the nearest m/z then decides."""
+        features = self._study.features
+        own = features.get(terms.SOURCE_ID, features["SMF_ID"]).astype(TEXT)
+        pairs = pd.merge(
+            pd.DataFrame({"id": _plain(ids), "entry": ids.index, "precursor": self.headers["precursor_mz"]}).dropna(
+                subset="id"
+            ),
+            pd.DataFrame({"id": _plain(own), "feature": own.index, "mz": features["exp_mass_to_charge"]}),
+        )
+        nearest_first = pairs.iloc[np.argsort((pairs["precursor"] - pairs["mz"]).abs().to_numpy(), kind="stable")]
+        pairs = nearest_first.drop_duplicates("entry").sort_values("entry")
+        return pairs["feature"].to_numpy(np.int64), pairs["entry"].to_numpy(np.int64)
+
+    def _by_position(self, options: Options) -> tuple[Integers, Integers]:
+        """Entries without ids are found by m/z and time. MS-DIAL's EI spectra have a model ion for a precursor."""
+        if not options.infer_links:
+            message = "The entries name no feature, and --no-infer-links forbids finding them by m/z and time."
+            raise TomztabError("mgf-mismatch", message, "Leave out one of the two options.", self._place)
+        ions, mz = StudyIons(self._study).overall, self.headers["precursor_mz"].to_numpy()
+        early, late = ions.times(options.rt_window)
+        if np.isnan(mz).all():
+            mz = np.array([as_number(entry.fields.get("modelion", "").replace(",", ".")) for entry in self._entries])
+            early, late = ions.apex - _EI_SECONDS, ions.apex + _EI_SECONDS
+        message = "The MGF's entries name no feature, and were matched to them by m/z and retention time."
+        self._notices.assume("links-inferred", message)
+        return matches(ions.mz, early, late, mz, self.headers["seconds"].to_numpy(), options.mz_tolerance)
+
+
+def _feature_id(entry: mgf.Entry) -> str | None:
+    """In these exports `SCANS` is the feature's id, and no scan. Only in MS-DIAL's GC export is it a scan."""
+    return entry.fields.get("feature_id") or (None if "modelion" in entry.fields else entry.fields.get("scans") or None)
+
+
+def _plain(ids: pd.Series[str]) -> pd.Series[str]:
+    """OpenMS writes its ids with and without `e_`, and pandas turns 17 into `17.0`."""
+    return ids.str.replace(r"^(?:[ef]_)?(\d+)(?:\.0+)?$", r"\1", regex=True)

@@ -1,0 +1,91 @@
+"""The files that `--spectra` names, and the names by which each is known."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from tomztab.diagnostics import Place, TomztabError
+from tomztab.inputs import open_input, sha256
+from tomztab.spectra.index import RunFacts, saved_index
+from tomztab.spectra.kinds import PARQUET_MAGIC, has_vendor_name, is_vendor_folder, kind_of, vendor_refusal
+from tomztab.spectra.scanning import read_preamble
+
+_EXTENSIONS = (".mzml", ".mzxml", ".mgf")
+
+
+@dataclass(eq=False)
+class SpectraFile:
+    """A run or an index. Nothing but an index's facts is read until it is needed: a folder may hold other studies."""
+
+    path: Path
+    in_folder: bool = False
+
+    @cached_property
+    def facts(self) -> RunFacts | None:
+        """What it says of its run, if it is an index."""
+        if self.in_folder and _has_spectra_extension(self.path):
+            return None
+        return saved_index(self.path).facts if kind_of(self.path) == "index" else None
+
+    @property
+    def name(self) -> str:
+        """The name of the run's own file, also for an index."""
+        return self.facts.file_name if self.facts else self.path.name
+
+    @property
+    def is_mgf(self) -> bool:
+        return self.name.lower().removesuffix(".gz").endswith(".mgf")
+
+    def inner_names(self) -> list[str]:
+        """The run's id and the names of the files that it was made from."""
+        preamble = self.facts or read_preamble(self.path, kind_of(self.path))
+        return [name for name in (preamble.run_id, *preamble.source_files) if name]
+
+    def hash(self) -> str:
+        return self.facts.sha256 if self.facts else sha256(self.path)
+
+
+def find_files(paths: Iterable[Path]) -> list[SpectraFile]:
+    """Each file once, however often it is named."""
+    found: dict[Path, SpectraFile] = {}
+    for path in paths:
+        if path.is_dir():
+            for file in _in_folder(path):
+                found.setdefault(file.path.resolve(), file)
+        else:
+            found[path.resolve()] = SpectraFile(path)
+    return list(found.values())
+
+
+def _in_folder(folder: Path) -> list[SpectraFile]:
+    if is_vendor_folder(folder):
+        raise vendor_refusal(folder)
+    members = sorted((each for each in folder.iterdir() if not each.name.startswith(".")), key=lambda each: each.name)
+    files = [each for each in members if not each.is_dir() and (_has_spectra_extension(each) or _is_index(each))]
+    if files:
+        return [SpectraFile(each, in_folder=True) for each in files]
+    if raw := next(filter(has_vendor_name, members), None):
+        raise vendor_refusal(raw)
+    message = "The folder holds no mzML, mzXML or MGF file, and no index."
+    raise TomztabError("no-spectra", message, "Name the folders that hold the runs themselves.", Place(str(folder)))
+
+
+def _has_spectra_extension(path: Path) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith(_EXTENSIONS)
+
+
+def _is_index(path: Path) -> bool:
+    """An index may have any name. A damaged one is refused, and any other file is passed over."""
+    try:
+        with open_input(path) as stream:
+            if stream.read(len(PARQUET_MAGIC)) != PARQUET_MAGIC:
+                return False
+        saved_index(path)
+    except TomztabError as error:
+        if error.code in ("damaged-index", "index-version"):
+            raise
+        return False
+    return True

@@ -1,0 +1,122 @@
+"""A run's index: its spectrum headers as a Parquet table, with the facts of the run in the table's metadata."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import pandas as pd
+import pyarrow as pa
+
+from tomztab.diagnostics import Place, TomztabError
+from tomztab.inputs import open_input
+from tomztab.model.param import Param
+from tomztab.spectra.headers import SCHEMA
+
+VERSION = 1
+FORMAT_TERMS = {
+    "mzML": Param.term("MS:1000584", "mzML format"),
+    "mzXML": Param.term("MS:1000566", "ISB mzXML format"),
+    "MGF": Param.term("MS:1001062", "Mascot MGF format"),
+}
+_VERSION_KEY, _FACTS_KEY, _CHECKSUM_KEY = b"tomztab.index.version", b"tomztab.index.run", b"tomztab.index.run.crc32"
+_REMAKE = "Make it again with `tomztab index`, or give the run itself."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preamble:
+    """What a file says of its run before the first spectrum."""
+
+    run_id: str = ""
+    source_files: list[str] = field(default_factory=list)
+    started: str = ""
+    # For "model", "source", "analyzer" and "detector": the accession, name and value of each parameter.
+    instrument: dict[str, list[list[str]]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunFacts(Preamble):
+    file_name: str
+    format: str
+    sha256: str  # of the file as it lies on disk
+    content_sha256: str  # the same, unless it is gzipped
+    spectra: int
+    ms2: int
+    chromatograms: int | None
+    id_format: str | None  # an accession
+    polarities: list[int]
+    activations: list[str]  # accessions
+
+    @property
+    def format_term(self) -> Param:
+        return FORMAT_TERMS[self.format]
+
+
+@dataclass(frozen=True)
+class RunIndex:
+    """Only the facts stay in memory, so that a study may have thousands of runs. Each call loads the table anew."""
+
+    facts: RunFacts
+    open: Callable[[], BinaryIO]
+    name: str  # of the file that the user gave
+
+    def headers(self) -> pd.DataFrame:
+        """The spectra in the file's order, then the chromatograms."""
+        with self.open() as stream, _parquet(stream, self.name) as file:
+            table = file.read(SCHEMA.names, use_threads=False).cast(SCHEMA)
+            table.validate(full=True)
+        frame: pd.DataFrame = table.to_pandas(use_threads=False)
+        return frame
+
+    def spectra(self) -> pd.DataFrame:
+        return self.headers().iloc[: self.facts.spectra]
+
+
+def index_bytes(facts: RunFacts, headers: pa.Table) -> bytes:
+    from pyarrow import parquet
+
+    text = json.dumps(asdict(facts), sort_keys=True).encode()
+    metadata = {_VERSION_KEY: str(VERSION), _FACTS_KEY: text, _CHECKSUM_KEY: str(zlib.crc32(text))}
+    sink = pa.BufferOutputStream()
+    options = {"compression": "zstd", "use_dictionary": False, "write_statistics": False, "store_schema": False}
+    with parquet.ParquetWriter(sink, SCHEMA, write_page_checksum=True, **options) as writer:
+        writer.write_table(headers.combine_chunks())
+        writer.add_key_value_metadata(metadata)
+    return bytes(sink.getvalue())
+
+
+def saved_index(path: Path) -> RunIndex:
+    return open_index(lambda: open_input(path), path.name)
+
+
+def open_index(opener: Callable[[], BinaryIO], name: str) -> RunIndex:
+    with opener() as stream, _parquet(stream, name) as file:
+        metadata = file.metadata.metadata or {}
+        if _VERSION_KEY not in metadata:
+            raise TomztabError("not-spectra", "This Parquet file is no index of a run.", _REMAKE, Place(name))
+        if (version := int(metadata[_VERSION_KEY])) > VERSION:
+            message = f"The index has version {version}, and this tomztab reads up to {VERSION}."
+            raise TomztabError("index-version", message, f"Upgrade tomztab. Or: {_REMAKE}", Place(name))
+        if zlib.crc32(metadata[_FACTS_KEY]) != int(metadata[_CHECKSUM_KEY]):
+            raise ValueError("the run's facts do not match their checksum")
+        stated = json.loads(metadata[_FACTS_KEY])
+        facts = RunFacts(**{key: stated[key] for key in RunFacts.__dataclass_fields__})
+        if file.metadata.num_rows != facts.spectra + (facts.chromatograms or 0):
+            raise ValueError("rows are missing")
+    return RunIndex(facts, opener, name)
+
+
+@contextmanager
+def _parquet(stream: BinaryIO, name: str) -> Iterator[Any]:
+    from pyarrow import parquet
+
+    try:
+        yield parquet.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        message = f"The index is truncated or damaged ({str(error).strip()[:200]})."
+        raise TomztabError("damaged-index", message, _REMAKE, Place(name)) from error

@@ -1,0 +1,156 @@
+"""Linking a study to its spectra, step by step: pair, index, describe, check, infer."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from tomztab.diagnostics import Notices, listed
+from tomztab.model.links import BROKEN, CHECKED, INFERRED, UNCHECKED, names_spectrum
+from tomztab.model.study import Study
+from tomztab.options import Options
+from tomztab.spectra.account import Linking
+from tomztab.spectra.checking import Checker, Verdict
+from tomztab.spectra.evidence import as_run_only, lifted_to_features, with_evidence_linked
+from tomztab.spectra.findings import findings, refusal, with_verdicts
+from tomztab.spectra.index import RunIndex
+from tomztab.spectra.inference import Inference
+from tomztab.spectra.ions import StudyIons
+from tomztab.spectra.link_rows import KEY, as_unchecked, joined_links
+from tomztab.spectra.loading import load_indexes
+from tomztab.spectra.pairing import pair_runs
+from tomztab.spectra.run_metadata import compare_hash, compare_polarity, describe_runs
+
+if TYPE_CHECKING:
+    from tomztab.spectra.exported_mgf import ExportedMgf
+
+
+def link_spectra(study: Study, options: Options, notices: Notices, run_files: Mapping[int, Path]) -> Linking:
+    """Resolve, check and infer the study's links. `run_files` are the file names that a sample sheet gives runs."""
+    study.links, linking = as_unchecked(study.links), Linking()
+    if options.has_spectra or options.mgf:
+        mgf = _add_mgf(options.mgf, study, options, notices) if options.mgf else None
+        if options.has_spectra:
+            files = pair_runs(study.metadata, options, notices, run_files, apart=[mgf.run] if mgf else [])
+            linking.indexes = load_indexes(files, options)
+            describe_runs(study.metadata, linking.indexes, notices)
+        if mgf:
+            mgf.settle_polarity()
+        _link(study, linking, mgf, options, notices)
+    message = "Links that the input stores were written as they are, without a check against the spectra."
+    unchecked = (study.links["status"] == UNCHECKED) & study.links["precursor_error_ppm"].isna()
+    if not options.has_spectra and unchecked.any():
+        notices.info("links-unchecked", message, remedy="Give the runs with --spectra.")
+    return linking
+
+
+def check_links(study: Study, options: Options, notices: Notices) -> Linking:
+    """Check the links of a finished study and change none. Broken ones become notices of the level `error`."""
+    study.links = links = as_unchecked(study.links)
+    if not options.has_spectra:
+        return Linking()
+    indexes = load_indexes(pair_runs(study.metadata, options, notices, {}), options)
+    for run, index in indexes.items():
+        compare_hash(study.metadata.runs[run], index.facts, notices)
+        compare_polarity(study.metadata.runs[run], index.facts, notices)
+    links = _judged(study, links, StudyIons(study), indexes, _with_recorded_tolerances(study, options))
+    for notice in findings(study, links):
+        notices.add(notice)
+    shortened = links.loc[(links["status"] == CHECKED) & (links["id"] != links["spectrum"]), "spectrum"]
+    message = f"Links such as {listed(shortened[:1])} fit a spectrum but are not its id, so other programs miss it."
+    notices.warn("link-not-native", message, remedy="Convert the file with --spectra.", count=len(shortened))
+    study.links = joined_links([links])
+    measured = {run for assay in study.metadata.assays for run in assay.runs}
+    return Linking({run: index for run, index in indexes.items() if run in measured or index.facts.format != "MGF"})
+
+
+def _add_mgf(path: Path, study: Study, options: Options, notices: Notices) -> ExportedMgf:
+    from tomztab.spectra.exported_mgf import ExportedMgf  # loads pyteomics
+
+    mgf = ExportedMgf(path, study, options, notices)
+    mgf.supply_charges()
+    mgf.supply_polarity()
+    study.links = as_unchecked(joined_links([study.links, mgf.links()]).drop_duplicates(KEY))
+    return mgf
+
+
+def _link(study: Study, linking: Linking, mgf: ExportedMgf | None, options: Options, notices: Notices) -> None:
+    ions = StudyIons(study)
+    links = _judged(study, study.links, ions, linking.indexes, options, mgf)
+    misplaced = links["verdict"] == Verdict.MS1_EVIDENCE
+    message = "Evidence from MS1 alone cited fragment spectra; they are now linked to its feature only."
+    notices.info("ms1-evidence-unlinked", message, count=misplaced.sum())
+    broken = (links["status"] == BROKEN) & ~misplaced
+    _refuse_or_warn(study, links[~misplaced], options, notices)
+    linking.dropped = joined_links([links[broken]])
+
+    links["spectrum"] = links["id"].fillna(links["spectrum"])
+    lifted = lifted_to_features(study, links.assign(status=links["status"].mask(misplaced, CHECKED)))
+    parts = [links[~broken & ~misplaced], as_run_only(links[broken | misplaced]), lifted]
+    inference = Inference(study, ions, options, notices)
+    runs = _runs_to_infer(links, broken, linking.indexes, mgf) if options.infer_links else []
+    for done, run in enumerate(runs, 1):
+        parts.append(inference.links_in(run, linking.indexes[run], linking.indexes[run].headers()))
+        options.progress("Linking", done, len(runs))
+    inference.report()
+    links = with_evidence_linked(study, joined_links(parts), mgf.run if mgf else None, options.infer_links, notices)
+    study.links = links.drop_duplicates(KEY).sort_values("run", kind="stable", ignore_index=True)
+
+
+def _judged(
+    study: Study,
+    links: pd.DataFrame,
+    ions: StudyIons,
+    indexes: Mapping[int, RunIndex],
+    options: Options,
+    mgf: ExportedMgf | None = None,
+) -> pd.DataFrame:
+    checker, judged = Checker(study, links, ions, options), []
+    runs = list(filter(checker.cites, indexes))
+    for done, run in enumerate(runs, 1):
+        judged.append(checker.judge(run, indexes[run], indexes[run].headers()))
+        options.progress("Checking links", done, len(runs))
+    if mgf and checker.cites(mgf.run):  # the other polarity has been warned of: the entry is the feature's all the same
+        judged.append(checker.judge(mgf.run, mgf.index, mgf.headers.assign(polarity=0)))
+    return with_verdicts(links, judged)
+
+
+def _refuse_or_warn(study: Study, links: pd.DataFrame, options: Options, notices: Notices) -> None:
+    found = list(findings(study, links))
+    if options.broken_links == "fail" and (faults := [each for each in found if each.level == "error"]):
+        raise refusal(faults)
+    for notice in found:
+        dropped = " They were dropped." if notice.level == "error" else ""
+        notices.add(replace(notice, level="warning", message=notice.message + dropped))
+    if (links["status"] == BROKEN).any():
+        notices.assume("links-dropped", "Stored links that the spectra refute were dropped, as asked.")
+
+
+def _runs_to_infer(
+    links: pd.DataFrame, broken: pd.Series[bool], indexes: Mapping[int, RunIndex], mgf: ExportedMgf | None
+) -> list[int]:
+    """Links are inferred only if the source stores none, or where those that it stores have proved worthless."""
+    # Links to MS1 spectra, and into the MGF, say nothing of which MS2 scans belong to a feature.
+    counted = names_spectrum(links) & (broken | (links["ms_level"] != 1)) & (links["run"] != (mgf.run if mgf else -1))
+    runs, lost = links["run"][counted].to_numpy(np.int64), broken[counted].to_numpy(bool)
+    stored, paired = (links["origin"][counted] != INFERRED).to_numpy(), np.isin(runs, list(indexes))
+    share_lost = pd.Series(lost).groupby(runs).mean().to_dict()
+    stores_none = not stored.any() or (lost.any() and lost[paired].mean() > 0.5 if paired.any() else False)
+    return [run for run in indexes if share_lost.get(run, float(stores_none)) > 0.5]
+
+
+def _with_recorded_tolerances(study: Study, options: Options) -> Options:
+    """Links that tomztab made with wider tolerances are checked by those, unless the options say otherwise."""
+    recorded: dict[str, Any] = {}
+    for setting in (setting for software in study.metadata.software for setting in software.settings):
+        if found := re.fullmatch(r"(mz-tolerance|rt-window) = ([0-9]{1,9}(?:\.[0-9]+)?)", setting):
+            name, value = found[1].replace("-", "_"), float(found[2])
+            if getattr(options, name) == getattr(Options, name) < value:
+                recorded[name] = value
+    return replace(options, **recorded)

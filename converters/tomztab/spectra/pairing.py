@@ -1,0 +1,143 @@
+"""Deciding which spectra file belongs to which run."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
+from pathlib import Path
+from typing import TypeVar
+
+from tomztab.diagnostics import Notices, Place, TomztabError, did_you_mean, listed
+from tomztab.model.locations import file_name, run_stem
+from tomztab.model.metadata import Metadata
+from tomztab.options import Options
+from tomztab.spectra.files import SpectraFile, find_files
+
+_Owner = TypeVar("_Owner")
+_BY_HAND = "Pair them with --run NAME=PATH, where NAME is a run's name or ms_run[n]."
+
+
+def pair_runs(
+    metadata: Metadata, options: Options, notices: Notices, named: Mapping[int, Path], apart: Collection[int] = ()
+) -> dict[int, SpectraFile]:
+    """Files by the run's position. `named` are the sample sheet's names; the runs in `apart` need no file."""
+    pairing = _Pairing(metadata, find_files(options.spectra), apart)
+    pairing.by_option(options.runs)
+    of_sheet = {run: [path.name] for run, path in named.items()}
+    own = {run: [name] for run, name in enumerate(pairing.names)}
+    # A folder's MGF files come last, since they often lie beside the runs that they were made from.
+    for names in (of_sheet, own):
+        pairing.by_name(names, lambda file: [] if file.is_mgf and file.in_folder else [file.name])
+    pairing.by_name(pairing.assay_names, lambda file: [] if file.is_mgf else [file.name])
+    pairing.by_name(own, lambda file: [file.name])
+    for names in (of_sheet, own):
+        pairing.by_name(names, SpectraFile.inner_names)
+    pairing.the_only_ones(notices)
+    pairing.report(notices)
+    return dict(sorted(pairing.paired.items()))
+
+
+def whole_name(name: str) -> str:
+    """A file's name without regard to case, to `.gz` and to how macOS spells accents."""
+    return unicodedata.normalize("NFC", name).strip().casefold().removesuffix(".gz")
+
+
+def stem_of(name: str) -> str:
+    return whole_name(run_stem(name))
+
+
+class _Pairing:
+    def __init__(self, metadata: Metadata, files: list[SpectraFile], apart: Collection[int]) -> None:
+        self.names = [file_name(run.location) for run in metadata.runs]
+        self.assay_names: dict[int, list[str]] = defaultdict(list)
+        for assay in (each for each in metadata.assays if len(each.runs) == 1):
+            self.assay_names[assay.runs[0]].append(assay.name)
+        self.paired: dict[int, SpectraFile] = {}
+        self._free = dict.fromkeys(files)  # an ordered set
+        self._runs = [run for run in range(len(self.names)) if run not in apart]
+        measured = {run for assay in metadata.assays for run in assay.runs}
+        self._exports = {r for r in self._runs if r not in measured and whole_name(self.names[r]).endswith(".mgf")}
+
+    def by_option(self, given: Mapping[str, Path]) -> None:
+        own = {run: [self.names[run]] for run in self._runs}
+        tables = [(key, _by_key(names, key)) for key in (str, whole_name, stem_of) for names in (own, self.assay_names)]
+        for name, path in given.items():
+            file = SpectraFile(path)
+            runs = next(filter(None, (table.get(key(name)) for key, table in tables)), [])
+            if (numbered := re.fullmatch(r"ms_run\[(\d{1,9})\]", name)) and int(numbered[1]) - 1 in own:
+                runs = [int(numbered[1]) - 1]
+            # A converted study's run has taken the name of its file.
+            runs = runs or tables[0][1].get(file.name, [])
+            if not runs:
+                message = f"--run names '{name}', and the runs are {listed(self.names)}."
+                raise TomztabError("run-unknown", message, did_you_mean(name, self.names) + _BY_HAND)
+            self._take([run for run in runs if run not in self._exports] or runs, [file])
+        taken = {path.resolve() for path in given.values()}
+        self._free = {file: None for file in self._free if file.path.resolve() not in taken}
+
+    def by_name(self, of_runs: Mapping[int, list[str]], names_of: Callable[[SpectraFile], list[str]]) -> None:
+        """Whole names first, then names without their extensions."""
+        waiting = [run for run in self._waiting() if run in of_runs]
+        if not waiting or (names_of is SpectraFile.inner_names and self._exports.issuperset(waiting)):
+            return
+        of_files = {file: names_of(file) for file in self._free}
+        for key in (whole_name, stem_of):
+            files = _by_key({file: names for file, names in of_files.items() if file in self._free}, key)
+            runs = _by_key({run: of_runs[run] for run in waiting if run not in self.paired}, key)
+            for name in (name for name in runs if name in files):
+                if fitting := [run for run in runs[name] if run not in self._exports or key is whole_name]:
+                    self._take(fitting, files[name])
+
+    def the_only_ones(self, notices: Notices) -> None:
+        runs = [run for run in self._runs if run not in self._exports]
+        files = [file for file in self._free if not (file.is_mgf and file.in_folder)]
+        if len(runs) == len(files) == 1 and runs[0] not in self.paired:
+            self._take(runs, files)
+            message = f"The only run, '{self.names[runs[0]]}', was paired with the only file, '{files[0].name}'."
+            notices.assume("run-paired-alone", message)
+
+    def report(self, notices: Notices) -> None:
+        without = [self.names[run] for run in self._waiting() if run not in self._exports]
+        if not self.paired:
+            message = f"None of the files {listed(f.name for f in self._free)} is one of the runs {listed(without)}."
+            raise TomztabError("no-run-paired", message, _BY_HAND)
+        notices.warn(
+            "run-without-spectra",
+            f"No spectra file was found for the runs {listed(without, 20)}, so nothing is linked or checked in them.",
+            remedy="Add their files to --spectra. If the names differ: " + _BY_HAND,
+            count=len(without),
+        )
+        for in_folder, tell in ((False, notices.warn), (True, notices.info)):
+            unused = [file.name for file in self._free if file.in_folder == in_folder]
+            tell("spectra-unused", f"The files {listed(unused)} belong to no run.", count=len(unused))
+
+    def _waiting(self) -> list[int]:
+        return [run for run in self._runs if run not in self.paired]
+
+    def _take(self, runs: list[int], files: list[SpectraFile]) -> None:
+        """Copies of one file, or a run and its index, leave no doubt."""
+        run, shown = runs[0], listed(f"ms_run[{run + 1}] ({self.names[run]})" for run in runs)
+        if len(runs) > 1 or (len(files) == 1 and files[0] in self.paired.values()):
+            message = f"The file fits several runs, among them {shown}."
+            raise TomztabError("pairing-ambiguous", message, _BY_HAND, Place(files[0].path.name))
+        rivals = [*files, *filter(None, [self.paired.get(run)])]
+        if len(rivals) > 1 and len({file.hash() for file in rivals}) > 1:
+            message = f"The run {shown} fits several files: {listed(_with_folder(file.path) for file in rivals)}."
+            raise TomztabError("pairing-ambiguous", message, "Give only one of them. Or: " + _BY_HAND)
+        self.paired[run] = min(rivals, key=lambda file: file.facts is None)
+        for file in files:
+            self._free.pop(file, None)
+
+
+def _with_folder(path: Path) -> str:
+    return f"{path.parent.name}/{path.name}".lstrip("/")
+
+
+def _by_key(named: Mapping[_Owner, Iterable[str]], key: Callable[[str], str]) -> dict[str, list[_Owner]]:
+    owners = defaultdict(list)
+    for owner, names in named.items():
+        for name in dict.fromkeys(map(key, names)):
+            owners[name].append(owner)
+    return dict(owners)

@@ -1,0 +1,111 @@
+"""Reading one spectra file into its index."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tomztab.inputs import open_input, sha256
+from tomztab.options import Progress, no_progress
+from tomztab.spectra.headers import header_table
+from tomztab.spectra.index import Preamble, RunFacts, RunIndex, index_bytes, open_index, saved_index
+from tomztab.spectra.kinds import Kind, kind_of
+from tomztab.spectra.native_ids import id_format
+
+if TYPE_CHECKING:
+    from tomztab.spectra.mgf import Entry
+
+
+def scan(path: Path, progress: Progress = no_progress) -> bytes:
+    """The content of the file's index. That of an index is itself."""
+    kind = kind_of(path)
+    if kind == "index":
+        saved_index(path).headers()
+        with open_input(path) as stream:
+            return stream.read()
+    if kind == "MGF":
+        from tomztab.spectra import mgf
+
+        return mgf_index(path, mgf.read_entries(path))
+    from tomztab.spectra import mzml, mzxml, xml_files
+
+    preamble = read_preamble(path, kind)
+    if kind == "mzML" and (fast := _fast_pass(path, progress)):
+        return _index(path, kind, preamble, *fast)
+    with xml_files.parsing(path, kind), open_input(path) as stream:
+        headers = header_table((mzml if kind == "mzML" else mzxml).read_headers(stream))
+    return _index(path, kind, preamble, headers)
+
+
+def mgf_index(path: Path, entries: list[Entry]) -> bytes:
+    from tomztab.spectra import mgf
+
+    return _index(path, "MGF", Preamble(), header_table(mgf.headers_of(entries)))
+
+
+def index_in_memory(content: bytes, path: Path) -> RunIndex:
+    return open_index(lambda: io.BytesIO(content), path.name)
+
+
+def read_preamble(path: Path, kind: Kind) -> Preamble:
+    """Quick whatever the file's size."""
+    if kind == "index":
+        return saved_index(path).facts
+    if kind == "MGF":
+        return Preamble()
+    from tomztab.spectra import mzml, mzxml, xml_files  # pyteomics takes a second to load
+
+    with xml_files.parsing(path, kind):
+        preamble: Preamble = (mzml if kind == "mzML" else mzxml).read_preamble(path)
+    return preamble
+
+
+def _fast_pass(path: Path, progress: Progress) -> tuple[pa.Table, str] | None:
+    """The headers and the content's hash, or None if pyteomics must take over."""
+    from tomztab.spectra import mzml_fast, xml_files
+
+    digest, size = hashlib.sha256(), path.stat().st_size
+    with xml_files.parsing(path, "mzML"), open_input(path) as stream:
+
+        def see(block: bytes) -> None:
+            digest.update(block)
+            progress("Scanning", *((0, 1) if gzipped else (stream.tell(), size)))
+
+        gzipped = _is_gzipped(path)
+        try:
+            return header_table(mzml_fast.read_headers(stream, see)), digest.hexdigest()
+        except mzml_fast.CannotVouch:
+            return None
+
+
+def _is_gzipped(path: Path) -> bool:
+    with path.open("rb") as raw, open_input(path) as content:
+        return raw.read(2) != content.read(2)
+
+
+def _index(path: Path, kind: str, preamble: Preamble, headers: pa.Table, content_hash: str | None = None) -> bytes:
+    if content_hash is None:
+        with open_input(path) as stream:
+            content_hash = hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[arg-type]
+    spectra = headers.filter(pc.invert(headers["is_chromatogram"]))
+    signs = [set(table["polarity"].unique().to_pylist()) - {0} for table in (spectra, headers)]
+    facts = RunFacts(
+        **asdict(preamble),
+        file_name=path.name,
+        format=kind,
+        sha256=sha256(path) if _is_gzipped(path) else content_hash,
+        content_sha256=content_hash,
+        spectra=len(spectra),
+        ms2=pc.sum(pc.equal(spectra["ms_level"], 2)).as_py() or 0,
+        chromatograms=len(headers) - len(spectra) if kind == "mzML" else None,
+        id_format=id_format(spectra["id"]),
+        polarities=sorted(signs[0] or signs[1], reverse=True),
+        activations=sorted(set(" ".join(spectra["activation"].unique().to_pylist()).split())),
+    )
+    return index_bytes(facts, headers)
