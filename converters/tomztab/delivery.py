@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 from tomztab.conversion import Conversion
 from tomztab.diagnostics import UsageError
@@ -14,7 +12,7 @@ from tomztab.model.polarity import SIGNS
 from tomztab.model.study import Study
 from tomztab.mztabm.writer import write_study
 from tomztab.options import Options
-from tomztab.outputs import STANDARD_OUTPUT, Outputs
+from tomztab.outputs import STANDARD_OUTPUT, Outputs, as_json
 from tomztab.spectra import Linking
 
 
@@ -37,15 +35,11 @@ def deliver(
             with outputs.open(conversion.outputs[-1]) as stream:
                 write_study(study, stream, pack=options.pack, progress=options.progress)
         if options.qc or options.report or options.multiqc:
-            from tomztab.quality import write_quality_files  # loads the template engine and the plotting library
+            from tomztab.quality import write_quality_files  # a plain conversion need not load the validator
 
             write_quality_files(conversion, linking, options, outputs)
         if options.summary:
             outputs.write(options.summary, as_json(conversion.summary()))
-
-
-def as_json(content: Any) -> bytes:
-    return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode(errors="replace")
 
 
 def _of_part(output: Path, part: str) -> Path:

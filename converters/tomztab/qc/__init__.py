@@ -1,0 +1,1 @@
+"""Quality control: figures of a study, written as mzQC, as an HTML report and for MultiQC."""

@@ -1,0 +1,94 @@
+"""What the metadata says of each assay: its group, whether it is a pooled QC or a blank, and when it was injected."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tomztab.model import terms
+from tomztab.model.attributes import assay_values
+from tomztab.model.columns import Floats, Integers, Mask
+from tomztab.model.metadata import Metadata
+
+NO_GROUP = "no group"
+
+# Whole words, which may also be joined as in `PooledQC3`.
+_WORDS = re.compile(r"[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+")
+_POOLED = {"qc", "qcs", "pool", "pooled", "qcpool", "poolqc", "pooledqc", "pqc", "quality"}
+_BLANK = {"blank", "blanks", "blk"}
+# Quality controls that are no pool of the samples.
+_OTHER_CONTROLS = {"standard", "std", "mix", "reference", "dilution", "diluted"}
+
+
+@dataclass(frozen=True)
+class Injections:
+    """One item for each assay, in the order of the metadata."""
+
+    names: list[str]
+    groups: list[str]
+    types: list[str]
+    batches: list[str]
+    orders: Floats  # as stated; NaN where not
+    pooled: Mask
+    blank: Mask
+    told_by_names: bool  # no sample type is stated, so names of groups and assays show the QCs and blanks
+    sequence: Integers  # the assays' positions, first injected first
+    sequence_basis: str  # "stated", "acquired", or "" if the order is not known
+
+    def members(self) -> dict[str, Integers]:
+        """The assays of each group."""
+        found: dict[str, list[int]] = {}
+        for position, group in enumerate(self.groups):
+            found.setdefault(group, []).append(position)
+        return {group: np.array(positions) for group, positions in found.items()}
+
+
+def describe_assays(metadata: Metadata, start_times: Sequence[str]) -> Injections:
+    """`start_times` says when each assay's run began, or is "" for it."""
+    names = [assay.name or f"assay {number}" for number, assay in enumerate(metadata.assays, 1)]
+    types, batches, stated_orders = (
+        assay_values(metadata, key) for key in (terms.SAMPLE_TYPE, terms.BATCH, terms.INJECTION_ORDER)
+    )
+    groups = _groups(metadata)
+    # Some tools call every injection a sample until they are told otherwise.
+    told_by_names = {kind.lower() for kind in types} <= {"", "sample"}
+    clues = zip(groups, names, strict=True) if told_by_names else zip(types, strict=True)
+    roles = np.array([next(filter(None, map(_role, texts)), "") for texts in clues], dtype=str)
+    orders = pd.to_numeric(pd.Series(stated_orders, dtype=object), errors="coerce").to_numpy(np.float64)
+    sequence, basis = _sequence(orders, batches, start_times)
+    pooled, blank = roles == "pooled", roles == "blank"
+    return Injections(names, groups, types, batches, orders, pooled, blank, told_by_names, sequence, basis)
+
+
+def _groups(metadata: Metadata) -> list[str]:
+    """An assay in several study variables, as with the factors of 2.1, is in the group of their combination."""
+    names: list[list[str]] = [[] for _ in metadata.assays]
+    for variable in metadata.study_variables:
+        for position in dict.fromkeys(variable.assays):
+            if variable.name not in ("", terms.UNDEFINED_GROUP) and 0 <= position < len(names):
+                names[position].append(variable.name)
+    return [" / ".join(each) or NO_GROUP for each in names]
+
+
+def _role(text: str) -> str:
+    words = {word.lower() for word in _WORDS.findall(text)}
+    if words & _BLANK:
+        return "blank"
+    return "pooled" if words & _POOLED and not words & _OTHER_CONTROLS else ""
+
+
+def _sequence(orders: Floats, batches: list[str], start_times: Sequence[str]) -> tuple[Integers, str]:
+    if len(orders) and np.isfinite(orders).all():
+        if len(set(orders)) == len(orders):
+            return np.argsort(orders), "stated"
+        if len(set(zip(batches, orders, strict=True))) == len(orders) > len(set(batches)):  # each batch counts anew
+            keys = [(re.sub(r"\d+", lambda run: run[0].zfill(12), b), o) for b, o in zip(batches, orders, strict=True)]
+            return np.array(sorted(range(len(keys)), key=keys.__getitem__)), "stated"
+    times = pd.to_datetime(pd.Series(start_times, dtype=object), errors="coerce", utc=True, format="ISO8601")
+    if len(times) > 1 and times.notna().all() and times.is_unique:
+        return times.argsort().to_numpy(np.int64), "acquired"
+    return np.arange(len(orders)), ""

@@ -1,0 +1,174 @@
+"""mzQC 1.0.0: a runQuality for each assay, and a setQuality for the study and each group that allow a PCA.
+
+Names, definitions, units and value types come from the installed PSI-MS vocabulary, so they cannot disagree with it.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from tomztab._version import __version__
+from tomztab.diagnostics import Place, TomztabError, UsageError
+from tomztab.model import terms, vocabulary
+from tomztab.model.columns import Integers
+from tomztab.model.locations import file_name, repaired_uri
+from tomztab.qc.abundances import PCA_METHOD
+from tomztab.qc.files import InputFile
+from tomztab.qc.injections import NO_GROUP
+from tomztab.qc.links import identified_spectra
+from tomztab.qc.spectrum_metrics import Metrics, of_fractions, run_metrics
+from tomztab.qc.subject import Subject
+from tomztab.qc.table_metrics import assay_metrics, set_metrics
+
+_OWN_TOOL = "MS:1000799"
+_ID_BASED = "MS:4000008"
+_DIGITS = 10  # so that the last bits of a sum, which differ between processors, do not show
+# The schema as first released demands an address for each tool; this one names tomztab without claiming a site.
+_TOOL_URI = "urn:tomztab"
+
+
+def mzqc_content(subject: Subject) -> dict[str, Any]:
+    labels, run_files = _unique(subject.injections.names), _run_files(subject)
+    runs, of_runs = [], dict(_run_metrics(subject))
+    for position, (label, assay) in enumerate(zip(labels, subject.study.metadata.assays, strict=True)):
+        read = [run for run in dict.fromkeys(assay.runs) if run in subject.linking.indexes]
+        metrics = assay_metrics(subject, position)
+        if read and set(read) == set(assay.runs) <= set(of_runs):
+            metrics |= of_runs[read[0]] if len(read) == 1 else of_fractions([of_runs[run] for run in read])
+        runs.append(_quality(subject, label, [run_files[run] for run in read], metrics))
+    sets = _sets(subject)
+    set_labels = _unique([*labels, *(name for name, _ in sets)])[len(labels) :]
+    qualities = {
+        "runQualities": runs,
+        "setQualities": [
+            _quality(subject, label, [], set_metrics(subject, members, labels))
+            for label, (_, members) in zip(set_labels, sets, strict=True)
+        ],
+    }
+    qualities = {key: kept for key, each in qualities.items() if (kept := [q for q in each if q["qualityMetrics"]])}
+    if not qualities:
+        message = "There is no abundance and no spectra file, and mzQC cannot be empty."
+        remedy = "Give --spectra, or ask only for the report."
+        raise TomztabError("no-metrics", message, remedy, Place(subject.conversion.input_name))
+    header = {"version": "1.0.0", "creationDate": _creation_date(), "description": _description(subject, qualities)}
+    return {"mzQC": header | {"controlledVocabularies": [_vocabulary()]} | qualities}
+
+
+def _run_metrics(subject: Subject) -> Iterator[tuple[int, Metrics]]:
+    identified = identified_spectra(subject.study)
+    for run, index in subject.linking.indexes.items():
+        if index.facts.format != "MGF":  # an export of some spectra says nothing of the run
+            yield run, run_metrics(index.spectra(), index.facts.chromatograms, identified[identified["run"] == run])
+
+
+def _sets(subject: Subject) -> list[tuple[str, Integers]]:
+    everything = np.arange(len(subject.injections.names))
+    groups = subject.injections.members().items()
+    proper = [(name, members) for name, members in groups if name != NO_GROUP and len(members) < len(everything)]
+    return [("all assays", everything), *proper]
+
+
+def _quality(subject: Subject, label: str, runs: list[InputFile], metrics: Mapping[str, Any]) -> dict[str, Any]:
+    # Validators look for the identifications behind such a metric in an mzTab file.
+    allowed = [key for key in metrics if subject.results or _ID_BASED not in _related(key, "has_metric_category")]
+    inputs = {file.location: file for file in (*runs, *subject.tables)}
+    tool = _term(_OWN_TOOL) | {"value": "tomztab", "version": __version__, "uri": _TOOL_URI}
+    return {
+        "metadata": {"label": label, "inputFiles": list(map(_input_file, inputs.values())), "analysisSoftware": [tool]},
+        "qualityMetrics": [_metric(accession, metrics[accession]) for accession in allowed],
+    }
+
+
+def _metric(accession: str, value: Any) -> dict[str, Any]:
+    metric = _term(accession) | {"value": _plain(value)}
+    if isinstance(value, dict):
+        return metric | {"unit": [_term(column) for column in value]}
+    return metric | {"unit": _term(_related(accession, "has_units")[0])}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {column: _plain(cells) for column, cells in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return list(map(_plain, value))
+    if isinstance(value, float | np.floating):
+        return float(f"{value:.{_DIGITS}g}")
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _term(accession: str) -> dict[str, Any]:
+    term = vocabulary.terms()[accession]
+    described = {} if accession.startswith("UO:") else {"description": term.definition}
+    return {"accession": accession, "name": term.name} | described
+
+
+def _related(accession: str, relation: str) -> list[str]:
+    return vocabulary.terms()[accession].related(relation)
+
+
+def _input_file(file: InputFile) -> dict[str, Any]:
+    described = {"name": file.name, "location": file.location, "fileFormat": _term(file.format)}
+    digest = _term(terms.SHA_256.accession) | {"value": file.sha256}
+    return described | ({"fileProperties": [digest]} if file.sha256 else {})
+
+
+def _run_files(subject: Subject) -> dict[int, InputFile]:
+    """One name must stand for one file, so a second file of a name is put in a folder named by its hash."""
+    known = {file.name: file for file in subject.tables}
+    files = {}
+    for run, index in subject.linking.indexes.items():
+        facts, stated = index.facts, subject.study.metadata.runs[run].location
+        file = InputFile.named(facts.file_name, facts.format_term.accession, facts.sha256)
+        if file_name(stated) == file.name:
+            file = replace(file, location=repaired_uri(stated))
+        first = known.setdefault(file.name, file)
+        files[run] = first if first.sha256 == file.sha256 else file.set_apart()
+    return files
+
+
+def _unique(names: Iterable[str]) -> list[str]:
+    unique: dict[str, None] = {}
+    for name in names:
+        label, number = name, 1
+        while label in unique:
+            number += 1
+            label = f"{name} ({number})"
+        unique[label] = None
+    return list(unique)
+
+
+def _description(subject: Subject, qualities: Mapping[str, Any]) -> str:
+    abundances = subject.abundances
+    unit = abundances.unit.name if abundances.unit else terms.NOT_REPORTED.name
+    text = (
+        f"Quality metrics of {subject.study.metadata.id or subject.name}. A quantification data point is a "
+        f"{abundances.noun} with an abundance above 0 (quantity: {unit}); gap-filled values count. It is identified "
+        "if it has an annotation of any level."
+    )
+    return text + (f" Principal components: {PCA_METHOD}" if "setQualities" in qualities else "")
+
+
+def _vocabulary() -> dict[str, str]:
+    """PSI-MS alone: it holds the units too, which a second vocabulary would make ambiguous."""
+    version = vocabulary.version("MS")
+    return {
+        "name": "Proteomics Standards Initiative Mass Spectrometry Ontology",
+        "uri": f"https://github.com/HUPO-PSI/psi-ms-CV/releases/download/v{version}/psi-ms.obo",
+        "version": version,
+    }
+
+
+def _creation_date() -> str:
+    epoch = os.environ.get("SOURCE_DATE_EPOCH")
+    try:
+        moment = datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now(UTC)
+    except (ValueError, OverflowError, OSError):
+        remedy = "Set it to whole seconds since 1970, or unset it."
+        raise UsageError("bad-option", f"SOURCE_DATE_EPOCH cannot be '{epoch}'.", remedy) from None
+    return moment.isoformat(timespec="seconds").replace("+00:00", "Z")

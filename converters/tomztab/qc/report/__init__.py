@@ -1,0 +1,1 @@
+"""The one-page HTML report. Importing `page` loads the template engine and the plotting library."""

@@ -1,0 +1,197 @@
+"""Panels on the abundances: each assay's yield, missing values, pooled QCs and principal components."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tomztab.diagnostics import counted, listed
+from tomztab.model import terms
+from tomztab.model.columns import Integers
+from tomztab.qc.abundances import FEWEST_ASSAYS, Abundances
+from tomztab.qc.injections import NO_GROUP, Injections
+from tomztab.qc.report import drawing
+from tomztab.qc.report.drawing import Mark, Panel, plot, points
+from tomztab.qc.report.wording import compact, share, shortened, span
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_NO_ABUNDANCES = "Needs abundances for each assay."
+_COLOURS = (drawing.BLUE, drawing.ORANGE, drawing.GREEN, drawing.PURPLE, drawing.SKY, drawing.VERMILION)
+_MARKERS = "os^vP"
+_MOST_GROUPS = 12
+_MOST_LABELLED = 6  # more names would cover each other
+_ORDERS = {
+    "stated": ("Assays in injection order", ""),
+    "acquired": ("Assays in injection order", "The order is that of the runs' start times."),
+    "": ("Assays in the file's order", "The injection order is not known; a sample sheet (--samples) can give it."),
+}
+_UNITS = {terms.AREA.accession: "peak area", terms.HEIGHT.accession: "peak height"}
+_USUAL_VARIATION = 30  # percent; the customary limit for pooled QCs in untargeted studies
+
+
+def detected(abundances: Abundances, assays: Injections) -> Panel:
+    noun = abundances.noun
+    title = f"Detected {noun}s per assay"
+    if not abundances.known:
+        return Panel(title, _NO_ABUNDANCES)
+    counts = abundances.detected_per_assay
+    image = _per_assay(counts, assays, f"{noun.capitalize()}s above 0", lambda axes: drawing.whole_numbers(axes, "y"))
+    reading = f"Each assay has {span(counts.min(), counts.max())} of {counted(len(abundances.values), noun)}"
+    reading += f"; the median is {np.median(counts):,.0f}." if counts.min() < counts.max() else "."
+    few = _far_below(counts, assays, 2)
+    concern = f"Fewer than half the usual number of {noun}s were detected in {listed(few)}." if few else ""
+    return Panel(title, reading, image, _legend(assays), _ORDERS[assays.sequence_basis][1], concern)
+
+
+def total(abundances: Abundances, assays: Injections) -> Panel:
+    title = "Total abundance per assay"
+    if not abundances.known:
+        return Panel(title, _NO_ABUNDANCES)
+    totals = abundances.total_per_assay
+    unit = _UNITS.get(abundances.unit.accession if abundances.unit else "", "abundance")
+    image = _per_assay(totals, assays, f"Summed {unit} (a.u.)", lambda axes: drawing.compact_numbers(axes.yaxis))
+    reading = f"Totals range from {compact(totals.min())} to {compact(totals.max())}"
+    reading = reading if totals.min() < totals.max() else f"The total is {compact(totals.max())}"
+    pools = totals[assays.sequence[assays.pooled[assays.sequence]]]
+    if assays.sequence_basis and len(pools) > 1 and pools[0] > 0:
+        reading += f"; first to last pooled QC: {pools[-1] / pools[0] - 1:+z.0%}"
+    weak = _far_below(totals, assays, 5)
+    concern = f"The total abundance is under a fifth of the usual in {listed(weak)}." if weak else ""
+    return Panel(title, reading + ".", image, _legend(assays), concern=concern)
+
+
+def missing_values(abundances: Abundances, assays: Injections) -> Panel:
+    title, noun = "Missing values", abundances.noun
+    if not abundances.known:
+        return Panel(title, _NO_ABUNDANCES)
+    rows, width = abundances.values.shape
+    gaps = width - abundances.detected.sum(axis=1)
+
+    def draw(axes: Axes) -> None:
+        step = width // 40 + 1
+        edges = np.arange(0, width + step + 1, step) - 0.5
+        axes.hist(gaps, edges.tolist(), color=drawing.BLUE, rwidth=0.9 if width > 4 else 0.5)
+        drawing.whole_numbers(axes, "x")
+        drawing.whole_numbers(axes, "y")
+
+    reading = (
+        f"{share(gaps.sum(), rows * width).capitalize()} of all values are missing; "
+        f"{share((gaps == 0).sum(), rows)} of the {noun}s have no gap."
+    )
+    reading = reading if gaps.any() else "No value is missing."
+    image = plot(draw, f"Assays without a value (of {width:,})", f"{noun.capitalize()}s")
+    return Panel(title, reading, image, method="Missing means null or 0. A gap that the source filled is not missing.")
+
+
+def pooled_variation(abundances: Abundances, assays: Injections) -> Panel:
+    title, noun = "Variation in pooled QCs", abundances.noun
+    pools = np.flatnonzero(assays.pooled)
+    if len(pools) < FEWEST_ASSAYS:
+        return Panel(title, "Needs three or more assays of the sample type 'qc' in a sample sheet (--samples).")
+    of_pools = abundances.variation(pools)
+    if not len(of_pools):
+        return Panel(title, f"Needs {noun}s with an abundance in three or more pooled QCs.")
+    of_samples = abundances.variation(np.flatnonzero(~assays.pooled & ~assays.blank))
+    legend = [Mark("Pooled QCs", drawing.BLUE), *([Mark("Study samples", drawing.ORANGE)] if len(of_samples) else [])]
+
+    def draw(axes: Axes) -> None:
+        edges = np.linspace(0, 100, 41 if len(of_pools) > 400 else 21).tolist()
+        for values, mark, kind in zip((of_pools, of_samples), legend, ({"rwidth": 0.9}, _OUTLINE), strict=False):
+            weights = np.full(len(values), 100 / len(values))
+            axes.hist(np.minimum(values, 100), edges, weights=weights, color=mark.colour, **kind)
+        axes.axvline(_USUAL_VARIATION, color=drawing.INK, linewidth=0.8, linestyle="--")
+        axes.set_xticks(range(0, 101, 20), [*map(str, range(0, 100, 20)), "≥100"])
+
+    median, steady = np.median(of_pools), share((of_pools < _USUAL_VARIATION).sum(), len(of_pools))
+    reading = f"The median in {len(pools):,} QCs is {median:.0f}%; {steady} of the {noun}s are under 30%."
+    method = f"For the {counted(len(of_pools), noun)} found in {max(FEWEST_ASSAYS, (len(pools) + 1) // 2)} or more QCs."
+    method += " The QCs were told by their names." if assays.told_by_names else ""
+    concern = f"The pooled QCs disagree: their median variation is {median:.0f}%, and under 30% is customary."
+    image = plot(draw, "Relative standard deviation (%)", f"Share of {noun}s (%)")
+    return Panel(title, reading, image, legend, method, concern if median > _USUAL_VARIATION else "")
+
+
+_OUTLINE: dict[str, Any] = {"histtype": "step", "linewidth": 1.6}
+
+
+def principal_components(abundances: Abundances, assays: Injections) -> Panel:
+    title = "Principal components by group"
+    found = abundances.components(np.flatnonzero(~assays.blank))
+    if found is None or len(found.explained) < 2:
+        return Panel(title, "Needs three or more assays, other than blanks, with abundances that differ.")
+    series = [(mark, np.isin(found.assays, members)) for mark, members in _marks(assays)]
+    series = [(mark, rows) for mark, rows in series if rows.any()]
+
+    def draw(axes: Axes) -> None:
+        axes.grid(axis="x")
+        axes.margins(0.12)
+        for mark, rows in series:
+            points(axes, found.scores[rows, 0], found.scores[rows, 1], mark, _point_size(len(found.assays)) + 1)
+        if len(found.assays) <= _MOST_LABELLED:
+            names = shortened([assays.names[position] for position in found.assays])
+            for name, (x, y) in zip(names, found.scores[:, :2], strict=True):
+                axes.annotate(name, (x, y), (0, 6), textcoords="offset points", ha="center", size=7, color=drawing.GREY)
+
+    first, second = found.explained[:2]
+    reading = f"Similar assays lie close together. The plot holds {share(first + second, 1)} of the variance."
+    method = f"Of {counted(found.rows, abundances.noun)} found in at least half of the assays; log10, centred"
+    method += ", without blanks." if assays.blank.any() else "."
+    method += " A sample sheet (--samples) gives the groups." if set(assays.groups) == {NO_GROUP} else ""
+    image = plot(draw, f"PC1 ({first:.0%} of variance)", f"PC2 ({second:.0%} of variance)")
+    return Panel(title, reading, image, [mark for mark, _ in series] if _legend(assays) else [], method)
+
+
+def _per_assay(values: Any, assays: Injections, label: str, format_ticks: Callable[[Axes], None]) -> str:
+    places = np.argsort(assays.sequence) + 1
+    batches = np.array(assays.batches, dtype=object)[assays.sequence]
+    changes = np.flatnonzero(batches[1:] != batches[:-1])
+    in_batches = 0 < len(changes) == len(set(batches)) - 1
+
+    def draw(axes: Axes) -> None:
+        if len(values) <= drawing.MOST_NAMED:
+            axes.vlines(places, 0, values, color=drawing.PALE, linewidth=0.8)
+        for change in changes if in_batches else ():
+            axes.axvline(change + 1.5, color=drawing.GREY, linewidth=0.8, linestyle=":")
+        for mark, members in _marks(assays):
+            points(axes, places[members], values[members], mark, _point_size(len(values)))
+        axes.set_ylim(0, min(float(values.max()) * 1.08, 1e300) or 1)
+        drawing.one_by_one(axes, [assays.names[position] for position in assays.sequence])
+        format_ticks(axes)
+
+    return plot(draw, _ORDERS[assays.sequence_basis][0] + ("; dotted lines part batches" if in_batches else ""), label)
+
+
+def _point_size(count: int) -> float:
+    return float(np.clip(12 / count**0.2, 3, 7))
+
+
+def _marks(assays: Injections) -> list[tuple[Mark, Integers]]:
+    """The assays of each group, then blanks and pooled QCs, which look the same in every report."""
+    ordinary = ~assays.pooled & ~assays.blank
+    groups = {name: members[ordinary[members]] for name, members in assays.members().items()}
+    groups = {name: members for name, members in groups.items() if len(members)}
+    if len(groups) > _MOST_GROUPS or list(groups) == [NO_GROUP]:
+        groups = {f"Samples of {len(groups):,} groups" if len(groups) > 1 else "Samples": np.flatnonzero(ordinary)}
+    styles = zip(groups.items(), cycle(_COLOURS), cycle(_MARKERS))
+    marks = [(Mark(name, colour, marker), members) for (name, members), colour, marker in styles]
+    marks.append((Mark("Blanks", drawing.GREY, "X"), np.flatnonzero(assays.blank)))
+    marks.append((Mark("Pooled QCs", drawing.INK, "D"), np.flatnonzero(assays.pooled)))
+    return [(mark, members) for mark, members in marks if len(members)]
+
+
+def _legend(assays: Injections) -> list[Mark]:
+    marks = [mark for mark, _ in _marks(assays)]
+    return [] if [mark.label for mark in marks] == ["Samples"] else marks
+
+
+def _far_below(values: Any, assays: Injections, factor: float) -> list[str]:
+    """The assays, blanks aside, that fall short of the median by this factor."""
+    if (~assays.blank).sum() < FEWEST_ASSAYS:
+        return []
+    low = ~assays.blank & (values < np.median(values[~assays.blank]) / factor)
+    return [assays.names[position] for position in np.flatnonzero(low)]

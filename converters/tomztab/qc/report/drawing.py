@@ -1,0 +1,143 @@
+"""Plots as small SVG images that look the same wherever they are made."""
+
+from __future__ import annotations
+
+import base64
+import io
+import logging
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tomztab.qc.report.wording import compact, shortened
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+
+# Okabe and Ito's colours, which stay apart with every common colour blindness.
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
+INK, GREY, PALE = "#22272e", "#6b7480", "#b9c0c9"
+
+MOST_NAMED = 30  # beyond this, assays and runs are numbered along an axis
+_MOST_VECTOR_POINTS = 1000
+# matplotlib's markers as SVG paths on a square of 12, for the legends, which are HTML so that they wrap.
+_SHAPES = {
+    "o": "M1 6a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
+    "s": "M1 1h10v10H1z",
+    "^": "M6 1l5.5 10H.5z",
+    "v": "M6 11L.5 1h11z",
+    "D": "M6 0l6 6-6 6-6-6z",
+    "P": "M4 1h4v3h3v4H8v3H4V8H1V4h3z",
+    "X": "M3.5 1L6 3.5 8.5 1 11 3.5 8.5 6 11 8.5 8.5 11 6 8.5 3.5 11 1 8.5 3.5 6 1 3.5z",
+}
+_FONT = "DejaVu Sans"  # comes with matplotlib, and is wider than the fonts that the browser then uses
+_SETTINGS: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "tomztab",
+    "text.parse_math": False,
+    "font.family": _FONT,
+    "font.size": 9,
+    "axes.edgecolor": PALE,
+    "axes.labelcolor": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e8ebef",
+    **{f"{axis}tick.{key}": value for axis in "xy" for key, value in (("color", PALE), ("labelcolor", GREY))},
+}
+
+
+@dataclass(frozen=True)
+class Mark:
+    """How one series is drawn. Series differ in shape as well as in colour."""
+
+    label: str
+    colour: str
+    marker: str = "s"
+
+    @property
+    def outline(self) -> str:
+        return _SHAPES[self.marker]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A plot with its reading; without an image, the reading says what input would give one."""
+
+    title: str
+    reading: str
+    image: str = ""
+    legend: Sequence[Mark] = ()
+    method: str = ""
+    concern: str = ""  # repeated in the verdict
+    wide: bool = False
+
+
+def plot(draw: Callable[[Axes], None], x: str, y: str, *, wide: bool = False, height: float = 3.1) -> str:
+    """Have `draw` fill a pair of labelled axes, and give the picture as a data URI."""
+    with _silence():
+        import matplotlib
+        from matplotlib.figure import Figure
+
+        defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+        with matplotlib.rc_context(defaults | _SETTINGS):  # whatever the user's matplotlibrc says
+            figure = Figure(figsize=(10.6 if wide else 5.1, height), layout="constrained")
+            axes = figure.subplots()
+            axes.set(xlabel=x, ylabel=y)
+            draw(axes)
+            text = io.StringIO()
+            figure.savefig(text, format="svg", dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    svg = text.getvalue()
+    svg = svg[svg.index("<svg") :].replace(f"'{_FONT}'", "'Segoe UI', Roboto, Helvetica, Arial, sans-serif")
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """matplotlib remarks on a home folder that it cannot write to, and on letters that only the browser draws."""
+    logger = logging.getLogger("matplotlib")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+def points(axes: Axes, x: Any, y: Any, mark: Mark, size: float, alpha: float = 0.9) -> None:
+    """Many points become one bitmap, which keeps the file small and the browser quick."""
+    many = len(x) > _MOST_VECTOR_POINTS
+    style = {"marker": mark.marker, "markersize": size, "markeredgewidth": 0, "color": mark.colour, "alpha": alpha}
+    axes.plot(x, y, linestyle="none", rasterized=many, clip_on=False, in_layout=False, **style)  # type: ignore[arg-type]
+
+
+def compact_numbers(axis: Axis) -> None:
+    axis.set_major_formatter(lambda value, _: compact(value))
+
+
+def whole_numbers(axes: Axes, axis: Any) -> None:
+    axes.locator_params(axis=axis, integer=True, min_n_ticks=1, nbins=6)
+    (axes.xaxis if axis == "x" else axes.yaxis).set_major_formatter("{x:,.0f}")
+
+
+def one_by_one(axes: Axes, names: Sequence[str]) -> None:
+    """Label an x axis on which things stand at 1, 2, 3 ..."""
+    axes.set_xlim(0.4, len(names) + 0.6)
+    if len(names) > MOST_NAMED:
+        whole_numbers(axes, "x")
+        return
+    labels = shortened(names)
+    slanted = len(names) * max(map(len, labels), default=0) > 48
+    style: dict[str, Any] = {"rotation": 45 if len(names) <= 16 else 90, "rotation_mode": "anchor"}
+    style |= {"ha": "right", "va": "center", "fontsize": 8}
+    axes.set_xticks(range(1, len(names) + 1), labels, **(style if slanted else {}))

@@ -1,0 +1,69 @@
+"""Putting the report together."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from importlib.resources import files
+
+import jinja2
+
+from tomztab._version import __version__
+from tomztab.qc.links import feature_links, linked_features
+from tomztab.qc.report import annotation_panels, assay_panels, link_panels, tables
+from tomztab.qc.report.molecules import list_molecules
+from tomztab.qc.report.verdict import reach_verdict
+from tomztab.qc.report.wording import printable
+from tomztab.qc.subject import Subject
+
+_PACKAGE = "tomztab.qc.report"
+
+
+def render_report(subject: Subject) -> bytes:
+    study, abundances, assays = subject.study, subject.abundances, subject.injections
+    links, runs = feature_links(study, subject.linking), _runs_in_order(subject)
+    panels = [
+        annotation_panels.feature_map(study),
+        assay_panels.detected(abundances, assays),
+        assay_panels.total(abundances, assays),
+        assay_panels.missing_values(abundances, assays),
+        assay_panels.pooled_variation(abundances, assays),
+        assay_panels.principal_components(abundances, assays),
+        annotation_panels.mass_error(study),
+        link_panels.coverage(study, links, runs),
+        link_panels.precursor_error(study, links, runs),
+    ]
+    concerns = [panel.concern for panel in panels if panel.concern]
+    # The page's security policy lets no script run but this one.
+    script = (files(_PACKAGE) / "templates" / "search.js").read_text("utf-8")
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(_PACKAGE),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    page = environment.get_template("report.html").render(
+        title=study.metadata.title or study.metadata.id or subject.conversion.input_name,
+        verdict=reach_verdict(subject, concerns, linked_features(links)),
+        panels=panels,
+        molecules=list_molecules(study),
+        variables=tables.variable_table(study.metadata),
+        assays=tables.assay_table(subject),
+        fates=tables.fate_groups(subject.conversion.columns),
+        notices=tables.notice_rows(subject.conversion.notices),
+        findings=tables.notice_rows(subject.findings),
+        validated=bool(subject.results),
+        files=[file for file in subject.tables if file.sha256],
+        version=__version__,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    return printable(page).encode()
+
+
+def _runs_in_order(subject: Subject) -> list[int]:
+    """As their assays were injected; then the runs of no assay, such as an MGF."""
+    metadata = subject.study.metadata
+    injected = (run for position in subject.injections.sequence for run in metadata.assays[position].runs)
+    return [run for run in dict.fromkeys([*injected, *range(len(metadata.runs))]) if 0 <= run < len(metadata.runs)]
