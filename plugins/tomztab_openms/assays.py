@@ -1,0 +1,177 @@
+"""The runs of a map, and each feature's values in them."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tomztab.plugin import (
+    Injection,
+    Param,
+    Peaks,
+    Place,
+    Request,
+    Run,
+    Study,
+    TomztabError,
+    opt_name,
+    repaired_uri,
+    run_stem,
+)
+from tomztab_openms import tools
+from tomztab_openms.extraction import Content
+from tomztab_openms.meta import FeatureMeta, Floats, items
+
+_LABELLING = {
+    "labeled_MS1": Param.term("MS:1002018", "MS1 label-based analysis"),
+    "labeled_MS2": Param.term("MS:1002023", "MS2 tag-based analysis"),
+    "itraq": Param.term("MS:1001837", "iTRAQ quantitation analysis"),
+}
+
+
+@dataclass(kw_only=True)
+class Assays:
+    injections: list[Injection]
+    abundances: Floats
+    peaks: Peaks | None
+    positions: dict[int, int] = field(default_factory=dict)  # of each map id among the assays
+    merged_runs: list[str] = field(default_factory=list)  # the further runs of a merged feature map
+    columns: dict[str, Any] = field(default_factory=dict)  # for --per-sample-columns
+
+
+def of_feature_map(request: Request, content: Content, meta: FeatureMeta) -> Assays:
+    stated = (
+        items(owner, "spectra_data") for owner in (content["meta"], *(run["meta"] for run in content["searches"]))
+    )
+    found = ([*filter(None, map(_location, paths))] for paths in (*stated, [tools.finder_input(content)]))
+    first, *further = dict.fromkeys(next(filter(None, found), [""]))
+    if not first:
+        message = "The map does not name its run, which was therefore named after the input."
+        request.notices.assume("run-unnamed", message, remedy="Give --run NAME=PATH to pair it with its spectra.")
+    request.columns.mapped("intensity", "abundance_assay[1]")
+    return Assays(
+        injections=[Injection(run_stem(first or request.path.name), first)],
+        abundances=np.array(content["intensities"])[:, None],
+        peaks=_own_peaks(request, content, meta) if request.wants_peaks else None,
+        merged_runs=further,
+    )
+
+
+def rt_bounds(request: Request, content: Content, meta: FeatureMeta) -> tuple[Floats, Floats]:
+    """The range of all hulls; without one, the peak borders of a targeted tool."""
+    start, end = np.array(content["hull_ranges"]).T
+    start = np.where(np.isnan(start), meta.numbers("leftWidth"), start)
+    end = np.where(np.isnan(end), meta.numbers("rightWidth"), end)
+    return request.seconds(start, "seconds"), request.seconds(end, "seconds")
+
+
+def _own_peaks(request: Request, content: Content, meta: FeatureMeta) -> Peaks:
+    """An aligned map remembers its measured times, and those are the spectra's."""
+    rt = request.seconds(content["rt"], "seconds")
+    shift = np.nan_to_num(request.seconds(meta.numbers("original_RT"), "seconds") - rt)
+    start, end = rt_bounds(request, content, meta)
+    shift_of_bounds = np.where(np.isnan(np.array(content["hull_ranges"])[:, 0]), 0, shift)  # only hulls are aligned
+    widths = request.seconds(meta.numbers("FWHM"), "seconds")
+    return Peaks(
+        mz=np.array(content["mz"])[:, None],
+        rt=(rt + shift)[:, None],
+        rt_start=(start + shift_of_bounds)[:, None],
+        rt_end=(end + shift_of_bounds)[:, None],
+        fwhm=np.where(widths > 0, widths, np.nan)[:, None],
+    )
+
+
+def of_consensus_map(request: Request, content: Content) -> Assays:
+    """An assay for each map id. Names are no keys: they repeat, or are missing."""
+    handles = content["handles"]
+    # A map that was made in Python may lack its column headers.
+    maps = content["maps"] or dict.fromkeys(sorted(set(handles["map"])), ("", ""))
+    rows, columns = np.array(handles["feature"], np.int64), pd.Index(list(maps)).get_indexer(pd.Index(handles["map"]))
+    _check_handles(request, content, rows, columns)
+
+    def matrix(values: Any, dtype: type = np.float64) -> Any:
+        filled: Any = np.full((len(content["ids"]), len(maps)), None, dtype)
+        filled[rows, columns] = values
+        return filled
+
+    assays = Assays(
+        injections=_injections(request, maps),
+        abundances=matrix(content["intensities"]),
+        peaks=None,
+        positions={number: position for position, number in enumerate(maps)},
+    )
+    request.columns.mapped("element@it", "abundance_assay[n]")
+    request.columns.left_out("centroid@it", "it sums up the maps, and is no assay")
+    times = request.seconds(handles["rt"], "seconds")
+    if request.wants_peaks and content["experiment_type"] not in _LABELLING:
+        assays.peaks = Peaks(mz=matrix(handles["mz"]), rt=matrix(times))
+    for name, values in {"id": map("f_{}".format, handles["id"]), "mz": handles["mz"], "rt": times}.items():
+        if request.options.per_sample_columns:
+            cells = matrix([*map(str, values)], object).T
+            assays.columns |= {opt_name(name, scope=f"assay[{n}]"): column for n, column in enumerate(cells, 1)}
+            request.columns.carried(f"element@{name}", f"opt_assay[n]_{name}")
+        else:
+            request.columns.left_out(f"element@{name}", "it is per sample; --per-sample-columns carries it")
+    return assays
+
+
+def _check_handles(request: Request, content: Content, rows: Any, columns: Any) -> None:
+    place = Place(request.path.name)
+    last_tool = content["tools"][-1]["name"] if content["tools"] else ""
+    if last_tool == tools.DECHARGER or any(label == "decharged features" for _, label in content["maps"].values()):
+        message = "This is the decharger's consensusXML. It groups the ions of one run, and its positions are no m/z."
+        raise TomztabError("adduct-groups", message, "Convert the featureXML that it writes with -out_fm.", place)
+    if (columns < 0).any():
+        at = int(columns.argmin())
+        message = (
+            f"Feature '{content['ids'][rows[at]]}' cites map {content['handles']['map'][at]}, which is not listed."
+        )
+        raise TomztabError("unknown-map", message, "Link the feature maps again.", place)
+    if (repeated := pd.Index(rows * (columns.max(initial=0) + 1) + columns).duplicated()).any():
+        at = int(repeated.argmax())
+        message = (
+            f"Feature '{content['ids'][rows[at]]}' has several intensities in map {content['handles']['map'][at]}."
+        )
+        remedy = f"Convert a linker's consensusXML, or the featureXML of {tools.DECHARGER} (-out_fm)."
+        raise TomztabError("adduct-groups", message, remedy, place)
+
+
+def _injections(request: Request, maps: dict[int, tuple[str, str]]) -> list[Injection]:
+    locations = [_location(name) for name, _ in maps.values()]
+    message = "Maps without a file name were named by their ids, as in 'map_0'."
+    remedy = "Give --run map_0=PATH to pair one with its spectra."
+    request.notices.assume("run-unnamed", message, remedy=remedy, count=locations.count(""))
+    uses = Counter(locations)
+    injections = []
+    for (number, (_, label)), location in zip(maps.items(), locations, strict=True):
+        name = run_stem(location) if location else f"map_{number}"
+        name += f" {label}" if label and location and uses[location] > 1 else ""
+        injections.append(Injection(name, location, attributes=[Param.user("label", label)] if label else []))
+    return injections
+
+
+def _location(stated: str) -> str:
+    """OpenMS puts `file://` before any path, which makes a host of a relative one."""
+    return "" if stated.strip() in ("", "UNKNOWN") else re.sub(r"^file://(?=[^/\\])", "", stated.strip())
+
+
+def settle_runs(study: Study, content: Content, assays: Assays) -> None:
+    """The builder gives each assay one run; labelled channels share one, and a merged map has several."""
+    metadata = study.metadata
+    metadata.quantification_method = _LABELLING.get(content["experiment_type"] or "")
+    for location in assays.merged_runs:
+        metadata.assays[0].runs.append(len(metadata.runs))
+        metadata.runs.append(Run(location=repaired_uri(location), scan_polarities=[*metadata.runs[0].scan_polarities]))
+    labels = [label for _, label in content["maps"].values()]
+    if metadata.quantification_method or len(set(labels)) > 1:
+        kept, locations = pd.factorize(pd.Series([each.location or each.name for each in assays.injections]))
+        metadata.runs = [metadata.runs[int((kept == run).argmax())] for run in range(len(locations))]
+        for assay, run in zip(metadata.assays, kept.tolist(), strict=True):
+            assay.runs = [run]
+        study.links["run"] = pd.array(kept[study.links["run"].to_numpy(np.int64)], dtype="Int64")
+        study.links = study.links.drop_duplicates(ignore_index=True)

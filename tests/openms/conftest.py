@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def oms():
+    return pytest.importorskip("pyopenms")
