@@ -34,6 +34,7 @@ from tomztab.model.columns import (
     Floats,
     Integers,
     conform,
+    factorized,
     group_lists,
     missing,
 )
@@ -76,7 +77,7 @@ def build_evidence(
         raise ValueError("annotations['feature'] must hold row positions of features.")
     stated = given["method"].astype(object) if "method" in given else pd.Series(None, given.index, object)
     methods = for_each_value(stated.fillna(terms.NOT_REPORTED.name), _as_param, object)
-    method_codes = pd.factorize(methods)[0]
+    method_codes = factorized(methods)[0]
     matrix = _score_matrix(scores, len(given), metadata)
     ranks = _ranks(floats(given, "rank"), features, method_codes, matrix)
     reliabilities = np.nan_to_num(floats(given, "reliability"), nan=_UNKNOWN).astype(np.int64)

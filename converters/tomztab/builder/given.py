@@ -10,7 +10,7 @@ import pandas as pd
 
 from tomztab.chemistry.adducts import parse_adduct
 from tomztab.diagnostics import Notices, did_you_mean, listed
-from tomztab.model.columns import OPT_NAME, TEXT, Floats
+from tomztab.model.columns import OPT_NAME, TEXT, Floats, factorized
 
 
 def check_names(given: pd.DataFrame, what: str, required: str, optional: Collection[str]) -> None:
@@ -43,7 +43,7 @@ def optional_columns(given: pd.DataFrame) -> dict[str, pd.Series[str]]:
 
 def for_each_value(cells: pd.Series[Any], function: Callable[[Any], Any], dtype: Any) -> pd.Series[Any]:
     """`function` of every present cell, called once for each distinct value."""
-    codes, distinct = pd.factorize(cells)
+    codes, distinct = factorized(cells)
     results = pd.Series([*map(function, distinct), None], dtype=dtype)
     return results.take(codes).set_axis(cells.index)
 

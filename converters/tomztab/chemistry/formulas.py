@@ -5,14 +5,29 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
+from collections.abc import Mapping
 from functools import cache, lru_cache
 
 ELECTRON_MASS = 0.000548579909
-_TOKEN = re.compile(r"(\[\d{1,3}[A-Z][a-z]?\]|[A-Z][a-z]?|\))(\d{0,6})|(\()")
+_PLAIN = re.compile(r"(?:[A-Z][a-z]?(?:[1-9][0-9]{0,5})?)+")
+_TOKEN = re.compile(r"(\[\d{1,3}[A-Z][a-z]?\]|[A-Z][a-z]?|\))(\d{0,6})|(\()", re.ASCII)
 
 
-def parse_formula(text: str) -> Counter[str] | None:
+@lru_cache(maxsize=65536)
+def parse_formula(text: str) -> Mapping[str, int] | None:
     """Atom counts of `C6H12O6`, `Ca(OH)2`, `C5[13C]H12O6` or `C2D6O`; None for anything else, charges included."""
+    found = _plain_atoms(text) if _PLAIN.fullmatch(text) else _grouped_atoms(text)
+    return found if found and found.keys() <= _atom_masses().keys() else None
+
+
+def _plain_atoms(text: str) -> dict[str, int]:
+    atoms: dict[str, int] = {}
+    for atom, count, _ in _TOKEN.findall(text):
+        atoms[atom] = atoms.get(atom, 0) + int(count or 1)
+    return atoms
+
+
+def _grouped_atoms(text: str) -> dict[str, int] | None:
     groups: list[Counter[str]] = [Counter()]
     position = 0
     while position < len(text):
@@ -25,11 +40,10 @@ def parse_formula(text: str) -> Counter[str] | None:
             continue
         atoms = groups.pop() if token[1] == ")" else {token[1]: 1}
         groups[-1].update({atom: count * int(token[2] or 1) for atom, count in atoms.items()})
-    found = +groups[0]
-    return found if len(groups) == 1 and found and all(atom in _atom_masses() for atom in found) else None
+    return +groups[0] if len(groups) == 1 else None
 
 
-def hill_formula(atoms: Counter[str]) -> str:
+def hill_formula(atoms: Mapping[str, int]) -> str:
     """Carbon, hydrogen, then the rest by alphabet; without carbon, all by alphabet."""
     element = {atom: atom.strip("[]0123456789") for atom in atoms}
     first = {"C": 0, "H": 1} if "C" in element.values() else {}

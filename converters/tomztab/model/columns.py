@@ -119,6 +119,18 @@ def _typed(column: pd.Series[Any] | None, dtype: Any, length: int) -> pd.Series[
     return column if column.dtype == dtype else column.astype(dtype)
 
 
+def factorized(column: pd.Series[Any]) -> tuple[Integers, list[Any]]:
+    """Each cell's position among the distinct values (-1 if missing), and those values in order of appearance."""
+    if column.dtype != PARAM:
+        codes, distinct = pd.factorize(column)
+        return np.asarray(codes, dtype=np.int64), distinct.tolist()
+    # Hashing a Param is slow, and a column repeats a few objects: so first by identity.
+    cells = column.to_numpy()
+    _, first, objects = np.unique(np.fromiter(map(id, cells), np.int64, len(cells)), True, True)
+    codes, distinct = pd.factorize(cells[np.sort(first)])
+    return np.asarray(codes[np.argsort(np.argsort(first))][objects], dtype=np.int64), distinct.tolist()
+
+
 def to_arrow(column: pd.Series[Any]) -> pa.Array:
     """A column as one Arrow array, with missing cells as nulls."""
     array = pa.array(column, from_pandas=True)

@@ -115,10 +115,18 @@ def _layout(sheet: str | None, lines: list[bytes], separator: str, sign: HeaderS
     for number, line in enumerate(lines, 1):
         if mark not in line or (words and not any(map(line.decode().casefold().__contains__, words))):
             continue
-        names = _cells(line, mark)
-        if shows_sign([column_key(name) for name in names]):
-            return Layout(sheet, separator, number, names, [_cells(above, mark) for above in lines[: number - 1]])
+        if shows_sign(_line_keys(line, mark)):
+            above = [_cells(earlier, mark) for earlier in lines[: number - 1]]
+            return Layout(sheet, separator, number, _cells(line, mark), above)
     return None
+
+
+def _line_keys(line: bytes, mark: bytes) -> list[str]:
+    """Every source looks at every line near the top, most of them rows of numbers, so plain cells skip the tidying."""
+    if b'"' in line or not line.isascii() or mark.isalpha():
+        return [column_key(name) for name in _cells(line, mark)]
+    cells = line.decode().lower().split(mark.decode())
+    return [cell if " " not in cell and cell.isprintable() else column_key(cell) for cell in cells]
 
 
 def _keys(sign: str | Collection[str]) -> set[str]:
