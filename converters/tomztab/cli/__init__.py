@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 
@@ -18,6 +19,7 @@ def main() -> None:
     os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
     os.environ.setdefault("JE_ARROW_MALLOC_CONF", "background_thread:false")
     os.environ.pop("MPLBACKEND", None)  # a notebook's backend may not exist here, and matplotlib then refuses to load
+    gc.set_threshold(200_000)  # or the collector walks the libraries again and again while they load
     try:
         from tomztab.cli.app import run
 
@@ -25,3 +27,5 @@ def main() -> None:
     except KeyboardInterrupt:  # before a command has started
         print("error: Interrupted.", file=sys.stderr)
         sys.exit(130)
+    finally:
+        gc.freeze()  # and once more on leaving

@@ -8,7 +8,8 @@ from urllib.parse import quote, unquote
 URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:(?:[A-Za-z0-9._~:/?#@!$&'()*+,;=-]|%[0-9A-Fa-f]{2})+")
 _DEFAULT_BASE = "file:///"
 _RUN_EXTENSIONS = re.compile(
-    r"(?:\.(?:gz|zip|mzml|mzxml|mzdata|mz5|mgf|raw|d|wiff2?|scan|cdf|abf|ibf|lcd|qgd|baf|tdf|featurexml|parquet))+$",
+    r"(?:\.(?:gz|zip|mzml|mzxml|mzdata|mz5|mgf|raw|d|wiff2?|scan|cdf|abf|ibf|lcd|qgd|baf|tdf|chrom"
+    r"|featurexml|consensusxml|parquet))+$",
     re.IGNORECASE,
 )
 
