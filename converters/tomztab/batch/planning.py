@@ -16,7 +16,7 @@ from tomztab.batch.task import Task, is_convertible
 from tomztab.contract import settings_for
 from tomztab.delivery import destinations
 from tomztab.diagnostics import Place, TomztabError, UsageError, did_you_mean
-from tomztab.options import Options, no_progress
+from tomztab.options import Options, input_paths, no_progress
 from tomztab.outputs import check_destinations
 from tomztab.registry import installed
 
@@ -102,8 +102,9 @@ def _obstacle(outputs: Iterable[Path], inputs: set[tuple[int, int] | None], amon
 def _check_summary(options: Options, tasks: list[Task]) -> None:
     if options.summary is None:
         return
-    named = [*options.samples, *options.spectra, *options.runs.values(), *filter(None, (options.mgf, options.metadata))]
-    check_destinations([options.summary], [*named, *(task.input for task in tasks if _identity(task.input))])
+    check_destinations(
+        [options.summary], [*input_paths(None, options), *(task.input for task in tasks if _identity(task.input))]
+    )
     outputs = (path for task in tasks for path in destinations(task.output, task.options))
     name, whole = folded(options.summary.name), folded(real(options.summary))
     if any(folded(path.name) == name and folded(real(path)) == whole for path in outputs):

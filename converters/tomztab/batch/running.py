@@ -10,10 +10,9 @@ from tomztab.batch.finding import find_files
 from tomztab.batch.outcome import Outcome, batch_summary
 from tomztab.batch.planning import plan
 from tomztab.batch.workers import perform_all
-from tomztab.delivery import as_json
 from tomztab.diagnostics import Place, TomztabError
 from tomztab.options import Options
-from tomztab.outputs import Outputs
+from tomztab.outputs import Outputs, as_json
 
 
 def run_batch(

@@ -12,7 +12,8 @@ import typer
 
 from tomztab.batch.outcome import Outcome, totals
 from tomztab.batch.running import run_batch
-from tomztab.cli.terminal import counted, progress_bars, say, show, show_notices
+from tomztab.cli.terminal import progress_bars, say, show, show_notices
+from tomztab.diagnostics import counted
 from tomztab.diagnostics import Place, TomztabError
 from tomztab.options import Options
 from tomztab.outputs import STANDARD_OUTPUT

@@ -1,0 +1,126 @@
+"""The compounds that the rows name: one entry for each item of a row's identifier list, best first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tomztab.plugin import Database, Param, normalise_formula, terms
+from tomztab_mztab.legacy.databases import declare_databases
+from tomztab_mztab.legacy.ions import Ions
+from tomztab_mztab.legacy.keys import as_params
+from tomztab_mztab.legacy.producers import FINGER_ID, MSDK, MZMINE, Producer
+from tomztab_mztab.legacy.sheet import Floats, Integers, Sheet, Texts
+
+_PPM_DECIMALS = 3  # one ion, reached through two adducts, differs by rounding and must share its rank
+
+
+@dataclass
+class Candidates:
+    """`entries` has `row`, `feature`, `named`, `rank` and the builder's columns; a row that names nothing has one too.
+
+    `unheld` is, by source column and entry, the text that those columns could not take.
+    """
+
+    entries: pd.DataFrame
+    unheld: pd.DataFrame
+    databases: list[Database]
+
+
+def read_candidates(sheet: Sheet, ions: Ions, scores: Floats, producer: Producer) -> Candidates:
+    identifiers = sheet.text("identifier")
+    if producer.is_a(FINGER_ID):  # it lists several ids for one structure
+        identifiers = identifiers.str.replace(r"\|.*", "", regex=True)
+    counts = identifiers.str.count(r"\|").fillna(0).to_numpy(np.int64) + 1
+    rows = np.repeat(np.arange(len(sheet)), counts)
+
+    def whole(key: str) -> Texts:
+        return sheet.text(key).take(rows).reset_index(drop=True)
+
+    def paired(key: str, to: str, repeats: bool = False) -> tuple[Texts, Texts]:
+        sheet.mapped(key, to)
+        return _paired(sheet.text(key), counts, repeats)
+
+    entries, unheld = pd.DataFrame({"row": rows, "feature": ions.features[rows]}), {}
+    entries["name"], unheld["description"] = paired("description", "chemical_name", repeats=True)
+    entries["name"] = entries["name"].fillna(unheld["description"])  # the writer replaces its bars
+    formulas, odd = paired("chemical_formula", "chemical_formula", repeats=True)
+    entries["formula"] = formulas.map(normalise_formula, na_action="ignore").astype("str")
+    unheld["chemical_formula"] = odd.fillna(formulas.where(entries["formula"].isna()))
+    entries["smiles"], unheld["smiles"] = paired("smiles", "smiles")
+    structures, odd = _paired(sheet.text("inchi_key"), counts, repeats=False)
+    entries["inchi"] = structures.where(structures.str.startswith("InChI="))
+    unheld["inchi_key"] = odd.fillna(structures.where(entries["inchi"].isna()))
+    sheet.mapped("inchi_key", "inchi" if entries["inchi"].notna().any() else "")
+    uris, odd = paired("uri", "uri", repeats=True)
+    entries["uri"] = uris.where(uris.str.match(r"[A-Za-z][A-Za-z0-9+.-]+:\S"))
+    unheld["uri"] = odd.fillna(uris.where(entries["uri"].isna()))
+
+    items = _paired(identifiers, counts, repeats=False)[0]
+    is_number = items.str.fullmatch(r"\d+")
+    ids = items.mask(is_number) if producer.is_a(MSDK) else items
+    described = entries[["name", "formula"]].notna().any(axis=1) | whole("smiles").notna() | whole("inchi_key").notna()
+    names = whole("database").fillna(producer.database or np.nan)
+    entries["named"] = described | whole("chemical_formula").notna() | (ids.notna() & (~is_number | names.notna()))
+    found = declare_databases(ids, names.where(entries["named"]), whole("database_version"))
+    entries["database"], entries["identifier"] = found.prefixes, found.accessions
+    entries["name"] = entries["name"].fillna(ids.where(found.accessions.isna() & ~is_number))
+    is_lost = found.accessions.isna() | (whole("identifier") != identifiers.take(rows).array)
+    unheld["identifier"] = whole("identifier").where(is_lost)
+    for key, held in (("database", found.names), ("database_version", found.versions)):
+        unheld[key] = whole(key).where(whole(key) != held)
+        sheet.mapped(key, "database[n]")
+    sheet.mapped("identifier", "database_identifier")
+
+    entries["method"], unheld["search_engine"] = _methods(whole("search_engine"), whole("database"), producer)
+    sheet.mapped("search_engine", "identification_method")
+    entries["rank"] = _ranks(sheet, ions, scores, producer)[rows]
+    order = np.lexsort((entries["rank"], ~entries["named"], entries["feature"]))
+    entries, rest = (frame.iloc[order].reset_index(drop=True) for frame in (entries, pd.DataFrame(unheld)))
+    return Candidates(entries, rest, found.databases)
+
+
+def _paired(cells: Texts, counts: Integers, repeats: bool) -> tuple[Texts, Texts]:
+    """Each entry's item where a cell has one for each (or with `repeats` one for all), and the cells that have not."""
+    lengths = cells.str.count(r"\|").fillna(0).to_numpy(np.int64) + 1
+    rows = np.repeat(np.arange(len(cells)), counts)
+    items = cells.take(rows).reset_index(drop=True)
+    fits = (lengths == counts) | (repeats & (lengths == 1))
+    unheld = items.where(~fits[rows])
+    if (lists := fits & (lengths > 1)).any():
+        items[lists[rows]] = cells[lists].str.split("|").explode().astype("str").str.strip().array
+    return items.where(fits[rows] & ~items.str.lower().isin(["", "null"])), unheld
+
+
+def _methods(engines: Texts, databases: Texts, producer: Producer) -> tuple[pd.Series[Any], Texts]:
+    """The first search engine, else MZmine's method, else the producer; and the cells that say more than that."""
+    stated = engines.fillna(databases) if producer.is_a(MZMINE) else engines
+    parsed = {text: as_params(text) or [Param.user(text)] for text in stated.dropna().unique()}
+    default = producer.term if producer.name else terms.NOT_REPORTED
+    codes, texts = pd.factorize(stated)
+    methods = pd.Series([*(parsed[text][0] for text in texts), default], dtype=object).take(codes)
+    return methods.reset_index(drop=True), engines.where(engines.isin([t for t in texts if len(parsed[t]) > 1]))
+
+
+def _ranks(sheet: Sheet, ions: Ions, scores: Floats, producer: Producer) -> Integers:
+    """Ties share a rank. Where it is not known which way a score runs, all candidates are first."""
+    badness: dict[str, Callable[[], Floats]] = {
+        "": lambda: np.zeros(len(sheet)),
+        "mass error": lambda: np.abs((ions.mz / _positive(ions.theoretical_mz) - 1) * 1e6).round(_PPM_DECIMALS),
+        "rank": lambda: sheet.numbers(sheet.find("rank")),
+        "score": lambda: -scores[:, 0] if scores.size else np.zeros(len(sheet)),
+        "match_score": lambda: -sheet.numbers(sheet.find("match_score")),
+    }
+    values = badness[producer.ranks_by]()
+    ranks = pd.Series(values).groupby(ions.features).rank(method="dense", na_option="bottom").to_numpy()
+    if producer.ranks_by == "rank" and (values >= 1).all() and (values < 1e9).all():
+        ranks = values
+    return ranks.astype(np.int64)
+
+
+def _positive(values: Floats) -> Floats:
+    return np.where(values > 0, values, np.nan)

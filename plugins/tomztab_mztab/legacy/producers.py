@@ -1,0 +1,71 @@
+"""The programs that write mzTab 1.0, and what each means by a row."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from tomztab.plugin import Param
+from tomztab_mztab.legacy.keys import Keys, as_param
+from tomztab_mztab.legacy.sheet import Sheet
+
+UNKNOWN_RELIABILITY = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Producer:
+    """The defaults are those of an unknown writer: a row is a feature, and nothing is known of the method."""
+
+    name: str = ""
+    version: str = ""
+    groups: tuple[str, ...] = ()  # columns, the first of which that is filled ties candidates to their feature
+    ranks_by: Literal["", "mass error", "rank", "score", "match_score"] = ""
+    ms_level: int | None = None
+    reliability: int = UNKNOWN_RELIABILITY
+    database: str = ""  # of identifiers that come without one
+    label_free: bool = False
+
+    @property
+    def term(self) -> Param:
+        return Param.user(self.name, self.version)
+
+    def is_a(self, other: Producer) -> bool:
+        return self.name == other.name
+
+
+MASS_SEARCH = Producer(
+    name="OpenMS AccurateMassSearch", groups=("id_group",), ranks_by="mass error", ms_level=1, label_free=True
+)
+SPECTRAL_MATCHER = Producer(
+    name="OpenMS MetaboliteSpectralMatcher",
+    groups=("spec_native_id", "source_idx"),
+    ranks_by="match_score",
+    ms_level=2,
+    reliability=2,
+)
+SIRIUS = Producer(name="SIRIUS", groups=("compoundid",), ranks_by="rank", ms_level=2)
+FINGER_ID = Producer(
+    name="CSI:FingerID", groups=("compoundid",), ranks_by="score", ms_level=2, reliability=3, database="PubChem"
+)
+MZMINE = Producer(name="MZmine", label_free=True)
+MSDK = Producer(name="MSDK", label_free=True)  # shares MZmine's accession, but writes seconds
+LIPID_DATA_ANALYZER = Producer(name="Lipid Data Analyzer", label_free=True)
+
+_BY_DESCRIPTION = {"sirius": SIRIUS, "csi:fingerid": FINGER_ID}
+_BY_SOFTWARE = {"msdk": MSDK, "mzmine": MZMINE, "lipiddataanalyzer": LIPID_DATA_ANALYZER}
+
+
+def recognise(keys: Keys, sheet: Sheet) -> Producer:
+    if "opt_global_id_group" in sheet:
+        return MASS_SEARCH
+    if sheet.find("match_score") and sheet.find("ppm_error") and sheet.find(*SPECTRAL_MATCHER.groups):
+        return SPECTRAL_MATCHER
+    described = re.match(r"(sirius|csi:fingerid)-(\d\S*|)", "".join(keys.values("description")), re.IGNORECASE)
+    if described:
+        return replace(_BY_DESCRIPTION[described[1].lower()], version=described[2])
+    if sheet.find("compoundid") and sheet.find("explainedpeaks", "dblinks"):
+        return SIRIUS if sheet.find("explainedpeaks") else FINGER_ID
+    software = [as_param(text) for n in sorted(keys.indices("software")) for text in keys.values(f"software[{n}]")]
+    names = {re.sub(r"[^a-z]", "", term.name.lower()) for term in software if term}
+    return next((producer for name, producer in _BY_SOFTWARE.items() if name in names), Producer())
