@@ -116,6 +116,12 @@ def test_points_are_thousands_where_the_table_has_decimal_commas():
     assert column(file.features, "abundance_assay[1]") == ["1234", "12"]
 
 
+def test_thousands_are_not_guessed_where_the_columns_differ_in_their_marks():
+    table = save("t.csv", "row m/z;row retention time;a Peak area;b Peak area\n195,0877;3,250;0.92;1.5\n")
+    assert "column 'row retention time': In '3,250'" in refusal(table, *POSITIVE)
+    assert convert(table, *POSITIVE, "--decimal", ",").features[0]["retention_time_in_seconds"] == "195"
+
+
 def test_several_worksheets():
     book = save("t.xlsx", workbook(ROWS, ROWS[:2]))
     assert "--worksheet" in convert(book, *POSITIVE).messages

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import dataclass
 
 import numpy as np
 import numpy.typing as npt
@@ -32,12 +33,20 @@ def _fits(cells: pa.Array, mark: str) -> npt.NDArray[np.bool_]:
     return np.asarray(pc.match_substring_regex(cells, _pattern(mark)).fill_null(False))
 
 
-def decimal_mark(cells: pa.Array) -> str | None:
+@dataclass(frozen=True)
+class DecimalMark:
+    """Only where it is `certain` is the other mark taken to group thousands."""
+
+    sign: str = "."
+    certain: bool = False
+
+
+def decimal_mark(cells: pa.Array) -> DecimalMark | None:
     """The mark of most of the cells that can be read in one way only, if there are any."""
     cells = pc.utf8_trim_whitespace(cells)
     as_point, as_comma = _fits(cells, "."), _fits(cells, ",")
     points, commas = (as_point & ~as_comma).sum(), (as_comma & ~as_point).sum()
-    return "," if commas > points else "." if points else None
+    return DecimalMark("," if commas > points else ".", not (points and commas)) if points or commas else None
 
 
 def trimmed(cells: pa.Array, missing: Collection[str] = MISSING) -> pa.Array:
@@ -51,22 +60,22 @@ def with_decimal_points(cells: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(cells, rf"^([+-]?\d+),(\d+{_EXPONENT})$", r"\1.\2")
 
 
-def parse_numbers(cells: pa.Array, mark: str | None, *, lenient: bool = False) -> npt.NDArray[np.float64]:
+def parse_numbers(cells: pa.Array, mark: DecimalMark, *, lenient: bool = False) -> npt.NDArray[np.float64]:
     """The cells as floats, NaN where missing. `mark` is the table's; a column that proves another keeps its own.
 
     With `lenient`, a cell that is no number is NaN too; otherwise it raises `NotANumberError`.
     """
-    quick = _plain_numbers(cells, mark)
+    quick = _plain_numbers(cells, mark.sign)
     if quick is not None:
         return quick
     cells = pc.replace_substring(trimmed(cells), "\u2212", "-")
     present = np.asarray(cells.is_valid())
     mark = decimal_mark(cells) or mark
-    good = _fits(cells, mark or ".")
-    doubtful = good & np.asarray(pc.match_substring(cells, ",").fill_null(False)) & (mark is None)
-    if doubtful.any():
+    good, other = _fits(cells, mark.sign), _OTHER_MARK[mark.sign]
+    doubtful = good & _fits(cells, other) & np.asarray(pc.match_substring(cells, other).fill_null(False))
+    if doubtful.any() and not mark.certain:
         raise NotANumberError(int(doubtful.argmax()), ambiguous=True)
-    digits = pc.replace_substring_regex(cells, rf"^\+|[{_OTHER_MARK[mark or '.']}{_BLANK_GROUPS}]", "")
+    digits = pc.replace_substring_regex(cells, rf"^\+|[{other}{_BLANK_GROUPS}]", "")
     values = _floats(pc.if_else(pa.array(good), pc.replace_substring(digits, ",", "."), None))
     bad = present & ~np.isfinite(values)
     if bad.any() and not lenient:
@@ -74,7 +83,7 @@ def parse_numbers(cells: pa.Array, mark: str | None, *, lenient: bool = False) -
     return np.where(bad, np.nan, values)
 
 
-def _plain_numbers(cells: pa.Array, mark: str | None) -> npt.NDArray[np.float64] | None:
+def _plain_numbers(cells: pa.Array, mark: str) -> npt.NDArray[np.float64] | None:
     """The usual case, without regular expressions; None if any cell needs a closer look."""
     if mark == ",":
         if pc.any(pc.match_substring(cells, ".")).as_py():

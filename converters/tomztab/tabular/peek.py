@@ -116,9 +116,25 @@ def _layout(sheet: str | None, lines: list[bytes], separator: str, sign: HeaderS
         if mark not in line or (words and not any(map(line.decode().casefold().__contains__, words))):
             continue
         if shows_sign(_line_keys(line, mark)):
-            above = [_cells(earlier, mark) for earlier in lines[: number - 1]]
+            above = [_cells(earlier, mark) for earlier in _whole_rows(lines[: number - 1], mark)]
             return Layout(sheet, separator, number, _cells(line, mark), above)
     return None
+
+
+def _whole_rows(lines: list[bytes], mark: bytes) -> list[bytes]:
+    """The lines, with those joined that a line break in a quoted cell parted."""
+    rows: list[bytes] = []
+    position = 0
+    while position < len(lines):
+        end = position + 1
+        if lines[position].count(b'"') % 2 and any(
+            cell.startswith(b'"') for cell in split_cells(lines[position], mark)
+        ):
+            closing = (later + 1 for later in range(end, len(lines)) if lines[later].count(b'"') % 2)
+            end = next(closing, end)
+        rows.append(b" ".join(lines[position:end]))
+        position = end
+    return rows
 
 
 def _line_keys(line: bytes, mark: bytes) -> list[str]:

@@ -19,7 +19,15 @@ from tomztab.model import terms
 from tomztab.model.columns import Floats, Integers, opt_name, text_column
 from tomztab.options import Options
 from tomztab.tabular.cells import read_cells
-from tomztab.tabular.numbers import MISSING, NotANumberError, decimal_mark, parse_numbers, trimmed, with_decimal_points
+from tomztab.tabular.numbers import (
+    MISSING,
+    DecimalMark,
+    NotANumberError,
+    decimal_mark,
+    parse_numbers,
+    trimmed,
+    with_decimal_points,
+)
 from tomztab.tabular.peek import HeaderSign, Layout, Peek, column_key, layouts
 
 Column: TypeAlias = str | int
@@ -73,7 +81,7 @@ class Table:
         self._cells: dict[int, pa.ChunkedArray] = {}
         self._all_lines: Integers | None = None
         self._rows: Integers | None = None  # None: all
-        self._mark: str | None = options.decimal
+        self._mark = DecimalMark(options.decimal or ".", certain=options.decimal is not None)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -112,7 +120,7 @@ class Table:
         except NotANumberError as error:
             cell, place = listed([cells[error.row].as_py().strip()]), self.place(error.row, column)
             if error.ambiguous:
-                message = f"In {cell} the comma may mark decimals or thousands."
+                message = f"In {cell} the comma or point may mark decimals or thousands."
                 raise TomztabError("ambiguous-number", message, "Give --decimal , or --decimal .", place) from None
             remedy = "Correct the cell, or empty it if there is no value."
             raise TomztabError("not-a-number", f"{cell} is not a number.", remedy, place) from None
@@ -165,7 +173,7 @@ class Table:
         cells, position = trimmed(self._column(column, "")), self._position(column)
         self._settled.add(position)
         self._ledger.carried(self._labels[position], name)
-        return text_column(with_decimal_points(cells) if self._mark == "," else cells)
+        return text_column(with_decimal_points(cells) if self._mark.sign == "," else cells)
 
     def carry_rest(self, taken: Collection[str] = ()) -> dict[str, pd.Series[str]]:
         """Every unsettled column that holds anything, under a new `opt_global_` name that is not in `taken`."""
@@ -208,8 +216,8 @@ class Table:
         cells = read_cells(self._path, self._layout, wanted, self._options.encoding, notices)
         self._cells |= cells.columns
         self._all_lines = cells.lines
-        if first_pass and wanted and self._mark is None:
+        if first_pass and wanted and not self._mark.certain:
             rows = _CELLS_FOR_DECIMAL_MARK // len(wanted) + 1
             sample = [chunk for column in cells.columns.values() for chunk in column.slice(0, rows).chunks]
-            self._mark = decimal_mark(pa.chunked_array(sample, pa.string()).combine_chunks())
+            self._mark = decimal_mark(pa.chunked_array(sample, pa.string()).combine_chunks()) or self._mark
         return cells.lines
