@@ -1,16 +1,22 @@
-"""mzTab-M."""
+"""mzTab-M itself, from any program: converting it repairs it, and can add spectra, a design or another version."""
 
 from __future__ import annotations
 
-from tomztab.plugin import Peek, Request, Source, Study, UsageError
+from tomztab.plugin import Peek, Request, Source, Study, is_mztabm, read_mztabm
+
+_TIMES = ("retention_time_in_seconds", "retention_time_in_seconds_start", "retention_time_in_seconds_end")
 
 
 class MzTabMSource(Source):
     name = "mztabm"
-    title = "mzTab-M"
+    title = "mzTab-M 2.0, its release candidate and the 2.1 draft"
+    looks_for = "a line 'MTD mzTab-version 2.x.x-M'"
 
     def detect(self, peek: Peek) -> float:
-        return 0.0
+        return 1.0 if is_mztabm(peek) else 0.0
 
     def read(self, request: Request) -> Study:
-        raise UsageError("unsupported", "This source is not implemented.")
+        study = read_mztabm(request.path, request.options, request.notices, request.columns)
+        for name in _TIMES:
+            study.features[name] = request.seconds(study.features[name], "seconds")
+        return study

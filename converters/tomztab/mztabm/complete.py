@@ -25,7 +25,7 @@ from tomztab.model.study import Study, positions_of
 from tomztab.mztabm.cells import NULL, format_numbers
 from tomztab.mztabm.clean import clean_metadata, clean_param
 from tomztab.mztabm.rules.metadata import is_no_database
-from tomztab.mztabm.schema import NATIVE_ID_PATTERNS, PARALLEL, short_version
+from tomztab.mztabm.schema import NATIVE_ID_PATTERNS, PARALLEL, SECTIONS, short_version
 from tomztab.mztabm.vocabularies import declare_vocabularies
 
 ASSUMPTION = "tomztab assumption"
@@ -45,6 +45,12 @@ def complete(study: Study, notices: Notices) -> None:
     metadata.custom += [param for param in dict.fromkeys(stated) if param not in metadata.custom]
     clean_metadata(metadata)
     declare_vocabularies(study)
+
+
+def drop_columns_of_empty_tables(study: Study) -> None:
+    """A table without rows is not written, so neither are its optional columns."""
+    for section in (section for section in SECTIONS if not len(getattr(study, section.attribute))):
+        setattr(study, section.attribute, getattr(study, section.attribute)[list(section.dtypes)])
 
 
 def complete_design(study: Study) -> None:

@@ -9,7 +9,7 @@ from tomztab.diagnostics import Notice, Notices
 from tomztab.model.study import Study
 from tomztab.mztabm.check import check_structure, check_study
 from tomztab.mztabm.clean import clean_text
-from tomztab.mztabm.complete import complete, complete_design
+from tomztab.mztabm.complete import complete, complete_design, drop_columns_of_empty_tables
 from tomztab.mztabm.document import Document
 from tomztab.mztabm.repair import repair
 from tomztab.mztabm.versions import to_version
@@ -21,6 +21,7 @@ from tomztab.outputs import Outputs, check_destinations
 def prepare(study: Study, version: str | None, notices: Notices) -> None:
     """Change the study into what its file will hold, or raise `TomztabError` if that would be invalid."""
     check_structure(study)
+    drop_columns_of_empty_tables(study)
     clean_text(study, notices)
     repair(Document(study=study), notices)
     complete_design(study)

@@ -25,7 +25,9 @@ from tomztab.model.columns import (
     Floats,
     Integers,
     Mask,
+    flatten_lists,
     group_lists,
+    list_lengths,
     missing,
     opt_name,
     text_column,
@@ -34,7 +36,7 @@ from tomztab.mztabm.findings import quoted
 from tomztab.mztabm.reader import values
 from tomztab.mztabm.reader.rows import Rows
 from tomztab.mztabm.reader.values import Cells
-from tomztab.mztabm.schema import Series
+from tomztab.mztabm.schema import MOLECULES, PARALLEL, Series
 
 
 @dataclass
@@ -66,6 +68,8 @@ def read_table(rows: Rows, packed_names: list[str]) -> Table:
             unreadable[name] = text_column(cells.text).where(lost)
             table.has_odd_ids |= name == section.id_column
     _unpack(table, packed_names)
+    if section is MOLECULES:
+        _empty_null_lists(table)
     for name, text in unreadable.items():
         if name != section.id_column:
             table.keep(name, text)
@@ -97,6 +101,19 @@ def _typed(table: Table, name: str, cells: Cells, dtype: Any) -> tuple[pd.Series
     table.id_texts[name] = rows, items.text
     cited = group_lists(rows[np.asarray(integers.is_valid())], np.asarray(integers.drop_null()), length, INTEGERS)
     return cited, np.bincount(rows, lost, length) > 0
+
+
+def _empty_null_lists(table: Table) -> None:
+    """`null|null` says no more than `null`. A list of the wrong length stays, for the validator to see."""
+    if (identifiers := table.columns.get("database_identifier")) is None:
+        return
+    for name in (name for name in PARALLEL if name in table.columns):
+        column = table.columns[name]
+        rows, items = flatten_lists(column)
+        stated = np.bincount(rows, items.notna(), len(column)) > 0
+        staying = (stated | (list_lengths(column) != list_lengths(identifiers)))[rows]
+        if not staying.all():
+            table.columns[name] = group_lists(rows[staying], items[staying], len(column), column.dtype)
 
 
 def number_odd_ids(table: Table, citing: Table | None) -> None:

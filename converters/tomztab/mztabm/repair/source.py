@@ -43,7 +43,7 @@ def read_repaired(path: Path, options: Options, notices: Notices, columns: Colum
         )
     repair(document, notices, path.name)
     _list_placeholders(repairs)
-    if terms.SOURCE_ID not in study.features:
+    if len(study.features) and terms.SOURCE_ID not in study.features:
         study.features[terms.SOURCE_ID] = study.features["SMF_ID"].astype(TEXT)
     _sort_out_links(repairs, relinking=options.has_spectra or options.mgf is not None)
     for section in SECTIONS:
@@ -89,6 +89,11 @@ def _sort_out_links(repairs: Repairs, relinking: bool) -> None:
     named = names_spectrum(links).to_numpy()
     void = named & links["spectrum"].str.fullmatch(_NO_NATIVE_ID).to_numpy(bool)
     links["origin"] = links["origin"].mask(named & ~void & links["origin"].isna(), STORED)
+    if not relinking:
+        message = "A spectra_ref that names only a run now also describes the feature, as jmzTab-m demands."
+        repairs.of_rows(
+            "reference-cell", message, EVIDENCE, rows[(links["spectrum"].isna() & links["SME_ID"].notna()).to_numpy()]
+        )
     if not relinking or not void.any():
         return
     texts = "ms_run[" + (links["run"] + 1).astype(TEXT) + "]:" + links["spectrum"]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from tomztab.chemistry.formulas import normalise_formula
@@ -116,4 +118,5 @@ def _check_evidence(document: Document) -> None:
 
 
 def _is_no_level(param: Param) -> bool:
-    return param.accession == terms.MS_LEVEL.accession and not (param.value.isdecimal() and int(param.value[:9]) > 0)
+    """An empty value says that the level is not known."""
+    return param.accession == terms.MS_LEVEL.accession and not re.fullmatch(r"(?:[1-9][0-9]*)?", param.value)
