@@ -87,6 +87,8 @@ def test_quality_files_are_endings_and_spare_cores_go_to_the_files():
     [
         (["--out-dir", "in"], 2, "a folder of its own"),
         (["--out-dir", "in/a.csv"], 1, "Cannot make the output folder"),
+        (["--relative-to", ".", "--out-dir", "."], 2, "a folder of its own"),
+        (["--relative-to", "elsewhere"], 2, "is not inside"),
         (["--mgf", "x.mgf"], 2, "--mgf names a file that belongs to one input"),
         (["-O", "annotations=x.csv"], 2, "-O annotations names a file"),
         (["-O", "verson=4"], 2, "Did you mean 'version'?"),

@@ -120,7 +120,12 @@ def test_further_columns_get_legal_names_and_their_units(migrate):
     )
     carried = {name.removeprefix("opt_global_"): cell for name, cell in file.molecules[0].items() if "opt_" in name}
     assert carried == {
-        **{"source_rows": "1", "007": "007", "my_rank": "2", "x": "y", "assay_9_z": "1", "polarity_2": "pos"},
+        "source_rows": "1",
+        "007": "007",
+        "my_rank": "2",
+        "x": "y",
+        "assay_9_z": "1",
+        "polarity_2": "pos",
         "drift": "3.1",
     }
     assert file.evidence[0]["opt_ms_run[1]_search_engine_score_1"] == "0.50"

@@ -21,7 +21,7 @@ PEPTIDES = table("PEH", "PEP", [{"sequence": "null"}])
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (VERSION + PROTEINS, "proteomics mzTab 1.0 file: it has no small molecule section, only protein rows (2 PRT)"),
+        (VERSION + PROTEINS, "proteomics mzTab 1.0 file has no small molecule section, only protein rows (2 PRT)"),
         (VERSION + PEPTIDES, "convert the featureXML"),
         (VERSION, "holds only metadata"),
         (mztab([]), "section has no rows"),

@@ -26,7 +26,7 @@ class Member:
 class Archive:
     members: list[Member] = field(default_factory=list)
     set_aside: list[Outcome] = field(default_factory=list)  # what was found, but cannot be opened or is not searched
-    folders: list[Path] = field(default_factory=list)  # those searched, with links resolved
+    folders: list[Path] = field(default_factory=list)  # the archive's top folders, with links resolved
     neighbours: list[Member] = field(default_factory=list)  # files beside the members, which another run may convert
 
 
@@ -41,6 +41,7 @@ def find_files(inputs: Sequence[Path], out_dir: Path, relative_to: Path | None) 
     once = {_absolute(member.path): member for member in archive.members}
     archive.members = sorted(once.values(), key=lambda member: member.within.parts)
     if relative_to is not None:
+        archive.folders.append(real(relative_to))
         beside = _beside(archive.members, relative_to)
         archive.neighbours = [member for member in beside if _absolute(member.path) not in once]
     return archive

@@ -52,7 +52,7 @@ def _check_options(options: Options, several: bool) -> None:
         if name not in declared:
             remedy = did_you_mean(name, declared) + "See `tomztab sources`."
             raise UsageError("bad-option", f"No source has an option '{name}'.", remedy)
-    of_one_input = {"--mgf": options.mgf, "--run": options.runs}
+    of_one_input = {"--mgf": bool(options.mgf), "--run": bool(options.runs)}
     of_one_input |= {f"-O {name}": declared[name].type is Path for name in options.source_options}
     for flag, given in of_one_input.items():
         if given and several:

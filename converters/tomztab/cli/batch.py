@@ -13,8 +13,7 @@ import typer
 from tomztab.batch.outcome import Outcome, totals
 from tomztab.batch.running import run_batch
 from tomztab.cli.terminal import progress_bars, say, show, show_notices
-from tomztab.diagnostics import counted
-from tomztab.diagnostics import Place, TomztabError
+from tomztab.diagnostics import Place, TomztabError, counted
 from tomztab.options import Options
 from tomztab.outputs import STANDARD_OUTPUT
 

@@ -35,7 +35,7 @@ def read_candidates(sheet: Sheet, ions: Ions, scores: Floats, producer: Producer
     identifiers = sheet.text("identifier")
     if producer.is_a(FINGER_ID):  # it lists several ids for one structure
         identifiers = identifiers.str.replace(r"\|.*", "", regex=True)
-    counts = identifiers.str.count(r"\|").fillna(0).to_numpy(np.int64) + 1
+    counts = _list_lengths(identifiers)
     rows = np.repeat(np.arange(len(sheet)), counts)
 
     def whole(key: str) -> Texts:
@@ -84,9 +84,13 @@ def read_candidates(sheet: Sheet, ions: Ions, scores: Floats, producer: Producer
     return Candidates(entries, rest, found.databases)
 
 
+def _list_lengths(cells: Texts) -> Integers:
+    return np.asarray(cells.str.count(r"\|").fillna(0), dtype=np.int64) + 1
+
+
 def _paired(cells: Texts, counts: Integers, repeats: bool) -> tuple[Texts, Texts]:
     """Each entry's item where a cell has one for each (or with `repeats` one for all), and the cells that have not."""
-    lengths = cells.str.count(r"\|").fillna(0).to_numpy(np.int64) + 1
+    lengths = _list_lengths(cells)
     rows = np.repeat(np.arange(len(cells)), counts)
     items = cells.take(rows).reset_index(drop=True)
     fits = (lengths == counts) | (repeats & (lengths == 1))

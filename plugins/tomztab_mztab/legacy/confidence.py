@@ -52,7 +52,10 @@ def read_reliabilities(
     sheet: Sheet, entries: pd.DataFrame, producer: Producer, trusts_column: bool, request: Request
 ) -> Reliabilities:
     cells = (
-        sheet.text("reliability").take(entries["row"]).reset_index(drop=True).str.replace(r"[.,]0+$", "", regex=True)
+        sheet.text("reliability")
+        .take(entries["row"].to_numpy())
+        .reset_index(drop=True)
+        .str.replace(r"[.,]0+$", "", regex=True)
     )
     stated = cells.where(cells.isin(["1", "2", "3", "4"]) & trusts_column).astype("float64")
     features = entries["feature"]
@@ -69,7 +72,7 @@ def read_reliabilities(
             "and 4 for all else."
         )
         request.notices.assume("reliability-assigned", message, remedy="Raise those that you have confirmed.")
-    of_features = levels.fillna(UNKNOWN_RELIABILITY).to_numpy(np.int64)
+    of_features = np.asarray(levels.fillna(UNKNOWN_RELIABILITY), dtype=np.int64)
     return Reliabilities(scale, of_features, (stated == of_features[features]).to_numpy())
 
 

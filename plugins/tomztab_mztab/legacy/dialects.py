@@ -61,12 +61,10 @@ def _no_small_molecules(document: Document, place: Place) -> TomztabError:
         remedy = "The program that wrote it found nothing, or the file is cut off: check that run."
         code = "no-small-molecules" if document.sheets or document.keys.values("mztab-version") else "no-header"
         return TomztabError(code, f"This mzTab 1.0 file holds only metadata: {found}.", remedy, place)
-    message = (
-        f"This is a proteomics mzTab 1.0 file: it has no small molecule section, only {_proteomics_rows(document)}."
-    )
+    message = f"This proteomics mzTab 1.0 file has no small molecule section, only {_proteomics_rows(document)}."
     remedy = "mzTab-M cannot hold proteins or peptides: keep the file as it is."
     if set(document.proteomics_rows) == {"PEP"}:
-        remedy = "OpenMS exports metabolite features as peptides too: convert the featureXML or consensusXML."
+        remedy = "If OpenMS exported metabolites as peptides, convert the featureXML or consensusXML."
     return TomztabError("proteomics-only", message, remedy, place)
 
 

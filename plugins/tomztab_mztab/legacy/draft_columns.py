@@ -102,8 +102,8 @@ class DraftTable:
                 np.array([sum(map(bool, new)) < sum(map(bool, old)) for new, old in zip(rows, lists, strict=True)]),
             )
             self.columns[name] = rows
-        lists = zip(self.columns["database_identifier"], counts, strict=True)
-        self.columns["database_identifier"] = [list(map(self._declared, row or [None] * count)) for row, count in lists]
+        ids = zip(self.columns["database_identifier"], counts, strict=True)
+        self.columns["database_identifier"] = [list(map(self._declared, row or [None] * count)) for row, count in ids]
 
     def identity(self) -> None:
         for name in IDENTITY:

@@ -190,5 +190,5 @@ class FlatTable:
             lost[key] = lost.get(key, False) | infinite[rows]
         unheld: dict[str, Texts] = {str(key): cells for key, cells in self._candidates.unheld.items()}
         for key, mask in lost.items():
-            unheld[key] = carrier.cells(key).where(mask, unheld.get(key, np.nan))
+            unheld[key] = carrier.cells(key).where(mask, unheld.get(key))
         return unheld

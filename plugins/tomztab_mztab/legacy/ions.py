@@ -84,7 +84,8 @@ def _adducts(sheet: Sheet, mz: Floats, charges: Floats, request: Request) -> Tex
         return adducts
     stated = np.nan_to_num(charges[open_rows]).astype(int).tolist()
     found = map(confirmed_adduct, modifications[open_rows], formulas[open_rows], mz[open_rows].tolist(), stated)
-    adducts[open_rows] = pd.array([adduct and str(adduct) for adduct in found], dtype="str")
+    texts = [str(adduct) if adduct else None for adduct in found]
+    adducts = adducts.fillna(pd.Series(texts, index=adducts.index[open_rows], dtype="str"))
     unconfirmed = open_rows & adducts.isna().to_numpy()
     message = "CHEMMOD entries were read as adducts where formula and adduct give the m/z within 20 ppm."
     request.notices.assume("chemmod-adduct", message, count=open_rows.sum() - unconfirmed.sum())

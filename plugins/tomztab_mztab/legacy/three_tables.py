@@ -45,7 +45,7 @@ def read_three_tables(document: Document, request: Request) -> Study:
     links, unreadable = read_links(evidence.sheet, design, request)
     evidence.keep("spectra_ref", unreadable)
     ids = np.asarray(evidence.columns["SME_ID"])[links["row"]]
-    links = links.drop(columns="row").assign(SME_ID=ids, origin=np.where(links["spectrum"].notna(), "stored", None))
+    links = links.drop(columns="row").assign(SME_ID=ids, origin=links["spectrum"].notna().map({True: "stored"}))
     study = Study(molecules=molecules.frame(), features=features.frame(), evidence=evidence.frame(), links=links)
     study.molecule_abundances, study.feature_abundances = quantities.assays, feature_abundances
     study.variable_averages, study.variable_variations = quantities.averages, quantities.variations
