@@ -40,21 +40,20 @@ _WIDEST_AXIS = 1000  # ppm; beyond it, the adduct or formula is wrong and not th
 
 def feature_map(study: Study) -> Panel:
     title = "Features by m/z and retention time"
-    mz, minutes = study.features["exp_mass_to_charge"].to_numpy(), study.features["retention_time_in_seconds"] / 60
-    times = minutes.to_numpy()
+    mz = study.features["exp_mass_to_charge"].to_numpy()
+    times = study.features["retention_time_in_seconds"].to_numpy() / 60
     placed = np.isfinite(mz) & np.isfinite(times)
     if not placed.any():
         return Panel(title, "Needs features with an m/z and a retention time.")
     annotated = annotated_features(study)
     series = [(mark, rows & placed) for mark, rows in _series(study, annotated) if (rows & placed).any()]
     size = float(np.clip(26 / placed.sum() ** 0.27, 1.6, 6))
+    emphasis = 1.35 if 0 < annotated.mean() < 0.25 else 1.1
 
     def draw(axes: Axes) -> None:
         axes.grid(axis="x")
-        # The rarest series lies on top.
-        for mark, rows in sorted(series, key=lambda pair: (pair[0].colour != drawing.PALE, -pair[1].sum())):
-            standing_out = mark.colour != drawing.PALE and rows.sum() < placed.sum() / 4
-            points(axes, times[rows], mz[rows], mark, size * (1.35 if standing_out else 1), 0.8)
+        for mark, rows in reversed(series):  # the surest on top
+            points(axes, times[rows], mz[rows], mark, size if mark.colour == drawing.PALE else size * emphasis, 0.8)
 
     reading = (
         f"{counted(int(placed.sum()), 'feature')} at m/z {span(mz[placed].min(), mz[placed].max())} and "

@@ -31,6 +31,7 @@ _ORDERS = {
     "": ("Assays in the file's order", "The injection order is not known; a sample sheet (--samples) can give it."),
 }
 _UNITS = {terms.AREA.accession: "peak area", terms.HEIGHT.accession: "peak height"}
+_BARS_AND_OUTLINE: tuple[dict[str, Any], ...] = ({"rwidth": 0.9}, {"histtype": "step", "linewidth": 1.6})
 _USUAL_VARIATION = 30  # percent; the customary limit for pooled QCs in untargeted studies
 
 
@@ -69,8 +70,9 @@ def missing_values(abundances: Abundances, assays: Injections) -> Panel:
     title, noun = "Missing values", abundances.noun
     if not abundances.known:
         return Panel(title, _NO_ABUNDANCES)
-    rows, width = abundances.values.shape
-    gaps = width - abundances.detected.sum(axis=1)
+    counted_in = assays.blank if assays.blank.all() else ~assays.blank  # a blank is meant to be empty
+    rows, width = len(abundances.values), int(counted_in.sum())
+    gaps = width - abundances.detected.sum(axis=1, where=counted_in)
 
     def draw(axes: Axes) -> None:
         step = width // 40 + 1
@@ -85,7 +87,8 @@ def missing_values(abundances: Abundances, assays: Injections) -> Panel:
     )
     reading = reading if gaps.any() else "No value is missing."
     image = plot(draw, f"Assays without a value (of {width:,})", f"{noun.capitalize()}s")
-    return Panel(title, reading, image, method="Missing means null or 0. A gap that the source filled is not missing.")
+    method = "Missing means null or 0; a filled gap is not missing." + ("" if counted_in.all() else " Without blanks.")
+    return Panel(title, reading, image, method=method)
 
 
 def pooled_variation(abundances: Abundances, assays: Injections) -> Panel:
@@ -101,7 +104,7 @@ def pooled_variation(abundances: Abundances, assays: Injections) -> Panel:
 
     def draw(axes: Axes) -> None:
         edges = np.linspace(0, 100, 41 if len(of_pools) > 400 else 21).tolist()
-        for values, mark, kind in zip((of_pools, of_samples), legend, ({"rwidth": 0.9}, _OUTLINE), strict=False):
+        for values, mark, kind in zip((of_pools, of_samples), legend, _BARS_AND_OUTLINE, strict=False):
             weights = np.full(len(values), 100 / len(values))
             axes.hist(np.minimum(values, 100), edges, weights=weights, color=mark.colour, **kind)
         axes.axvline(_USUAL_VARIATION, color=drawing.INK, linewidth=0.8, linestyle="--")
@@ -114,9 +117,6 @@ def pooled_variation(abundances: Abundances, assays: Injections) -> Panel:
     concern = f"The pooled QCs disagree: their median variation is {median:.0f}%, and under 30% is customary."
     image = plot(draw, "Relative standard deviation (%)", f"Share of {noun}s (%)")
     return Panel(title, reading, image, legend, method, concern if median > _USUAL_VARIATION else "")
-
-
-_OUTLINE: dict[str, Any] = {"histtype": "step", "linewidth": 1.6}
 
 
 def principal_components(abundances: Abundances, assays: Injections) -> Panel:
@@ -179,8 +179,9 @@ def _marks(assays: Injections) -> list[tuple[Mark, Integers]]:
         groups = {f"Samples of {len(groups):,} groups" if len(groups) > 1 else "Samples": np.flatnonzero(ordinary)}
     styles = zip(groups.items(), cycle(_COLOURS), cycle(_MARKERS))
     marks = [(Mark(name, colour, marker), members) for (name, members), colour, marker in styles]
-    marks.append((Mark("Blanks", drawing.GREY, "X"), np.flatnonzero(assays.blank)))
-    marks.append((Mark("Pooled QCs", drawing.INK, "D"), np.flatnonzero(assays.pooled)))
+    guess = " (by name)" if assays.told_by_names else ""
+    marks.append((Mark(f"Blanks{guess}", drawing.GREY, "X"), np.flatnonzero(assays.blank)))
+    marks.append((Mark(f"Pooled QCs{guess}", drawing.INK, "D"), np.flatnonzero(assays.pooled)))
     return [(mark, members) for mark, members in marks if len(members)]
 
 

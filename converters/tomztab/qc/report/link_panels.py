@@ -27,11 +27,11 @@ def coverage(study: Study, links: pd.DataFrame, runs: list[int]) -> Panel:
     title, features = "Link coverage per run", len(study.features)
     if links.empty:
         return Panel(title, "Needs links to MS2 spectra: convert with --spectra or --mgf.")
-    # A feature counts once in a run, by its best link.
+    # A feature counts once in a run, by its worst link, so that no broken one is hidden.
     states = links["status"].map({status: state for state, status in enumerate(_COLOURS)})
-    best = states.groupby([links["run"], links["feature"]]).min()
+    worst = states.groupby([links["run"], links["feature"]]).max()
     counts = np.zeros((len(_COLOURS), len(study.metadata.runs)))
-    np.add.at(counts, (best.to_numpy(np.int64), best.index.get_level_values("run")), 1)
+    np.add.at(counts, (worst.to_numpy(np.int64), worst.index.get_level_values("run")), 1)
     shares = 100 * counts[:, runs] / features
     every_mark = (Mark(status.capitalize(), colour) for status, colour in _COLOURS.items())
     marks = {state: mark for state, mark in enumerate(every_mark) if shares[state].any()}

@@ -6,6 +6,8 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from tomztab.diagnostics import ColumnFate, Notice
 from tomztab.model.locations import file_name
 from tomztab.model.metadata import Metadata
@@ -35,11 +37,15 @@ class FateGroup:
 
 def variable_table(metadata: Metadata) -> Table:
     variables = metadata.study_variables
+    factors = [", ".join(f"{f.name}: {f.value}".removesuffix(": ") for f in each.factors) for each in variables]
     columns = {
         "Name": [variable.name for variable in variables],
         "Assays": [f"{len(variable.assays):,}" for variable in variables],
-        "Factors": [", ".join(f"{f.name}: {f.value}".removesuffix(": ") for f in each.factors) for each in variables],
-        "Description": [each.description * (each.description != each.name) for each in variables],
+        "Factors": factors,
+        "Description": [
+            "" if each.description in (each.name, text) else each.description
+            for each, text in zip(variables, factors, strict=True)
+        ],
     }
     return _without_empty_columns(columns, ["Assays"])
 
@@ -50,16 +56,13 @@ def assay_table(subject: Subject) -> Table:
     files = {position: file_name(run.location) for position, run in enumerate(metadata.runs)}
     sample_names = ["" if assay.sample is None else samples.get(assay.sample, "") for assay in metadata.assays]
     runs = [", ".join(files.get(run, "") for run in assay.runs) for assay in metadata.assays]
-    roles = [
-        "pooled QC" * pool or "blank" * blank
-        for pool, blank in zip(assays.pooled.tolist(), assays.blank.tolist(), strict=True)
-    ]
+    guessed = np.select([assays.pooled, assays.blank], ["pooled QC (by name)", "blank (by name)"], "").tolist()
     columns = {
         "Order": [f"{place + 1}" for place in assays.sequence.argsort()] if assays.sequence_basis else [],
         "Assay": assays.names,
         "Sample": sample_names if sample_names != assays.names else [],
-        "Group": [group * (group != NO_GROUP) for group in assays.groups],
-        "Type": [f"{role} (by name)" if role else "" for role in roles] if assays.told_by_names else assays.types,
+        "Group": ["" if group == NO_GROUP else group for group in assays.groups],
+        "Type": guessed if assays.told_by_names else assays.types,
         "Batch": assays.batches,
         "Runs": runs if runs != assays.names else [],
         "Detected": [f"{count:,}" for count in abundances.detected_per_assay] if abundances.known else [],

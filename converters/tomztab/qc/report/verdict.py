@@ -27,9 +27,13 @@ class Verdict:
 
 def reach_verdict(subject: Subject, concerns: Sequence[str], linked_features: int) -> Verdict:
     """`concerns` are what the plots show to be amiss."""
-    said = [*subject.findings, *subject.conversion.notices]
+    noticed = {notice.code for notice in subject.conversion.notices}
+    said = [
+        *subject.conversion.notices,
+        *(each for each in subject.findings if each.code not in noticed or each.level == "error"),
+    ]
     errors, warnings = ([_line(each) for each in said if each.level == level] for level in ("error", "warning"))
-    looks = list(dict.fromkeys([*errors, *concerns, *warnings]))
+    looks = [*errors, *concerns, *warnings]
     level: Level = "error" if errors else "warning" if looks else "info"
     need = "Nothing needs" if not looks else "One thing needs" if len(looks) == 1 else f"{len(looks):,} things need"
     answers = {
@@ -64,7 +68,7 @@ def _figures(subject: Subject, linked_features: int) -> dict[str, str]:
         "Assays": len(study.metadata.assays),
         "Groups": len(set(subject.injections.groups) - {NO_GROUP}),
     }
-    return {label: f"{number:,}" for label, number in figures.items() if number or label != "Groups"}
+    return {label: f"{number:,}" for label, number in figures.items() if number or label in ("Features", "Annotated")}
 
 
 def _what_went_in(subject: Subject) -> Iterator[str]:
@@ -84,8 +88,9 @@ def _what_came_out(subject: Subject) -> Iterator[str]:
     conversion, links = subject.conversion, subject.conversion.links
     if subject.results:
         names = f"{' and '.join(file.name for file in subject.results)}, in " if subject.source else ""
-        rows = counted(len(subject.study.evidence), "evidence row")
-        yield f"{names}mzTab-M {subject.study.metadata.version.removesuffix('-M')}, with {rows}."
+        evidence = len(subject.study.evidence)
+        rows = f"with {counted(evidence, 'evidence row')}" if evidence else "without evidence rows"
+        yield f"{names}mzTab-M {subject.study.metadata.version.removesuffix('-M')}, {rows}."
     for label, counts in (
         (
             "Spectrum links",
@@ -107,7 +112,8 @@ def _tools(metadata: Metadata) -> Iterator[str]:
 
 
 def _line(notice: Notice) -> str:
-    return notice.message + (f" ({notice.count:,} times)" if notice.count > 1 else "")
+    """The example that a finding ends in is left to the table."""
+    return notice.message.partition(" First: ")[0] + (f" ({notice.count:,} times)" if notice.count > 1 else "")
 
 
 def _first(lines: list[str]) -> list[str]:

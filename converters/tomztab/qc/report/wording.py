@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import takewhile
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _EXTENSION = re.compile(r"(?i)(?<=.)\.(?:mzml|mzxml|raw|wiff|cdf|d)(?:\.gz)?$")
+_WORD = re.compile(r"([^\W_]+)[\W_]*")
 _LONGEST_LABEL = 16
 
 
@@ -39,17 +39,10 @@ def span(low: float, high: float, form: str = ",.0f") -> str:
 
 
 def shortened(names: Sequence[str]) -> list[str]:
-    """Labels for an axis: without file extensions. Long names lose the words that all share, then their middle."""
+    """Labels for an axis, without file extensions. Long names lose the words that all share, then their middle."""
     labels = [re.sub(r"\s", " ", printable(_EXTENSION.sub("", name))) for name in names]
     if len(set(labels)) > 1 and max(map(len, labels)) > _LONGEST_LABEL:
-        backwards = _without_shared_start([label[::-1] for label in _without_shared_start(labels)])
-        cut = [label[::-1] for label in backwards]
-        labels = cut if all(cut) else labels
+        shared = set.intersection(*({match[1] for match in _WORD.finditer(label)} for label in labels))
+        cut = [_WORD.sub(lambda match: "" if match[1] in shared else match[0], label).strip("_-. ") for label in labels]
+        labels = cut if all(cut) and len(set(cut)) == len(set(labels)) else labels
     return [label if len(label) <= _LONGEST_LABEL else f"{label[:6]}…{label[7 - _LONGEST_LABEL :]}" for label in labels]
-
-
-def _without_shared_start(labels: list[str]) -> list[str]:
-    """Only whole words go, so that `run_10` and `run_11` keep their numbers."""
-    shared = "".join(letters[0] for letters in takewhile(lambda each: len(set(each)) == 1, zip(*labels, strict=False)))
-    length = max((place for place, letter in enumerate(shared, 1) if not letter.isalnum()), default=0)
-    return [label[length:] for label in labels]
