@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Injection, Param, Request, listed, opt_name, run_stem
+from tomztab.plugin import Injection, Param, Request, formula_mass, listed, opt_name, parse_adduct, run_stem
 from tomztab_msdial.columns import (
     ADDUCT,
     LIBRARY_VALUES,
     MATCH_FLAGS,
+    MZ,
     NAME,
     REFERENCE_RUN,
     SCORES,
@@ -28,6 +30,7 @@ from tomztab_msdial.reliability import grade
 
 _INCHIKEY = "opt_global_cv_MS:1002894_InChIKey"
 _UNNAMED_MATCH = "opt_global_unnamed_match"
+_MOST_MZ_DIFFERENCE = 0.5  # so that unit resolution passes
 _IDENTITY = ("Formula", "Ontology", "INCHIKEY", "SMILES")
 
 
@@ -49,7 +52,7 @@ def read_annotations(columns: Columns, samples: Sequence[Injection], request: Re
         "formula": columns.text("Formula", to="chemical_formula"),
         "smiles": columns.text("SMILES", to="smiles"),
         "uri": links.where(links.str.match("https?://")),
-        "adduct": columns.text(*ADDUCT),
+        "adduct": _candidate_adducts(columns, names, request),
         "database": columns.comment_field("Annotation method"),
         "opt_global_suggestion": names.doubt,
         "opt_global_sum_composition": names.sum_composition,
@@ -57,7 +60,7 @@ def read_annotations(columns: Columns, samples: Sequence[Injection], request: Re
     }
     candidates = {
         "feature": np.flatnonzero(named),
-        **{name: cells[named] for name, cells in texts.items() if cells[named].count()},
+        **{name: kept for name, cells in texts.items() if not pd.isna(kept := cells.array[named]).all()},
         "theoretical_mz": columns.numbers("Reference m/z", to="theoretical_mass_to_charge")[named],
         "run": _reference_runs(columns, samples, named, request),
         **grade(columns, named, names.doubt.notna().to_numpy(), request),
@@ -68,6 +71,23 @@ def read_annotations(columns: Columns, samples: Sequence[Injection], request: Re
         if columns.has(name)
     }
     return Annotations(candidates, scores, _unnamed_matches(columns, names, request))
+
+
+def _candidate_adducts(columns: Columns, names: Names, request: Request) -> pd.Series[str]:
+    """A suggestion matched the m/z of some ion in the library, while its row keeps the adduct of the peak."""
+    adducts = columns.text(*ADDUCT)
+    ions = pd.DataFrame({"formula": columns.text("Formula"), "adduct": adducts})[names.doubt.notna()].dropna()
+    expected = [_ion_mz(*ion) for ion in zip(ions["formula"].tolist(), ions["adduct"].tolist(), strict=True)]
+    unfit = ions.index[np.abs(columns.numbers(*MZ)[ions.index] - expected) > _MOST_MZ_DIFFERENCE]
+    message = "The row's adduct does not fit the formula of some suggestions, so their evidence has no adduct."
+    request.notices.info("suggestion-adduct-unfit", message, count=len(unfit), places=map(columns.table.place, unfit))
+    return adducts.mask(adducts.index.isin(unfit))
+
+
+@lru_cache(maxsize=65536)
+def _ion_mz(formula: str, adduct: str) -> float:
+    ion = parse_adduct(adduct)
+    return ion.mz(formula_mass(formula)) if ion else np.nan
 
 
 def _further_columns(columns: Columns) -> dict[str, pd.Series[str]]:

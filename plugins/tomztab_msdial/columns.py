@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -58,6 +59,9 @@ TRUTH = {
     **dict.fromkeys(("true", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"), "true"),
     **dict.fromkeys(("false", "falsch", "faux", "falso", "onwaar"), "false"),
 }
+_FLAGS = TRUTH | {"1": "true", "0": "false"}
+_NO_RECORD = "No record"
+_NO_TEXT = ("", "null", "NULL", "NA", "N/A", "#N/A", "NaN", "nan", _NO_RECORD)
 _NONE = -1  # in scores, library values, retention indices and mobilities
 
 
@@ -86,6 +90,7 @@ class Columns:
     def __init__(self, table: Table, request: Request, samples: Collection[int] = ()) -> None:
         self.table, self._notices = table, request.notices
         self._positions: dict[str, int] = {}
+        self._texts: dict[tuple[int | None, int], pd.Series[str]] = {}
         for position in sorted(set(range(len(table.names))) - set(samples)):
             self._positions.setdefault(key(table.names[position]), position)
         if not request.options.peak_lists:  # before any cell is read: they are most of the file
@@ -103,13 +108,17 @@ class Columns:
         return self.has("Quant mass", "Model ion mz", "EI spectrum")
 
     def text(self, *names: str, to: str = "") -> pd.Series[str]:
-        return _recorded(self.table.text(self.find(*names), to=to))
+        position = self.find(*names)
+        read = (position, len(self.table))  # rows may have been dropped since
+        if read not in self._texts or (to and position is not None):
+            self._texts[read] = self.table.text(position, to=to, missing=_NO_TEXT)
+        return self._texts[read]
 
     def numbers(self, *names: str, to: str = "") -> Floats:
         """An optional number. Edited tables may hold text in its place, which costs a warning and not the table."""
         position = self.find(*names)
         values = self.table.numbers(position, to=to, lenient=True)
-        if to:
+        if to and position is not None:
             cells = self.text(*names)
             words = np.flatnonzero(np.isnan(values) & cells.notna().to_numpy())
             self._notices.warn(
@@ -123,20 +132,18 @@ class Columns:
 
     def flag(self, *names: str) -> pd.Series[str]:
         """`true` or `false`, however it was saved; other text stays as it is."""
-        cells = self.text(*names)
-        meanings = TRUTH | {"1": "true", "0": "false"}
-        return cells.replace({cell: meanings.get(cell.lower(), cell) for cell in cells.dropna().unique()})
+        return by_value(self.text(*names), lambda cell: _FLAGS.get(cell.lower(), cell))
 
     def comment_field(self, label: str) -> pd.Series[str]:
         """From version 5's comments, such as `Normalized unit: Intensity; Annotation method: MassBank`."""
-        comments = self.text("Comment")
-        field = comments.str.replace(rf"(?s)^.*{label}:? *([^;]*).*$", r"\1", regex=True).str.strip()
-        return field.where(comments.str.contains(label, regex=False) & (field != ""))
+        return by_value(self.text("Comment"), lambda cell: cell.partition(label)[2].split(";")[0].strip(": ") or None)
 
     def carry(self, name: str, *names: str) -> dict[str, pd.Series[str]]:
         """A column as the optional column `name`, unless it holds nothing."""
-        position = self.find(*names)
-        return {} if position is None else self._filled(position, name, _recorded(self.table.carry(position, name)))
+        if (position := self.find(*names)) is None:
+            return {}
+        cells = self.table.carry(position, name)
+        return self._filled(position, name, cells.mask(cells == _NO_RECORD))
 
     def carry_number(self, name: str, *names: str) -> dict[str, pd.Series[str]]:
         if (position := self.find(*names)) is None:
@@ -159,5 +166,8 @@ def whole(numbers: pd.Series[str]) -> pd.Series[str]:
     return numbers.str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
 
 
-def _recorded(cells: pd.Series[str]) -> pd.Series[str]:
-    return cells.where(cells != "No record")
+def by_value(cells: pd.Series[str], change: Callable[[str], str | None]) -> pd.Series[str]:
+    """For columns that repeat a few texts: `change` is called once for each."""
+    codes, distinct = pd.factorize(cells)
+    changed: pd.Series[Any] = pd.Series([*map(change, distinct), None], dtype=cells.dtype)
+    return changed.take(codes).set_axis(cells.index)

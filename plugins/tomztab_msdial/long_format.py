@@ -12,18 +12,21 @@ import pandas as pd
 
 from tomztab.plugin import Peaks, Peek, Place, Request, Study, TomztabError, build_study, listed
 from tomztab_msdial import alignment
-from tomztab_msdial.columns import ID, MZ, Columns, Floats, keys_of, spellings, whole
+from tomztab_msdial.columns import ID, MZ, Columns, Floats, has_any, keys_of, spellings, whole
 from tomztab_msdial.features import build, select_rows, software
 from tomztab_msdial.file_master import describe_files
 from tomztab_msdial.peak_values import PeakValues
 from tomztab_msdial.quantity import normalised
 from tomztab_msdial.sample_rows import find_samples
 
+_MEASUREMENTS = ("Height", "Area", "Normalized height", "Normalized area", "RT", "MZ", "SN")
 _MOST_MZ_DIFFERENCE = 0.5
 
 
 def is_export(peek: Peek) -> bool:
-    return [name for name in keys_of(peek, ["Class"]) if name][:3] == ["id", "file", "class"]
+    keys = keys_of(peek, ["Class"])
+    # A sample sheet may have the three names too, but no measurements.
+    return {"id", "file", "class"} <= {*keys} and has_any(keys, *_MEASUREMENTS)
 
 
 def read(request: Request) -> Study:

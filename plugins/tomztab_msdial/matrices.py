@@ -33,6 +33,7 @@ _ROWS_LOOKED_AT = 2000
 _MOST_ROWS = 0.8
 _NO_PEAK = -2
 _FEWEST_ROWS_FOR_A_TREND = 20
+_LEAST_RANK_CORRELATION = 0.9
 _REMEDY = "Convert the Height or Area matrix of the same export."
 
 
@@ -77,7 +78,7 @@ def _count_along(cells: Floats, order: Floats) -> bool:
         ids = sample[sample >= 0]
         if len(ids) < _FEWEST_ROWS_FOR_A_TREND or len(np.unique(ids)) < len(ids):
             return False
-        if np.corrcoef(ids.argsort().argsort(), np.arange(len(ids)))[0, 1] < 0.99:
+        if np.corrcoef(ids.argsort().argsort(), np.arange(len(ids)))[0, 1] < _LEAST_RANK_CORRELATION:
             return False
     return not np.isnan(order).all()
 

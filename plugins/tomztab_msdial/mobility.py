@@ -35,7 +35,7 @@ def mobility_columns(columns: Columns, request: Request) -> dict[str, pd.Series[
         carried |= columns.carry_number(opt_name(bound), bound)
     carried |= columns.carry_number(terms.CCS, *CCS)
     if (parents := _parents(columns)).any():
-        carried[_PARENT] = pd.Series(np.where(parents, "true", "false"))
+        carried[_PARENT] = pd.Series(parents).map({True: "true", False: "false"})
     return carried
 
 

@@ -89,4 +89,4 @@ class PeakValues:
         return self._matrix(np.where(values > 0, values, np.nan))
 
     def _matrix(self, values: Floats) -> Floats:
-        return np.append(values, np.nan)[self._rows]
+        return np.asarray(np.append(values, np.nan)[self._rows])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,4 +78,5 @@ def _cases(columns: Columns, tags: pd.Series[str], suggested: Mask) -> list[tupl
 
 
 def _fits(cells: pd.Series[str], pattern: str) -> Mask:
-    return cells.str.fullmatch(f"(?:{pattern})").to_numpy(bool)
+    codes, distinct = pd.factorize(cells)
+    return np.array([*(bool(re.fullmatch(pattern, cell)) for cell in distinct), False])[codes]

@@ -63,10 +63,11 @@ def find_samples(table: Table, notices: Notices) -> SampleColumns:
     if label_column is None:
         _refuse_foreign(table, keys)
     last = _last_descriptive(keys) if label_column is None else label_column
-    rows = _labelled([row for row in above if any(row[last + 1 : len(keys)])], last, notices)
-    if not rows:
+    of_samples = [row for row in above if any(row[last + 1 : len(keys)]) or key(row[last]) in _TERMS]
+    rows = _labelled(of_samples, last, notices)
+    if not any(cell for row in rows.values() for place, cell in enumerate(row) if place != last):
         return _by_place(table, keys, last, notices)
-    classes = {cell for label, row in rows.items() if key(label) == "class" for cell in row[last + 1 :] if cell}
+    classes = {cell for label, row in rows.items() if key(label) == "class" for cell in row if cell}
     found, added = SampleColumns([], [], [], vouched_for=True), []
     for position, name in enumerate(_unnumbered(table.names)):
         facts = {label: row[position] for label, row in rows.items()}

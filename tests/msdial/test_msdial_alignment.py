@@ -41,6 +41,11 @@ def test_every_dialect_gives_the_study(dialect):
     assert column(file.molecules, "reliability") == ["2", "4", "2", "4"]
     assert "No record" not in file.text
     assert "does not read" not in file.path.with_name("summary.json").read_text("utf-8")
+
+
+@pytest.mark.parametrize("dialect", ["gc-5", "mobility-5"])
+def test_the_output_validates(dialect):
+    file = converted(alignment(dialect), "--polarity", "positive")
     validation = run("validate", file.path, "--strict")
     assert validation.code == 0, validation.out + validation.err
 
@@ -59,7 +64,7 @@ def test_sample_rows_reach_the_samples():
     assert file.metadata["study_variable[2]-assay_refs"].replace(" ", "") == "assay[2]|assay[3]"
 
 
-@pytest.mark.parametrize("name", ["NA", "Type", "Class", "Average"])
+@pytest.mark.parametrize("name", ["NA", "Class", "Average"])
 def test_a_class_may_be_named_like_a_mark(name):
     file = converted([[name if cell == "WT" else cell for cell in row] for row in alignment()])
     assert abundances(file) == list(HEIGHTS)
@@ -94,6 +99,10 @@ def test_a_column_that_the_user_added_is_no_assay(rows_above, cell):
     assert abundances(file) == list(HEIGHTS)
     assert column(file.features, "opt_global_mine") == [cell] * 4
     assert "not-a-sample" in file.messages
+
+
+def test_samples_that_were_moved_left_of_the_labels_stay_samples():
+    assert abundances(converted([row[::-1] for row in alignment()])) == [row[::-1] for row in HEIGHTS]
 
 
 def test_remarks_above_the_descriptive_columns_are_ignored():

@@ -96,6 +96,10 @@ def test_files_that_do_not_fit_are_refused(changes, cause):
     assert cause in said(refusal(saved(**changes)))
 
 
+def test_a_sample_sheet_with_the_same_names_is_not_claimed():
+    assert "unrecognised" in refusal(save("samples.tsv", "ID\tFile\tClass\n1\twt_1\tWT\n"))
+
+
 @pytest.mark.parametrize("name", ["PeakMaster_0.txt", "FileMaster_0.txt"])
 def test_a_master_points_to_the_values(name):
     saved()

@@ -31,6 +31,14 @@ def test_a_suggestion_keeps_its_name_and_never_looks_confirmed_whatever_its_tag(
     assert set(levels(file)) == {"1"}
 
 
+def test_a_suggestion_is_not_given_an_adduct_that_its_formula_rules_out():
+    file = converted([SUGGESTION, SUGGESTION | {"Adduct type": "[M+Na]+"}])
+    assert "suggestion-adduct-unfit" in file.messages
+    assert column(file.features, "adduct_ion") == ["[M+H]+", "[M+Na]+"]
+    assert column(file.evidence, "adduct_ion") == ["[M+H]+", "null"]
+    assert column(file.evidence, "theoretical_mass_to_charge") == ["136.06177"] * 2
+
+
 def test_two_levels_of_a_lipid_are_one_name():
     file = named("Cer 32:1;2O|Cer 16:1;2O/16:0", "no MS2: PC 34:1|PC 16:0_18:1", "Leucine|Isoleucine")
     assert column(file.molecules, "chemical_name")[:2] == ["Cer 16:1;2O/16:0", "PC 16:0_18:1"]
@@ -39,8 +47,8 @@ def test_two_levels_of_a_lipid_are_one_name():
 
 
 def test_a_librarys_quotes_are_not_part_of_the_name():
-    file = named('"1,7-Dimethylxanthine"', 'w/o MS2:"1,7-Dimethylxanthine"', '2"-O-Galloylhyperin')
-    assert column(file.evidence, "chemical_name") == [*["1,7-Dimethylxanthine"] * 2, '2"-O-Galloylhyperin']
+    file = named('"1,7-Dimethylxanthine"', 'w/o MS2:"1,7-Dimethylxanthine"', '2",6"-Diacetylgenistin')
+    assert column(file.evidence, "chemical_name") == [*["1,7-Dimethylxanthine"] * 2, '2",6"-Diacetylgenistin']
 
 
 def test_a_match_that_names_no_compound_is_no_evidence_yet_is_kept():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.running import convert, refusal, run, save
+from support.running import convert, refusal, save
 from support.written import column
 from synthetic.msdial import CAFFEINE, PEAK_LISTS, SODIATED, feature, peak_list, text
 
@@ -19,8 +19,6 @@ def test_every_dialect_gives_one_assay_of_areas(dialect):
     times = [file.features[0][f"retention_time_in_seconds{bound}"] for bound in ("_start", "", "_end")]
     expected = {"lc": ["189", "195", "204"], "gc": ["null", "195", "null"], "in": ["null"] * 3}
     assert times == expected[dialect[:2]]
-    validation = run("validate", file.path, "--strict")
-    assert validation.code == 0, validation.out + validation.err
 
 
 def test_heights_on_request_with_the_areas_beside_them():

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from functools import cache
 
 import openpyxl
 import pandas as pd
@@ -51,11 +52,22 @@ FORMS = {
 }
 
 
+@cache
+def as_exported(layout):
+    return convert(save("Area.txt", text(GRIDS[layout]))).results()
+
+
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("layout", GRIDS)
 def test_the_result_is_the_same(layout, form):
-    plain = convert(save("Area.txt", text(GRIDS[layout])))
-    assert convert(save("Area.txt", FORMS[form](GRIDS[layout]))).results() == plain.results()
+    assert convert(save("Area.txt", FORMS[form](GRIDS[layout]))).results() == as_exported(layout)
+
+
+def test_a_remark_of_two_lines_shifts_no_sample_row():
+    grid = alignment()
+    plain = convert(save("Area.csv", as_csv(grid)))
+    grid[0][3] = "green = checked\nred = doubtful"
+    assert convert(save("Area.csv", as_csv(grid))).results() == plain.results()
 
 
 def test_r_respells_the_header_and_adds_row_names():
