@@ -8,7 +8,7 @@ from tomztab.diagnostics import Notices, Place, TomztabError, listed
 from tomztab.model import terms
 from tomztab.model.locations import file_name
 from tomztab.model.polarity import NAMES, SIGNS, feature_signs, polarity_terms, run_signs
-from tomztab.model.selection import select_features
+from tomztab.model.selection import rows_without_features, select_features
 from tomztab.model.study import Study
 from tomztab.options import Options
 
@@ -51,6 +51,9 @@ def split_by_polarity(study: Study, input_name: str) -> dict[str, Study]:
     if not len(signs) or not signs.all():
         ids = study.features.get(terms.SOURCE_ID, study.features["SMF_ID"])[signs == 0]
         message = f"The polarity of features {listed(ids)} is not known." if len(signs) else "There are no features."
+        raise TomztabError("polarity-unknown", message, "Convert without --split-polarity.", Place(input_name))
+    if loose := rows_without_features(study):
+        message = f"{loose} molecules or evidence rows belong to no feature, so their polarity is not known."
         raise TomztabError("polarity-unknown", message, "Convert without --split-polarity.", Place(input_name))
     parts = {name: select_features(study, signs == sign) for name, sign in SIGNS.items() if (signs == sign).any()}
     for name, part in parts.items():

@@ -40,7 +40,8 @@ class Claim(IntEnum):
 _NAMES = {
     Role.FILE: (
         "filename", "file", "msfile", "datafile", "derivedspectraldatafile", "rawspectraldatafile", "rawdatafile",
-        "rawfile", "rawfilename", "datafilename", "spectrafile", "mzml", "mzmlfile", "filepath", "path", "msrun",
+        "rawfile", "rawfilename", "datafilename", "processeddatafile",
+        "spectrafile", "mzml", "mzmlfile", "filepath", "path", "msrun",
     ),
     Role.ASSAY: ("assay", "assayname", "msassayname"),
     Role.SAMPLE: ("samplename", "sample", "sampleid", "sampleidentifier", "sourcename"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -29,15 +30,15 @@ def named_files(facts: Facts, injections: Sequence[Injection]) -> dict[int, str]
         names = [file_name(texts[row]) for texts in columns if texts[row]]
         if names and injection.run is not None:
             files[injection.run] = next(filter(_SPECTRA_FILE.search, names), names[0])
-    return files
+    counts = Counter(files.values())  # a result file may stand in every row
+    return {run: name for run, name in files.items() if counts[name] == 1}
 
 
 def complete_locations(metadata: Metadata, files: Mapping[int, str]) -> None:
     """Where the input knows a run only by a name, the sheet's file name is the better location."""
-    names = list(files.values())
     for position, name in files.items():
         run = metadata.runs[position]
-        if run.location == uri_of_name(run_stem(run.location)) and run_stem(name) != name and names.count(name) == 1:
+        if run.location == uri_of_name(run_stem(run.location)) and run_stem(name) != name:
             run.location = uri_of_name(name)
 
 

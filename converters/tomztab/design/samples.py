@@ -37,15 +37,22 @@ def describe_samples(metadata: Metadata, facts: Facts, factors: Sequence[Attribu
     descriptions, members = facts.texts(Role.DESCRIPTION), assays_of_samples(metadata)
     for position, assays in members.items():
         sample = metadata.samples[position]
+        repeats = [each for each in _repeats(sample.custom) if folded(each.name) not in replaced]
         sample.custom = [
             key.with_value(sample_value([texts[n] for n in assays])) if any(texts) else key
             for key, texts in custom.items()
             if any(texts) or key in sample.custom
-        ]
+        ] + repeats
         stated_descriptions = dict.fromkeys(filter(None, (descriptions[assay] for assay in assays)))
         sample.description = "; ".join(stated_descriptions) or sample.description
     for role in BIOLOGY:
         _set_biology(metadata, members, facts.with_role(role), notices)
+
+
+def _repeats(params: list[Param]) -> list[Param]:
+    """The further values of keys that a sample of the source has more than once."""
+    keys = [param.with_value("") for param in params]
+    return [param for position, param in enumerate(params) if keys[position] in keys[:position]]
 
 
 def _custom_values(facts: Facts, factors: Sequence[Attribute]) -> Iterator[tuple[Param, list[str]]]:

@@ -23,7 +23,8 @@ from tomztab.model.study import Study
 def select_features(study: Study, keep: Mask) -> Study:
     """The chosen features with their molecules, evidence and links. Ids stay as they are.
 
-    A molecule that loses some of its ions gets the adducts and the summed abundances of the rest.
+    A molecule that loses some of its ions gets the adducts of the rest, and their summed abundances if its own were
+    such sums. Molecules without a feature and evidence that no feature cites are left out.
     """
     owners, members = study.molecule_features()
     kept = keep[members]
@@ -33,8 +34,10 @@ def select_features(study: Study, keep: Mask) -> Study:
     molecules["SMF_ID_REFS"] = group_lists(new_owners, ions["SMF_ID"], len(molecules), INTEGERS)
     abundances = study.molecule_abundances[molecule_rows]
     reduced = np.isin(molecule_rows, owners[~kept])
+    resummed = reduced.copy()
     if reduced.any():
-        abundances[reduced] = summed_rows(study.feature_abundances[members[kept]], new_owners)[reduced]
+        resummed[reduced] = _are_sums(study, molecule_rows[reduced], owners, members)
+        abundances[resummed] = summed_rows(study.feature_abundances[members[kept]], new_owners)[resummed]
         seen = ions.dropna(subset="adduct_ion").drop_duplicates(["owner", "adduct_ion"])
         adducts = group_lists(seen["owner"], seen["adduct_ion"], len(molecules), TEXTS)
         molecules["adduct_ions"] = adducts.where(reduced, molecules["adduct_ions"])
@@ -45,7 +48,7 @@ def select_features(study: Study, keep: Mask) -> Study:
     features, evidence, links = study.features.iloc[feature_rows], study.evidence.iloc[evidence_rows], study.links
 
     def of_molecules(matrix: Floats | None) -> Floats | None:
-        return None if matrix is None or reduced.any() else matrix[molecule_rows]
+        return None if matrix is None or resummed.any() else matrix[molecule_rows]
 
     return Study(
         metadata=copy.deepcopy(study.metadata),
@@ -62,13 +65,28 @@ def select_features(study: Study, keep: Mask) -> Study:
     )
 
 
+def _are_sums(study: Study, molecules: Integers, owners: Integers, members: Integers) -> Mask:
+    """Whether the abundances of these molecules, in rising order, are the sums of their ions'."""
+    theirs = np.isin(owners, molecules)
+    sums = summed_rows(study.feature_abundances[members[theirs]], np.searchsorted(molecules, owners[theirs]))
+    return np.asarray(np.isclose(study.molecule_abundances[molecules], sums, atol=0, equal_nan=True).all(axis=1))
+
+
 def with_evidence_only(study: Study, notices: Notices) -> Study:
     """The features that have evidence, which are all that GNPS and MZmine can read."""
     keep = list_lengths(study.features["SME_ID_REFS"]) > 0
     if not keep.any():
         raise TomztabError("no-evidence", "No feature has evidence.", "Convert without --only-with-evidence.")
     notices.assume("features-left-out", "Features without evidence were left out, as asked.", count=int((~keep).sum()))
+    message = "Molecules that have no feature, and evidence that no feature cites, were left out with them."
+    notices.assume("rows-left-out", message, count=rows_without_features(study))
     return select_features(study, keep)
+
+
+def rows_without_features(study: Study) -> int:
+    """How many molecules and pieces of evidence belong to no feature."""
+    attached = len(np.unique(study.molecule_features()[0])) + len(np.unique(study.feature_evidence()[1]))
+    return len(study.molecules) + len(study.evidence) - attached
 
 
 def summed_rows(matrix: Floats, owners: Integers) -> Floats:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import warnings
-
 import numpy as np
 
 from tomztab.diagnostics import Notices, TomztabError
 from tomztab.model import terms
-from tomztab.model.columns import Floats, missing, without_float_noise
+from tomztab.model.columns import Floats, Integers, missing, without_float_noise
 from tomztab.model.metadata import Metadata, StudyVariable
 from tomztab.model.study import Study
 
 _CELLS_AT_ONCE = 250_000
+_ROUNDING_ERROR = 1e-14
 
 
 def undefined_variable(metadata: Metadata) -> StudyVariable:
@@ -55,10 +54,15 @@ def compute_statistics(study: Study) -> None:
 def _summarise(values: Floats, median: bool) -> tuple[Floats, Floats]:
     present = ~np.isnan(values)
     count = present.sum(axis=1)
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore", RuntimeWarning)  # rows without any value
+    with np.errstate(all="ignore"):  # rows with fewer than two values
         mean = np.where(present, values, 0).sum(axis=1) / count
         deviations = np.where(present, values - mean[:, None], 0)
         variation = np.sqrt((deviations * deviations).sum(axis=1) / (count - 1)) / np.abs(mean)
-        average = np.nanmedian(values, axis=1) if median else mean
+        average = _median(values, count) if median else mean
+    variation[variation < _ROUNDING_ERROR] = 0  # of equal values, whose mean is not exact
     return np.where(np.isfinite(average), average, np.nan), np.where(np.isfinite(variation), variation, np.nan)
+
+
+def _median(values: Floats, count: Integers) -> Floats:
+    ordered, rows = np.sort(values, axis=1), np.arange(len(values))  # missing values come last
+    return np.asarray((ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2)

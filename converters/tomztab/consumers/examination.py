@@ -1,0 +1,74 @@
+"""A file under examination for one program, and the questions that several programs' checks ask of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import numpy.typing as npt
+
+from tomztab.consumers.text import Hazards, find_hazards
+from tomztab.diagnostics import Level, Notice, Notices, Place
+from tomztab.model.columns import Mask, flatten_lists, list_lengths
+from tomztab.mztabm.document import Document
+from tomztab.mztabm.schema import EVIDENCE, FEATURES, Section
+
+REPAIR = "`tomztab convert FILE -o NEW` repairs this."
+_PLACES_KEPT = 10
+
+
+class Examination:
+    """Each question gives a line number for each occurrence, 0 where there is no line."""
+
+    def __init__(self, reader: str, path: Path, document: Document) -> None:
+        self._reader, self._path, self._document = reader, path, document
+        self.study, self.metadata = document.study, document.study.metadata
+        self.profile = document.profile
+        self.findings = {finding.code: finding for finding in document.findings}
+        self.notices = Notices()
+
+    def report(self, level: Level, topic: str, found: Sequence[int] | bool, message: str, remedy: str) -> None:
+        """Nothing is reported if nothing was `found`."""
+        lines = [0] * found if isinstance(found, bool) else found
+        places = [Place(self._path.name, line) for line in lines[:_PLACES_KEPT] if line]
+        self.notices.add(Notice(f"{self._reader}-{topic}", level, message, remedy, len(lines), places))
+
+    @cached_property
+    def hazards(self) -> Hazards:
+        return find_hazards(self._path)
+
+    def keys(self, label: str, chosen: Iterable[object]) -> list[int]:
+        """The lines of a key, such as `assay[{}]-ms_run_ref`, in the elements for which `chosen` is true."""
+        known = self._document.key_lines
+        return [known.get(label.format(number), 0) for number, is_chosen in enumerate(chosen, 1) if is_chosen]
+
+    def rows(self, section: Section, chosen: npt.ArrayLike | slice = slice(None)) -> list[int]:
+        """The lines of a table's rows, chosen by a mask or by position."""
+        table = self._document.tables.get(section.prefix)
+        return [] if table is None else table.rows[chosen if isinstance(chosen, slice) else np.asarray(chosen)].tolist()
+
+    def flagged(self, *codes: str) -> list[int]:
+        """The lines of the validator's findings with these codes."""
+        found = [self.findings[code] for code in codes if code in self.findings]
+        return [line for each in found for line in [*each.lines, *[0] * each.count][: each.count]]
+
+    def has_table(self, section: Section) -> bool:
+        return section.prefix in self._document.tables
+
+    def features_without_evidence(self) -> list[int]:
+        return self.rows(FEATURES, list_lengths(self.study.features["SME_ID_REFS"]) == 0)
+
+    def features_without_molecule(self) -> list[int]:
+        cited = flatten_lists(self.study.molecules["SMF_ID_REFS"])[1]
+        return self.rows(FEATURES, ~self.study.features["SMF_ID"].isin(cited).to_numpy(bool))
+
+    def evidence_with_link(self) -> Mask:
+        return self.study.evidence["SME_ID"].isin(self.study.links["SME_ID"].dropna()).to_numpy(bool)
+
+    def evidence_with_bare_run(self) -> list[int]:
+        """A `spectra_ref` without a colon."""
+        links = self.study.links
+        bare = links["SME_ID"][links["spectrum"].isna()].dropna()
+        return self.rows(EVIDENCE, self.study.evidence["SME_ID"].isin(bare).to_numpy(bool))

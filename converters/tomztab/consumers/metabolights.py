@@ -1,0 +1,122 @@
+"""MetaboLights: its draft profile, its converter, and the parser under both (pymzTab-m)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tomztab.consumers.examination import REPAIR, Examination
+from tomztab.design.protocols import PROTOCOL_TYPES
+from tomztab.diagnostics import listed
+from tomztab.model.columns import flatten_lists
+from tomztab.model.metadata import Sample
+from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, SECTIONS, short_version
+
+_SPECIES_VOCABULARIES = ("NCBITAXON:", "ENVO:", "CHEBI:")
+_TO_DRAFT = "Convert with --mztab-version 2.1."
+
+
+def check(file: Examination) -> None:
+    _check_profile(file)
+    _check_factors(file)
+    _check_converter(file)
+    _check_parser(file)
+
+
+def _check_profile(file: Examination) -> None:
+    metadata = file.metadata
+    file.report("error", "version", short_version(metadata) != "2.1", "MetaboLights needs version 2.1.", _TO_DRAFT)
+    file.report("error", "no-data", not len(file.study.molecules), "MetaboLights needs a molecule.", REPAIR)
+    has_contact = any(each.name and each.email and each.affiliation for each in metadata.contacts)
+    message = "MetaboLights needs a contact with name, affiliation and email."
+    file.report("error", "contact", not has_contact, message, "Add 'contacts' to the file of --metadata.")
+    orphans = file.keys("assay[{}]", (assay.sample is None for assay in metadata.assays))
+    remedy = "Convert with --samples, or with 'samples' in the file of --metadata."
+    file.report("error", "sample", orphans, "MetaboLights needs a sample for every assay.", remedy)
+    lacking = [not _has_species(sample) for sample in metadata.samples]
+    names = listed(sample.name for sample, lacks in zip(metadata.samples, lacking, strict=True) if lacks)
+    message = f"MetaboLights needs a species from NCBITaxon, ENVO or ChEBI for every sample: {names}."
+    remedy = (
+        "Add 'samples: species' to the file of --metadata, or a column 'species' to the sample sheet, with cells "
+        "such as 'Homo sapiens (NCBITaxon:9606)' or, for a blank, 'water (CHEBI:15377)'."
+    )
+    file.report("error", "species", file.keys("sample[{}]", lacking), message, remedy)
+    stated = [protocol.type for protocol in metadata.protocols]
+    if short_version(metadata) == "2.0":  # where tomztab keeps them in that version
+        stated += [term for step in metadata.sample_processing for term in step]
+    accessions = {term.accession.upper() for term in stated if term}
+    absent = [name for name, term in PROTOCOL_TYPES.items() if term.accession not in accessions]
+    message = f"MetaboLights needs protocols of the types {listed(absent, len(PROTOCOL_TYPES))}."
+    file.report("error", "protocols", bool(absent), message, "Add them to 'protocols' in the file of --metadata.")
+
+
+def _has_species(sample: Sample) -> bool:
+    return any(term.accession.upper().startswith(_SPECIES_VOCABULARIES) for term in sample.species)
+
+
+def _check_factors(file: Examination) -> None:
+    metadata = file.metadata
+    if short_version(metadata) != "2.1":
+        return
+    variables = range(len(metadata.study_variables))
+    grouped = {level for group in metadata.study_variable_groups for level in group.study_variables}
+    loose = file.keys("study_variable[{}]", (position not in grouped for position in variables))
+    remedy = "Convert with --samples SHEET --group COLUMN --mztab-version 2.1."
+    file.report("error", "factors", loose, "MetaboLights needs every study variable to be in a group.", remedy)
+    message = (
+        "MetaboLights finds a study variable's group only by study_variable[n]-group_refs, a key of earlier drafts."
+    )
+    file.report("warning", "factors", file.hazards.group_references < len(grouped), message, REPAIR)
+
+
+def _check_converter(file: Examination) -> None:
+    metadata = file.metadata
+    custom = file.keys("assay[{}]-custom[1]", (assay.custom for assay in metadata.assays))
+    file.report("error", "assay-custom", custom, "MetaboLights' converter crashes on assay[n]-custom.", REPAIR)
+    sourceless = file.keys("instrument[{}]-name", (each.name and not each.source for each in metadata.instruments))
+    message = "MetaboLights' converter crashes on an instrument without an ion source."
+    file.report("error", "instrument", sourceless, message, "Add 'instruments: source' to the file of --metadata.")
+    message = "MetaboLights reads only molecules, so features that none cites are lost."
+    file.report("warning", "dropped", file.features_without_molecule(), message, REPAIR)
+    gaps = file.rows(MOLECULES, np.isnan(file.study.molecule_abundances).any(axis=1))
+    message = "MetaboLights' converter writes a null abundance as the text None."
+    file.report("info", "null-abundance", gaps, message, "Empty these cells in the table that it makes.")
+
+
+def _check_parser(file: Examination) -> None:
+    study, metadata = file.study, file.metadata
+    failures = {
+        "an empty cell": file.flagged("empty-cell", "empty-value"),
+        "an unclosed quote": file.hazards.unclosed_quotes,
+        "a spectra_ref that is only a run": file.evidence_with_bare_run(),
+        "references that are separated by commas": file.flagged("comma-list"),
+        "null between the bars of a smiles, inchi or uri": _lists_with_gaps(file),
+    }
+    for what, lines in failures.items():
+        file.report("error", "syntax", lines, f"MetaboLights' parser cannot read {what}.", REPAIR)
+    ids = ((section, getattr(study, section.attribute)[section.id_column]) for section in SECTIONS)
+    unidentified = study.evidence["database_identifier"].isna().to_numpy()
+    complaints: dict[str, list[int] | bool] = {
+        "an id of 0": [
+            line for section, each in ids for line in file.rows(section, (each == 0).to_numpy(bool, na_value=False))
+        ],
+        "a location that is no URI": file.keys(
+            "ms_run[{}]-location", (":" not in run.location for run in metadata.runs)
+        ),
+        "an assay without a name": file.keys("assay[{}]-ms_run_ref", (not assay.name for assay in metadata.assays)),
+        "evidence without identifier or spectra_ref": file.rows(EVIDENCE, unidentified | ~file.evidence_with_link()),
+        "a file that does not declare its reliability scale": metadata.reliability_scale is None,
+        "a byte-order mark": file.flagged("byte-order-mark"),
+    }
+    for what, found in complaints.items():
+        file.report("warning", "parser", found, f"MetaboLights' parser reports an error for {what}.", REPAIR)
+    message = "MetaboLights' parser reports an error for a null charge, which version 2.1 allows."
+    remedy = "Export the table with charges; or convert to 2.0, which assumes charge 1, and that file to 2.1."
+    file.report("warning", "null-charge", file.rows(FEATURES, study.features["charge"].isna()), message, remedy)
+
+
+def _lists_with_gaps(file: Examination) -> list[int]:
+    has_gap = np.zeros(len(file.study.molecules), dtype=bool)
+    for name in ("smiles", "inchi", "uri"):
+        rows, items = flatten_lists(file.study.molecules[name])
+        has_gap[rows[items.isna().to_numpy()]] = True
+    return file.rows(MOLECULES, has_gap)
