@@ -60,7 +60,7 @@ def _records(path: Path, layout: Layout, encoding: str | None, notices: Notices)
     else:
         lines = enumerate(workbook.worksheets(path)[layout.worksheet], 1)
     _, header = next(islice(lines, layout.header_line - 1, None))
-    reader = RecordReader(path.name, header, layout.separator.encode())
+    reader = RecordReader(path.name, header, layout.separator.encode(), layout.short_rows)
     if reader.width != len(layout.names):
         raise limits.exceeded("a header that does not end within its first 4 MiB", Place(path.name, layout.header_line))
     yield from reader.records(lines)

@@ -41,6 +41,7 @@ class Layout:
     header_line: int  # from 1
     names: list[str]
     above: list[list[str]]
+    short_rows: bool = False  # whether a row may end early, as in a sheet that was typed
 
 
 class Peek:

@@ -42,7 +42,8 @@ def _joined(cells: Iterable[bytes], separator: bytes) -> bytes:
 class RecordReader:
     """Turns the lines below a header into records of the header's width, quoted as CSV demands."""
 
-    def __init__(self, file: str, header: bytes, separator: bytes) -> None:
+    def __init__(self, file: str, header: bytes, separator: bytes, short_rows: bool = False) -> None:
+        self._short_rows = short_rows
         self._file, self._header, self._separator = file, header.strip(), separator
         names = split_cells(header, separator)
         self.width = len(names)
@@ -113,6 +114,8 @@ class RecordReader:
 
     def _fitted(self, number: int, cells: list[bytes]) -> list[bytes]:
         """The cells at the header's width. Rows may differ from it only by empty, unnamed cells, and all alike."""
+        if self._short_rows and not b"".join(cells[self.width :]).strip():
+            return (cells + [b""] * self.width)[: self.width]
         first = self._first = self._first or (number, len(cells))
         only_padding = len(cells) >= self._named_width and not b"".join(cells[self._named_width :]).strip()
         if len(cells) != self.width and not only_padding:

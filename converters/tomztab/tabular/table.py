@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import SupportsIndex, TypeAlias
 
@@ -39,9 +40,18 @@ _CELLS_FOR_DECIMAL_MARK = 100_000
 
 
 def open_table(
-    path: Path, sign: HeaderSign, options: Options, notices: Notices, ledger: ColumnLedger | None = None
+    path: Path,
+    sign: HeaderSign,
+    options: Options,
+    notices: Notices,
+    ledger: ColumnLedger | None = None,
+    *,
+    short_rows: bool = False,
 ) -> Table:
-    """Find the header of the table in `path`. Of the options, `encoding`, `decimal` and `worksheet` count."""
+    """Find the header of the table in `path`. Of the options, `encoding`, `decimal` and `worksheet` count.
+
+    With `short_rows`, a row may leave out its last cells.
+    """
     found = layouts(Peek(path, encoding=options.encoding, worksheet=options.worksheet), sign)
     if not found:
         names = [] if sign is None or callable(sign) else [sign] if isinstance(sign, str) else sorted(sign)
@@ -53,7 +63,9 @@ def open_table(
         notices.warn("several-worksheets", message, remedy="Choose with --worksheet.")
     if len(found[0].names) > limits.COLUMNS:
         raise limits.exceeded(f"more than {limits.COLUMNS:,} columns", Place(path.name, found[0].header_line))
-    return Table(path, found[0], options, notices, ColumnLedger() if ledger is None else ledger)
+    return Table(
+        path, replace(found[0], short_rows=short_rows), options, notices, ColumnLedger() if ledger is None else ledger
+    )
 
 
 class Table:
