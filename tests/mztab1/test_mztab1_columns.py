@@ -145,6 +145,11 @@ def test_links_follow_renumbered_runs_and_odd_ones_stay_text(migrate):
     assert "ms_run[5] is ms_run[2]" in file.messages
 
 
+def test_a_no_break_space_in_a_native_id_is_a_blank(migrate):
+    file = migrate([ION | CAFFEINE | {"spectra_ref": "ms_run[1]:function=2\u00a0process=0 scan=7"}])
+    assert file.evidence[0]["spectra_ref"] == "ms_run[1]:function=2 process=0 scan=7"
+
+
 def test_a_row_without_an_mz_keeps_its_abundance_in_the_molecule(migrate):
     rows = [ION | {"smallmolecule_abundance_assay[1]": 1}, CAFFEINE | {"smallmolecule_abundance_assay[1]": 2}]
     file = migrate(rows)

@@ -69,7 +69,7 @@ def _no_small_molecules(document: Document, place: Place) -> TomztabError:
 
 
 def _rename_keys_before_1_0(keys: Keys, sheet: Sheet, place: Place) -> None:
-    """That draft starts each key with the id of a unit, an experiment of its own. `sub[n]` is a sample and its assay."""
+    """That draft starts each key with the id of a unit, which is one experiment. `sub[n]` is a sample and its assay."""
     units = sheet.text("unit_id").dropna().unique()
     if len(units) > 1:
         message = f"This is a draft before mzTab 1.0 whose small molecules belong to several units: {listed(units)}."

@@ -31,5 +31,5 @@ def read_links(sheet: Sheet, design: Design, request: Request) -> tuple[pd.DataF
 
 
 def _items(cells: Texts) -> Texts:
-    items = cells.dropna().str.split("|").explode().astype("str").str.strip()
+    items = cells.dropna().str.replace("\u00a0", " ").str.split("|").explode().astype("str").str.strip()
     return items[~items.str.lower().isin(["", "null"])]
