@@ -13,7 +13,10 @@ class Spectrum:
     seconds: float
     peaks: Sequence[tuple[float, float]] = ((100.0, 10.0),)
     precursor: float | None = None  # None for MS1
-    positive: bool = True
+    positive: bool | None = True  # None leaves the polarity out
+    id: str | None = None  # in place of Thermo's
+    level: int | None = None  # in place of 1 or 2
+    half_window: float = 0.5
 
 
 def native_id(scan: int) -> str:
@@ -66,11 +69,13 @@ def _spectrum(index: int, spectrum: Spectrum) -> str:
     masses, intensities = zip(*spectrum.peaks, strict=True)
     polarity = term("MS:1000130", "positive scan") if spectrum.positive else term("MS:1000129", "negative scan")
     time = term("MS:1000016", "scan start time", f"{spectrum.seconds / 60:.6f}", ("UO:0000031", "minute"))
-    return f"""<spectrum index="{index}" id="{native_id(index + 1)}" defaultArrayLength="{len(masses)}">
-{term("MS:1000511", "ms level", 1 if spectrum.precursor is None else 2)}{polarity}
+    level = spectrum.level or (1 if spectrum.precursor is None else 2)
+    precursor = "" if spectrum.precursor is None else _precursor(spectrum.precursor, spectrum.half_window)
+    return f"""<spectrum index="{index}" id="{spectrum.id or native_id(index + 1)}" defaultArrayLength="{len(masses)}">
+{term("MS:1000511", "ms level", level)}{"" if spectrum.positive is None else polarity}
 {term("MS:1000127", "centroid spectrum")}{term("MS:1000285", "total ion current", f"{sum(intensities):.0f}")}
 <scanList count="1"><scan>{time}</scan></scanList>
-{"" if spectrum.precursor is None else _precursor(spectrum.precursor)}<binaryDataArrayList count="2">
+{precursor}<binaryDataArrayList count="2">
 {_array(term("MS:1000514", "m/z array"), masses)}
 {_array(term("MS:1000515", "intensity array"), intensities)}
 </binaryDataArrayList>
@@ -78,12 +83,12 @@ def _spectrum(index: int, spectrum: Spectrum) -> str:
 """
 
 
-def _precursor(mz: float) -> str:
+def _precursor(mz: float, half_window: float) -> str:
     unit = ("MS:1000040", "m/z")
     window = (
         term("MS:1000827", "isolation window target m/z", f"{mz:.5f}", unit)
-        + term("MS:1000828", "isolation window lower offset", 0.5, unit)
-        + term("MS:1000829", "isolation window upper offset", 0.5, unit)
+        + term("MS:1000828", "isolation window lower offset", half_window, unit)
+        + term("MS:1000829", "isolation window upper offset", half_window, unit)
     )
     ion = term("MS:1000744", "selected ion m/z", f"{mz:.5f}", unit)
     return f"""<precursorList count="1"><precursor><isolationWindow>{window}</isolationWindow>

@@ -7,13 +7,14 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 
-from tomztab.model.columns import Floats, Integers
+from tomztab.model import terms
+from tomztab.model.columns import Floats, Integers, Mask
 from tomztab.model.links import INFERRED, names_spectrum
 from tomztab.model.study import Study, positions_of
 from tomztab.options import Options
 from tomztab.spectra.dia import is_window
 from tomztab.spectra.headers import as_number
-from tomztab.spectra.index import RunIndex
+from tomztab.spectra.index import RunFacts, RunIndex
 from tomztab.spectra.ions import StudyIons
 from tomztab.spectra.link_rows import feature_rows
 from tomztab.spectra.native_ids import candidates
@@ -56,6 +57,10 @@ class Checker:
         self._evidence = positions_of(links["SME_ID"], study.evidence["SME_ID"])
         self._evidence_mz = np.append(study.evidence["exp_mass_to_charge"].to_numpy(), np.nan)
         self._levels = np.append(evidence_levels(study), np.nan)
+        self._may_be_ms1 = self._shared_with_ms1_evidence()
+        # In GC-MS the spectra of MS level 1 are the fragment spectra, which libraries are searched with.
+        searched = (study.evidence["identification_method"] == terms.LIBRARY_SEARCH).to_numpy()
+        self._is_electron_ionisation = bool((searched & (self._levels[:-1] == 1)).any())
 
     def cites(self, run: int) -> bool:
         return run in self._of_run
@@ -66,14 +71,22 @@ class Checker:
         references = self._links["spectrum"].iloc[rows]
         cited, found = candidates(references, headers, has_scans=index.facts.format != "MGF")
         spectra = headers.assign(is_window=is_window(headers)).iloc[found].reset_index(drop=True)
-        judged = self._compare(rows[cited], run, spectra).sort_values("verdict", kind="stable")
+        judged = self._compare(rows[cited], run, spectra, index.facts).sort_values("verdict", kind="stable")
         fits = judged["verdict"] <= Verdict.MS1_EVIDENCE
         rivals = judged["id"].where(fits).groupby(level=0).transform("nunique")
         judged["verdict"] = np.where(rivals > 1, Verdict.AMBIGUOUS, judged["verdict"])
         best = judged[~judged.index.duplicated()].reindex(rows)
         return best.assign(verdict=best["verdict"].fillna(int(Verdict.MISSING)).astype(np.int64))
 
-    def _compare(self, rows: Integers, run: int, spectra: pd.DataFrame) -> pd.DataFrame:
+    def _shared_with_ms1_evidence(self) -> Mask:
+        """A source's link behind an annotation is the feature's link too."""
+        by_ms1 = pd.Series(self._levels[self._evidence] == 1, self._links.index)
+        if by_ms1.any():
+            same_link = [self._features, self._links["run"], self._links["spectrum"]]
+            by_ms1 = by_ms1.groupby(same_link, dropna=False).transform("any")
+        return by_ms1.to_numpy(bool)
+
+    def _compare(self, rows: Integers, run: int, spectra: pd.DataFrame, facts: RunFacts) -> pd.DataFrame:
         features, evidence, window = self._features[rows], self._evidence[rows], self._options.rt_window
         overall, own = self._ions.overall.at(features), self._ions.in_run(run).at(features)
         stated_mz = np.where(np.isnan(self._evidence_mz[evidence]), overall.mz, self._evidence_mz[evidence])
@@ -85,11 +98,12 @@ class Checker:
         reach = (_RT_WINDOWS_AROUND_APEX * window, _RT_WINDOWS_BEYOND_BOUNDS * window)
         (early, late), (own_early, own_late) = overall.times(*reach), own.times(*reach)
         mistimed = (seconds < np.fmin(early, own_early)) | (seconds > np.fmax(late, own_late))
-        # A feature's links are to fragment spectra. An MGF file's EI spectra, like chromatograms, state no level.
-        too_low = np.where(evidence >= 0, (level < 2) & (wanted_level >= 2), level < 2)
-        is_uv = np.isnan(level) & ~spectra["is_chromatogram"] & ~spectra["id"].str.startswith("index=")
+        may_be_ms1 = self._may_be_ms1[rows] | (self._is_electron_ionisation and not facts.ms2)
+        too_low = (level < 2) & np.where(evidence >= 0, wanted_level >= 2, ~may_be_ms1)
+        # Besides UV spectra, only chromatograms and the EI spectra of an MGF file state no level.
+        is_uv = np.isnan(level) & ~has_precursor & ~spectra["is_chromatogram"] & (facts.format != "MGF")
         faults = {
-            Verdict.LEVEL: too_low | (level < 1) | (is_uv & ~has_precursor),
+            Verdict.LEVEL: too_low | (level < 1) | is_uv,
             # From MS3 on, the precursor is a fragment.
             Verdict.PRECURSOR: has_precursor & ~near & ~(level > 2) & ~np.isnan(stated_mz),
             Verdict.POLARITY: np.append(self._ions.signs, 0)[features] * spectra["polarity"].to_numpy() < 0,
@@ -103,7 +117,7 @@ class Checker:
         judged = spectra[["id", "ms_level", "precursor_mz", "seconds", "polarity"]]
         return judged.assign(verdict=verdicts, error=errors, wanted_mz=own_mz, wanted_seconds=own.apex).set_axis(rows)
 
-    def _is_near(self, mz: Floats, spectra: pd.DataFrame) -> np.ndarray:
+    def _is_near(self, mz: Floats, spectra: pd.DataFrame) -> Mask:
         allowed = _MZ_SLACK + _MZ_TOLERANCES * self._options.mz_tolerance * 1e-6 * mz
         inside = spectra["is_window"] & (spectra["isolation_low"] <= mz) & (mz <= spectra["isolation_high"])
         return np.asarray(inside | (np.abs(spectra["precursor_mz"].to_numpy() - mz) <= allowed))

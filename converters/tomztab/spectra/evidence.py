@@ -16,7 +16,7 @@ def lifted_to_features(study: Study, links: pd.DataFrame) -> pd.DataFrame:
     """A fragment spectrum that evidence rightly cites is a spectrum of its feature too. `links` have verdicts."""
     cited = links[links["SME_ID"].notna() & (links["ms_level"] >= 2) & (links["verdict"] <= Verdict.MS1_EVIDENCE)]
     rows = feature_rows(study, cited)
-    return cited[rows >= 0].assign(SMF_ID=study.features["SMF_ID"].array.take(rows[rows >= 0]), SME_ID=pd.NA)
+    return cited[rows >= 0].assign(SMF_ID=study.features["SMF_ID"].array.take(rows[rows >= 0]), SME_ID=None)
 
 
 def as_run_only(links: pd.DataFrame) -> pd.DataFrame:
@@ -38,7 +38,7 @@ def with_evidence_linked(
     named = names_spectrum(links)
     wanting = wanting[~wanting["SME_ID"].isin(links.loc[named, "SME_ID"].dropna())]
     offered = links[named & links["SMF_ID"].isin(wanting["SMF_ID"])].drop(columns="SME_ID")
-    added = wanting.merge(offered, on="SMF_ID").assign(SMF_ID=pd.NA)
+    added = wanting.merge(offered, on="SMF_ID").assign(SMF_ID=None)
 
     hints = links.loc[links["spectrum"].isna(), ["SME_ID", "run"]]
     in_hinted_run = pd.MultiIndex.from_frame(added[["SME_ID", "run"]]).isin(pd.MultiIndex.from_frame(hints))

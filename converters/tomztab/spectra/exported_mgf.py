@@ -60,8 +60,10 @@ class ExportedMgf:
         return joined_links([scan_list_links(self._study, features, entries, self._place, self._notices), own])
 
     def supply_charges(self) -> None:
-        features, evidence = self._study.features, self._study.evidence
-        stated = pd.Series(self.headers["precursor_charge"].to_numpy()[self._found]).groupby(self._features)
+        """From the entries whose links have passed the check."""
+        features, evidence, links = self._study.features, self._study.evidence, self._study.links
+        linked = self.headers["id"].isin(links.loc[links["run"] == self.run, "spectrum"])
+        stated = self.headers["precursor_charge"].where(linked).iloc[self._found].groupby(self._features)
         charges = stated.min().where(stated.min() == stated.max()).reindex(features.index).astype(INTEGER)
         message = "The MGF gives another charge than the table, whose own was kept."
         self._notices.info("charge-contradicted", message, count=(charges != features["charge"]).sum())
@@ -80,7 +82,8 @@ class ExportedMgf:
             remedy = "Check --polarity."
             self._notices.warn("polarity-contradicted", message, remedy=remedy, count=opposed.sum(), places=places)
         elif signs.any():
-            self._give_polarity(np.where(signs == 0, self._charge_signs(), signs) if signs.max() < 1 else signs)
+            charges = self._charge_signs()  # a tool that writes minus signs means its plus signs too
+            self._give_polarity(np.where(signs == 0, charges, signs) if charges.min() < 0 else signs)
 
     def settle_polarity(self) -> None:
         """As the last resort, `CHARGE=1+` means positive. The MGF's own run has the polarities of the others."""

@@ -74,7 +74,10 @@ def _batch(stated: dict[str, Any]) -> pa.RecordBatch:
 
 
 def _numbers(values: Sequence[Stated]) -> Floats:
-    numbers = np.array([math.nan if value is None else as_number(value) for value in values])
+    try:
+        numbers = np.array(values, dtype=np.float64)
+    except ValueError:
+        numbers = np.array([math.nan if value is None else as_number(value) for value in values])
     return np.where(np.abs(numbers) < 1e100, numbers, np.nan)
 
 

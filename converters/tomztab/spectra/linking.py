@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from tomztab.diagnostics import Notices, listed
@@ -24,11 +23,13 @@ from tomztab.spectra.inference import Inference
 from tomztab.spectra.ions import StudyIons
 from tomztab.spectra.link_rows import KEY, as_unchecked, joined_links
 from tomztab.spectra.loading import load_indexes
-from tomztab.spectra.pairing import pair_runs
+from tomztab.spectra.pairing import exported_runs, pair_runs
 from tomztab.spectra.run_metadata import compare_hash, compare_polarity, describe_runs
 
 if TYPE_CHECKING:
     from tomztab.spectra.exported_mgf import ExportedMgf
+
+_MOST = 0.5
 
 
 def link_spectra(study: Study, options: Options, notices: Notices, run_files: Mapping[int, Path]) -> Linking:
@@ -43,9 +44,10 @@ def link_spectra(study: Study, options: Options, notices: Notices, run_files: Ma
         if mgf:
             mgf.settle_polarity()
         _link(study, linking, mgf, options, notices)
+        if mgf:
+            mgf.supply_charges()
     message = "Links that the input stores were written as they are, without a check against the spectra."
-    unchecked = (study.links["status"] == UNCHECKED) & study.links["precursor_error_ppm"].isna()
-    if not options.has_spectra and unchecked.any():
+    if not options.has_spectra and (study.links["status"] == UNCHECKED).any():
         notices.info("links-unchecked", message, remedy="Give the runs with --spectra.")
     return linking
 
@@ -66,15 +68,14 @@ def check_links(study: Study, options: Options, notices: Notices) -> Linking:
     message = f"Links such as {listed(shortened[:1])} fit a spectrum but are not its id, so other programs miss it."
     notices.warn("link-not-native", message, remedy="Convert the file with --spectra.", count=len(shortened))
     study.links = joined_links([links])
-    measured = {run for assay in study.metadata.assays for run in assay.runs}
-    return Linking({run: index for run, index in indexes.items() if run in measured or index.facts.format != "MGF"})
+    exports = exported_runs(study.metadata)
+    return Linking({run: index for run, index in indexes.items() if run not in exports})
 
 
 def _add_mgf(path: Path, study: Study, options: Options, notices: Notices) -> ExportedMgf:
     from tomztab.spectra.exported_mgf import ExportedMgf  # loads pyteomics
 
     mgf = ExportedMgf(path, study, options, notices)
-    mgf.supply_charges()
     mgf.supply_polarity()
     study.links = as_unchecked(joined_links([study.links, mgf.links()]).drop_duplicates(KEY))
     return mgf
@@ -94,7 +95,7 @@ def _link(study: Study, linking: Linking, mgf: ExportedMgf | None, options: Opti
     lifted = lifted_to_features(study, links.assign(status=links["status"].mask(misplaced, CHECKED)))
     parts = [links[~broken & ~misplaced], as_run_only(links[broken | misplaced]), lifted]
     inference = Inference(study, ions, options, notices)
-    runs = _runs_to_infer(links, broken, linking.indexes, mgf) if options.infer_links else []
+    runs = _runs_to_infer(study, links, broken, linking.indexes, notices) if options.infer_links else []
     for done, run in enumerate(runs, 1):
         parts.append(inference.links_in(run, linking.indexes[run], linking.indexes[run].headers()))
         options.progress("Linking", done, len(runs))
@@ -133,16 +134,21 @@ def _refuse_or_warn(study: Study, links: pd.DataFrame, options: Options, notices
 
 
 def _runs_to_infer(
-    links: pd.DataFrame, broken: pd.Series[bool], indexes: Mapping[int, RunIndex], mgf: ExportedMgf | None
+    study: Study, links: pd.DataFrame, broken: pd.Series[bool], indexes: Mapping[int, RunIndex], notices: Notices
 ) -> list[int]:
-    """Links are inferred only if the source stores none, or where those that it stores have proved worthless."""
-    # Links to MS1 spectra, and into the MGF, say nothing of which MS2 scans belong to a feature.
-    counted = names_spectrum(links) & (broken | (links["ms_level"] != 1)) & (links["run"] != (mgf.run if mgf else -1))
-    runs, lost = links["run"][counted].to_numpy(np.int64), broken[counted].to_numpy(bool)
-    stored, paired = (links["origin"][counted] != INFERRED).to_numpy(), np.isin(runs, list(indexes))
-    share_lost = pd.Series(lost).groupby(runs).mean().to_dict()
-    stores_none = not stored.any() or (lost.any() and lost[paired].mean() > 0.5 if paired.any() else False)
-    return [run for run in indexes if share_lost.get(run, float(stores_none)) > 0.5]
+    """Links are inferred only if the source stores none, or where most of those that it stores are broken."""
+    exports = exported_runs(study.metadata)
+    # Links to MS1 spectra, and into an MGF, say nothing of which MS2 scans belong to a feature.
+    telling = names_spectrum(links) & (broken | (links["ms_level"] != 1)) & ~links["run"].isin(exports)
+    share_broken = broken[telling].groupby(links["run"][telling]).mean().to_dict()
+    stores_some = (links["origin"][telling] != INFERRED).any()
+    is_refuted = broken[telling & links["run"].isin(indexes)].mean() > _MOST
+    without_links = not stores_some or is_refuted
+    candidates = [run for run in indexes if run not in exports]
+    runs = [run for run in candidates if (share_broken[run] > _MOST if run in share_broken else without_links)]
+    if stores_some and len(runs) < len(candidates):
+        notices.info("links-not-inferred", "The input stores links of its own, so no others were inferred beside them.")
+    return runs
 
 
 def _with_recorded_tolerances(study: Study, options: Options) -> Options:

@@ -9,6 +9,7 @@ import signal
 import tempfile
 import threading
 import weakref
+from collections import deque
 from collections.abc import Generator, Mapping
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import closing
@@ -67,7 +68,10 @@ def _scan_all(paths: list[Path], jobs: int) -> Generator[bytes, None, None]:
     workers = min(jobs, len(paths), _MOST_WORKERS)
     with ProcessPoolExecutor(workers, context, _start_worker, (stop,)) as pool:
         try:
-            yield from pool.map(scan, paths)
+            # Not `pool.map`: the futures that it cancels make Python 3.11 print a traceback when the workers end.
+            waiting = deque(pool.submit(scan, path) for path in paths)
+            while waiting:
+                yield waiting.popleft().result()
         except BaseException as error:
             keep_going.close()
             if not isinstance(error, BrokenExecutor):

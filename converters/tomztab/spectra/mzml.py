@@ -84,7 +84,7 @@ def _header(spectrum: dict[str, Any]) -> Header:
     window = _terms(_child(precursor, "isolationWindow"))
     ion = _terms(_child(precursor, "selectedIonList", "selectedIon"))
     return Header(
-        id=spectrum["id"],
+        id=_first(spectrum["id"]),
         polarity=_polarity(own) or _polarity(scan),
         activation=" ".join(_terms(_child(precursor, "activation"))),
         time=scan.get("MS:1000016"),

@@ -71,10 +71,12 @@ def _spectra(text: _Text, front: bytes) -> Iterator[Sequence[Any]]:
             tag = text.find(_NEXT_TAG.match)[1]
             if tag.startswith(b"/"):
                 return
+            if tag.rpartition(b":")[2] != b"spectrum":
+                raise CannotVouch("something else between the spectra")
             end = text.find(re.compile(rb"</%s\s*>" % re.escape(tag)).search).end()
             if not any(shape.match(text.data, text.position) for shape in shapes):  # it may only have been cut short
-                if len(shapes) == _MOST_SHAPES or tag.rpartition(b":")[2] != b"spectrum":
-                    raise CannotVouch("too many shapes, or an element that is no spectrum")
+                if len(shapes) == _MOST_SHAPES:
+                    raise CannotVouch("too many shapes")
                 shapes.append(_Shape(front, text.data[text.position : end]))
 
 
@@ -103,7 +105,7 @@ def _split_at_values(sample: bytes) -> tuple[list[bytes], list[bytes]]:
     """The markup around the values that differ between spectra, and the quote of each (none for binary data)."""
     markup, quotes, position = [], [], 0
     for found in _VALUES.finditer(sample):
-        if found["name"] is None or found["name"] in _VARYING:
+        if found["name"] is None or (found["name"] in _VARYING and found["value"]):
             start, end = found.span("value" if found["name"] else "data")
             markup.append(sample[position:start])
             quotes.append(found["quote"] or b"")

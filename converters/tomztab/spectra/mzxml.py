@@ -37,20 +37,8 @@ def read_preamble(path: Path) -> Preamble:
 
 
 def read_headers(stream: BinaryIO) -> Iterator[Header]:
-    """A scan that encloses its MS2 scans is read after them, and is put back in front."""
-    waiting: list[Header] = []
-    for scan in _elements(stream, "scan"):
-        header = _header(scan)
-        if "scan" not in scan and scan.get("msLevel") == 1:
-            yield from waiting
-            waiting.clear()
-        waiting.insert(len(waiting) - _descendants(scan), header)
-    yield from waiting
-
-
-def _descendants(scan: dict[str, Any]) -> int:
-    enclosed = scan.get("scan", [])
-    return sum(1 + _descendants(each) for each in (enclosed if isinstance(enclosed, list) else [enclosed]))
+    """By number, since a scan that encloses its MS2 scans is read after them."""
+    return iter(sorted(map(_header, _elements(stream, "scan")), key=lambda header: int(header.id[len("scan=") :])))
 
 
 def _elements(stream: BinaryIO, name: str) -> Iterator[Any]:
@@ -66,7 +54,7 @@ def _header(scan: dict[str, Any]) -> Header:
     return Header(
         id=f"scan={scan['num']}",
         polarity={"+": 1, "-": -1}.get(scan.get("polarity", ""), 0),
-        activation=_ACTIVATIONS.get(precursor.get("activationMethod"), ""),
+        activation=_ACTIVATIONS.get(precursor.get("activationMethod", ""), ""),
         time=time,
         seconds_per_unit=60 if getattr(time, "unit_info", None) == "minute" else None,
         selected_mz=precursor.get("precursorMz"),

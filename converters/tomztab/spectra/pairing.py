@@ -32,11 +32,19 @@ def pair_runs(
         pairing.by_name(names, lambda file: [] if file.is_mgf and file.in_folder else [file.name])
     pairing.by_name(pairing.assay_names, lambda file: [] if file.is_mgf else [file.name])
     pairing.by_name(own, lambda file: [file.name])
-    for names in (of_sheet, own):
+    exports = exported_runs(metadata)
+    for names in (of_sheet, {run: each for run, each in own.items() if run not in exports}):
         pairing.by_name(names, SpectraFile.inner_names)
     pairing.the_only_ones(notices)
     pairing.report(notices)
     return dict(sorted(pairing.paired.items()))
+
+
+def exported_runs(metadata: Metadata) -> set[int]:
+    """The runs that are an exported MGF file, and no assay's measurement."""
+    measured = {run for assay in metadata.assays for run in assay.runs}
+    others = ((position, run) for position, run in enumerate(metadata.runs) if position not in measured)
+    return {position for position, run in others if whole_name(run.location).endswith(".mgf")}
 
 
 def whole_name(name: str) -> str:
@@ -45,7 +53,8 @@ def whole_name(name: str) -> str:
 
 
 def stem_of(name: str) -> str:
-    return whole_name(run_stem(name))
+    """MZmine 2's scan filters add words to a name: `a.mzXML filtered`."""
+    return run_stem(re.sub(r"(\.mzx?ml) [\w -]+$", r"\1", whole_name(name)))
 
 
 class _Pairing:
@@ -57,8 +66,9 @@ class _Pairing:
         self.paired: dict[int, SpectraFile] = {}
         self._free = dict.fromkeys(files)  # an ordered set
         self._runs = [run for run in range(len(self.names)) if run not in apart]
-        measured = {run for assay in metadata.assays for run in assay.runs}
-        self._exports = {r for r in self._runs if r not in measured and whole_name(self.names[r]).endswith(".mgf")}
+        self._exports = exported_runs(metadata)
+        self._hashed = {position for position, run in enumerate(metadata.runs) if run.hash}
+        self._taken: set[Path] = set()
 
     def by_option(self, given: Mapping[str, Path]) -> None:
         own = {run: [self.names[run]] for run in self._runs}
@@ -69,18 +79,17 @@ class _Pairing:
             if (numbered := re.fullmatch(r"ms_run\[(\d{1,9})\]", name)) and int(numbered[1]) - 1 in own:
                 runs = [int(numbered[1]) - 1]
             # A converted study's run has taken the name of its file.
-            runs = runs or tables[0][1].get(file.name, [])
+            runs = runs or [run for run in self._hashed if self.names[run] == file.name]
             if not runs:
                 message = f"--run names '{name}', and the runs are {listed(self.names)}."
                 raise TomztabError("run-unknown", message, did_you_mean(name, self.names) + _BY_HAND)
             self._take([run for run in runs if run not in self._exports] or runs, [file])
-        taken = {path.resolve() for path in given.values()}
-        self._free = {file: None for file in self._free if file.path.resolve() not in taken}
+        self._free = {file: None for file in self._free if file.path.resolve() not in self._taken}
 
     def by_name(self, of_runs: Mapping[int, list[str]], names_of: Callable[[SpectraFile], list[str]]) -> None:
         """Whole names first, then names without their extensions."""
         waiting = [run for run in self._waiting() if run in of_runs]
-        if not waiting or (names_of is SpectraFile.inner_names and self._exports.issuperset(waiting)):
+        if not waiting:
             return
         of_files = {file: names_of(file) for file in self._free}
         for key in (whole_name, stem_of):
@@ -119,9 +128,10 @@ class _Pairing:
     def _take(self, runs: list[int], files: list[SpectraFile]) -> None:
         """Copies of one file, or a run and its index, leave no doubt."""
         run, shown = runs[0], listed(f"ms_run[{run + 1}] ({self.names[run]})" for run in runs)
-        if len(runs) > 1 or (len(files) == 1 and files[0] in self.paired.values()):
+        if len(runs) > 1 or (len(files) == 1 and files[0].path.resolve() in self._taken and run not in self.paired):
             message = f"The file fits several runs, among them {shown}."
-            raise TomztabError("pairing-ambiguous", message, _BY_HAND, Place(files[0].path.name))
+            remedy = "Give each run its own file with --run NAME=PATH, where NAME is a run's name or ms_run[n]."
+            raise TomztabError("pairing-ambiguous", message, remedy, Place(files[0].path.name))
         rivals = [*files, *filter(None, [self.paired.get(run)])]
         if len(rivals) > 1 and len({file.hash() for file in rivals}) > 1:
             message = f"The run {shown} fits several files: {listed(_with_folder(file.path) for file in rivals)}."
@@ -129,6 +139,7 @@ class _Pairing:
         self.paired[run] = min(rivals, key=lambda file: file.facts is None)
         for file in files:
             self._free.pop(file, None)
+            self._taken.add(file.path.resolve())
 
 
 def _with_folder(path: Path) -> str:

@@ -6,7 +6,7 @@ import hashlib
 import io
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -92,7 +92,7 @@ def _is_gzipped(path: Path) -> bool:
 def _index(path: Path, kind: str, preamble: Preamble, headers: pa.Table, content_hash: str | None = None) -> bytes:
     if content_hash is None:
         with open_input(path) as stream:
-            content_hash = hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[arg-type]
+            content_hash = hashlib.file_digest(cast(io.BufferedReader, stream), "sha256").hexdigest()
     spectra = headers.filter(pc.invert(headers["is_chromatogram"]))
     signs = [set(table["polarity"].unique().to_pylist()) - {0} for table in (spectra, headers)]
     facts = RunFacts(
