@@ -20,7 +20,9 @@ class Page:
         self.headline = self.text("//*[@id='verdict']/h2")
         self.answers = {each.text: each.getnext().text_content() for each in self.tree.iter("dt")}
         self.readings = {each[0].text: each[1].text for each in self.tree.iter("figcaption")}
-        self.wanting = {each.text[:-1]: each.tail for each in self.tree.xpath("//*[@id='plots']//p/b")}
+        self.wanting = {
+            each.text[:-1]: each.getparent().text_content() for each in self.tree.xpath("//*[@id='plots']//p/b")
+        }
 
     def text(self, path):
         return " ".join(" ".join(self.tree.xpath(f"{path}//text()")).split())
@@ -102,6 +104,11 @@ def test_the_figures_follow_the_sample_sheet_and_name_what_is_amiss(table):
     assert "water" not in page.answers["What needs a look"]
 
 
+def test_an_assay_without_any_feature_needs_a_look_even_if_that_is_usual(table):
+    page = report(*table({"a": [0, 0], "b": [0, ""], "c": [0, 0]}))
+    assert page.answers["What needs a look"] == "No feature was detected in 'a.mzML', 'b.mzML', 'c.mzML'."
+
+
 def test_without_a_sheet_names_tell_the_types_and_start_times_the_order(table):
     starts = {"PooledQC1": "10:00:00Z", "x_blank_2": "10:30:00+02:00", "aqcd": "09:00:00Z", "QC_mix": "11:00:00Z"}
     for name, time in starts.items():
@@ -120,6 +127,12 @@ def test_batches_that_count_their_injections_anew_follow_each_other(table):
     sheet = save("sheet.csv", "filename,batch,injection_order\na,b10,1\nb,b2,2\nc,b2,1\n")
     page = report(*table({name: [1] for name in "abc"}), "--samples", sheet)
     assert [row["Assay"] for row in page.rows("design", 1)] == ["c.mzML", "b.mzML", "a.mzML"]
+
+
+def test_an_alphabetical_injection_order_is_doubted(table, example):
+    sheet = save("sheet.csv", "filename,injection_order\na,1\nb,2\nc,3\nd,4\n")
+    assert "alphabetical" in report(*table({name: [1] for name in "abcd"}), "--samples", sheet).text("//figure")
+    assert "alphabetical" not in Page(example / "study.html").text("//figure")
 
 
 def test_mass_errors_are_measured_against_the_theoretical_mz():
@@ -150,7 +163,7 @@ def test_the_page_stays_under_5_mb_for_50000_annotated_features(table):
     rng = random.Random(1)
     names = [rng.randbytes(40).hex() for _ in range(50_000)]
     page = report(*table({"a": range(50_000, 0, -1)}, names))
-    assert Path("out.html").stat().st_size < 4_000_000
+    assert Path("out.html").stat().st_size < 4_400_000
     assert [row["Name"] for row in page.rows("molecules")] == names[:100]
     assert "the search covers the first" in page.text("//*[@id='molecules']")
 

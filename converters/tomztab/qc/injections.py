@@ -90,5 +90,5 @@ def _sequence(orders: Floats, batches: list[str], start_times: Sequence[str]) ->
             return np.array(sorted(range(len(keys)), key=keys.__getitem__)), "stated"
     times = pd.to_datetime(pd.Series(start_times, dtype=object), errors="coerce", utc=True, format="ISO8601")
     if len(times) > 1 and times.notna().all() and times.is_unique:
-        return times.argsort().to_numpy(np.int64), "acquired"
+        return np.asarray(times.argsort(), dtype=np.int64), "acquired"
     return np.arange(len(orders)), ""

@@ -91,7 +91,7 @@ def mass_error(study: Study) -> Panel:
     errors = mass_errors(study)
     errors = errors[np.isfinite(errors)]
     if not len(errors):
-        return Panel(title, "Needs annotations with a theoretical m/z, or with a formula and an adduct.")
+        return Panel(title, "Needs evidence with a theoretical m/z, which an annotation's formula and adduct give.")
     sizes = np.abs(errors)
     # Far errors must not squeeze the bulk into one bar.
     limit = float(np.clip(min(sizes.max() * 1.15, np.quantile(sizes, 0.75) * 5), 5, _WIDEST_AXIS))

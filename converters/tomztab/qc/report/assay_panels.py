@@ -25,11 +25,6 @@ _COLOURS = (drawing.BLUE, drawing.ORANGE, drawing.GREEN, drawing.PURPLE, drawing
 _MARKERS = "os^vP"
 _MOST_GROUPS = 12
 _MOST_LABELLED = 6  # more names would cover each other
-_ORDERS = {
-    "stated": ("Assays in injection order", ""),
-    "acquired": ("Assays in injection order", "The order is that of the runs' start times."),
-    "": ("Assays in the file's order", "The injection order is not known; a sample sheet (--samples) can give it."),
-}
 _UNITS = {terms.AREA.accession: "peak area", terms.HEIGHT.accession: "peak height"}
 _BARS_AND_OUTLINE: tuple[dict[str, Any], ...] = ({"rwidth": 0.9}, {"histtype": "step", "linewidth": 1.6})
 _USUAL_VARIATION = 30  # percent; the customary limit for pooled QCs in untargeted studies
@@ -46,7 +41,9 @@ def detected(abundances: Abundances, assays: Injections) -> Panel:
     reading += f"; the median is {np.median(counts):,.0f}." if counts.min() < counts.max() else "."
     few = _far_below(counts, assays, 2)
     concern = f"Fewer than half the usual number of {noun}s were detected in {listed(few)}." if few else ""
-    return Panel(title, reading, image, _legend(assays), _ORDERS[assays.sequence_basis][1], concern)
+    if not few and (empty := np.flatnonzero((counts == 0) & ~assays.blank).tolist()):
+        concern = f"No {noun} was detected in {listed(assays.names[position] for position in empty)}."
+    return Panel(title, reading, image, _legend(assays), _remark_on_order(assays), concern)
 
 
 def total(abundances: Abundances, assays: Injections) -> Panel:
@@ -113,10 +110,10 @@ def pooled_variation(abundances: Abundances, assays: Injections) -> Panel:
     median, steady = np.median(of_pools), share((of_pools < _USUAL_VARIATION).sum(), len(of_pools))
     reading = f"The median in {len(pools):,} QCs is {median:.0f}%; {steady} of the {noun}s are under 30%."
     method = f"For the {counted(len(of_pools), noun)} found in {max(FEWEST_ASSAYS, (len(pools) + 1) // 2)} or more QCs."
-    method += " The QCs were told by their names." if assays.told_by_names else ""
-    concern = f"The pooled QCs disagree: their median variation is {median:.0f}%, and under 30% is customary."
+    guess = " The QCs were told by their names." if assays.told_by_names else ""
+    concern = f"The pooled QCs disagree: their median variation is {median:.0f}%, and under 30% is customary.{guess}"
     image = plot(draw, "Relative standard deviation (%)", f"Share of {noun}s (%)")
-    return Panel(title, reading, image, legend, method, concern if median > _USUAL_VARIATION else "")
+    return Panel(title, reading, image, legend, method + guess, concern if median > _USUAL_VARIATION else "")
 
 
 def principal_components(abundances: Abundances, assays: Injections) -> Panel:
@@ -163,7 +160,19 @@ def _per_assay(values: Any, assays: Injections, label: str, format_ticks: Callab
         drawing.one_by_one(axes, [assays.names[position] for position in assays.sequence])
         format_ticks(axes)
 
-    return plot(draw, _ORDERS[assays.sequence_basis][0] + ("; dotted lines part batches" if in_batches else ""), label)
+    order = "Assays in injection order" if assays.sequence_basis else "Assays in the file's order"
+    return plot(draw, order + ("; dotted lines part batches" if in_batches else ""), label)
+
+
+def _remark_on_order(assays: Injections) -> str:
+    if not assays.sequence_basis:
+        return "The injection order is not known; a sample sheet (--samples) can give it."
+    if assays.sequence_basis == "acquired":
+        return "The order is that of the runs' start times."
+    names = [assays.names[position].lower() for position in assays.sequence]
+    if len(names) > FEWEST_ASSAYS and names == sorted(names):
+        return "The stated order is alphabetical, so it may be the source's default and not the true one."
+    return ""
 
 
 def _point_size(count: int) -> float:
@@ -175,7 +184,7 @@ def _marks(assays: Injections) -> list[tuple[Mark, Integers]]:
     ordinary = ~assays.pooled & ~assays.blank
     groups = {name: members[ordinary[members]] for name, members in assays.members().items()}
     groups = {name: members for name, members in groups.items() if len(members)}
-    if len(groups) > _MOST_GROUPS or list(groups) == [NO_GROUP]:
+    if len(groups) > _MOST_GROUPS or len(set(assays.groups)) == 1:
         groups = {f"Samples of {len(groups):,} groups" if len(groups) > 1 else "Samples": np.flatnonzero(ordinary)}
     styles = zip(groups.items(), cycle(_COLOURS), cycle(_MARKERS))
     marks = [(Mark(name, colour, marker), members) for (name, members), colour, marker in styles]

@@ -93,6 +93,10 @@ def plot(draw: Callable[[Axes], None], x: str, y: str, *, wide: bool = False, he
             axes = figure.subplots()
             axes.set(xlabel=x, ylabel=y)
             draw(axes)
+            # Many points become one bitmap, which keeps the file small and the browser quick.
+            if sum(np.size(line.get_xdata()) for line in axes.lines) > _MOST_VECTOR_POINTS:
+                for line in axes.lines:
+                    line.set_rasterized(True)
             text = io.StringIO()
             figure.savefig(text, format="svg", dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     svg = text.getvalue()
@@ -115,10 +119,8 @@ def _silence() -> Iterator[None]:
 
 
 def points(axes: Axes, x: Any, y: Any, mark: Mark, size: float, alpha: float = 0.9) -> None:
-    """Many points become one bitmap, which keeps the file small and the browser quick."""
-    many = len(x) > _MOST_VECTOR_POINTS
     style = {"marker": mark.marker, "markersize": size, "markeredgewidth": 0, "color": mark.colour, "alpha": alpha}
-    axes.plot(x, y, linestyle="none", rasterized=many, clip_on=False, in_layout=False, **style)  # type: ignore[arg-type]
+    axes.plot(x, y, linestyle="none", clip_on=False, in_layout=False, **style)  # type: ignore[arg-type]
 
 
 def compact_numbers(axis: Axis) -> None:

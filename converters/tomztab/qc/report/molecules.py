@@ -22,7 +22,6 @@ from tomztab.qc.report.tables import Table
 _NUMERIC = ("SML_ID", "m/z", "RT (min)", "Error (ppm)", "Level", "Score")
 _FIRST_ROWS = 100  # written as HTML, for printing and for a browser without scripts
 _LONGEST_CELL = 160
-_BUDGET = 3_000_000  # bytes of the page
 _GZIP = 31  # zlib's window bits for a gzip stream without a time
 
 
@@ -34,8 +33,8 @@ class MoleculeList:
     remark: str
 
 
-def list_molecules(study: Study) -> MoleculeList | None:
-    """The surest and most abundant first."""
+def list_molecules(study: Study, budget: int) -> MoleculeList | None:
+    """The surest and most abundant first, as many as fit into `budget` bytes."""
     named = np.flatnonzero(named_molecules(study))
     if not len(named):
         return None
@@ -46,8 +45,8 @@ def list_molecules(study: Study) -> MoleculeList | None:
     shown = {heading: _cut(cells.iloc[order]).tolist() for heading, cells in columns.items() if (cells != "").any()}
 
     kept = len(named)
-    while len(packed := _packed([cells[:kept] for cells in shown.values()])) > _BUDGET:
-        kept = int(0.95 * kept * _BUDGET / len(packed))
+    while len(packed := _packed([cells[:kept] for cells in shown.values()])) > budget:
+        kept = int(0.95 * kept * budget / len(packed))
     first = Table(list(shown), list(zip(*(cells[:_FIRST_ROWS] for cells in shown.values()), strict=True)), _NUMERIC)
     status = f"{counted(len(named), 'molecule')}, by level and then abundance"
     status += f"; the first {_FIRST_ROWS} are shown." if len(named) > _FIRST_ROWS else "."

@@ -17,6 +17,7 @@ from tomztab.qc.report.wording import printable
 from tomztab.qc.subject import Subject
 
 _PACKAGE = "tomztab.qc.report"
+_BUDGET = 4_200_000  # bytes for the plots and the molecules, which leaves room for the other tables within 5 MB
 
 
 def render_report(subject: Subject) -> bytes:
@@ -44,10 +45,10 @@ def render_report(subject: Subject) -> bytes:
         keep_trailing_newline=True,
     )
     page = environment.get_template("report.html").render(
-        title=study.metadata.title or study.metadata.id or subject.conversion.input_name,
+        title=study.metadata.title or subject.name,
         verdict=reach_verdict(subject, concerns, linked_features(links)),
         panels=panels,
-        molecules=list_molecules(study),
+        molecules=list_molecules(study, max(_BUDGET - sum(len(panel.image) for panel in panels), _BUDGET // 4)),
         variables=tables.variable_table(study.metadata),
         assays=tables.assay_table(subject),
         fates=tables.fate_groups(subject.conversion.columns),

@@ -47,7 +47,7 @@ def variable_table(metadata: Metadata) -> Table:
             for each, text in zip(variables, factors, strict=True)
         ],
     }
-    return _without_empty_columns(columns, ["Assays"])
+    return _without_empty_columns(columns, ())
 
 
 def assay_table(subject: Subject) -> Table:

@@ -60,13 +60,14 @@ def _state(subject: Subject, failed: bool) -> str:
 
 def _figures(subject: Subject, linked_features: int) -> dict[str, str]:
     study = subject.study
+    groups = len(set(subject.injections.groups) - {NO_GROUP})
     figures = {
         "Features": len(study.features),
         "Annotated": int(annotated_features(study).sum()),
         "With a spectrum": linked_features,
         "Molecules": len(study.molecules),
         "Assays": len(study.metadata.assays),
-        "Groups": len(set(subject.injections.groups) - {NO_GROUP}),
+        "Groups": groups if groups > 1 else 0,
     }
     return {label: f"{number:,}" for label, number in figures.items() if number or label in ("Features", "Annotated")}
 
