@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import compress
 
-from tomztab.plugin import Peek, Request, Study, Table, TomztabError
+from tomztab.plugin import Peek, Request, Study, Table, TomztabError, listed
 from tomztab_msdial import matrices
 from tomztab_msdial.columns import MZ, NAME, RT, Columns, has_any, keys_of, spellings
 from tomztab_msdial.features import build, select_rows
@@ -45,6 +45,9 @@ def _keep_numeric(table: Table, samples: SampleColumns, request: Request) -> Non
     samples.injections = list(compress(samples.injections, numeric))
     if not samples.positions:
         raise _no_samples(table, request)
+    first, last = (listed([samples.injections[end].name]) for end in (0, -1))
+    message = f"The table has no sample rows, so the columns of numbers from {first} to {last} were taken as samples."
+    request.notices.assume("samples-guessed", message, remedy="Check that all of them are samples.")
 
 
 def _no_samples(table: Table, request: Request) -> TomztabError:
