@@ -161,7 +161,7 @@ def test_an_invalid_file_with_a_broken_link_is_reported_as_such(example):
 def test_the_page_stays_under_5_mb_for_50000_annotated_features(table):
     """Names that do not compress are the worst case. A further assay adds only a point and a table row."""
     rng = random.Random(1)
-    names = [rng.randbytes(40).hex() for _ in range(50_000)]
+    names = [rng.randbytes(70).hex() for _ in range(50_000)]
     page = report(*table({"a": range(50_000, 0, -1)}, names))
     assert Path("out.html").stat().st_size < 4_400_000
     assert [row["Name"] for row in page.rows("molecules")] == names[:100]
