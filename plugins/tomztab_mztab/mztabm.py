@@ -13,7 +13,8 @@ class MzTabMSource(Source):
     looks_for = "a line 'MTD mzTab-version 2.x.x-M'"
 
     def detect(self, peek: Peek) -> float:
-        return 1.0 if is_mztabm(peek) else 0.0
+        # Below the claim of `mztab1` to the 1.1 drafts, whose tables have the same headers.
+        return 0.9 if is_mztabm(peek) else 0.0
 
     def read(self, request: Request) -> Study:
         study = read_mztabm(request.path, request.options, request.notices, request.columns)

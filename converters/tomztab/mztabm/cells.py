@@ -11,11 +11,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tomztab.model.columns import NUMBER, PARAM, Floats, is_not_calculable, to_arrow
+from tomztab.model.columns import NUMBER, PARAM, Floats, factorized, is_not_calculable, to_arrow
 
 NULL = "null"
 # A spreadsheet runs text with such a start as a formula, unless an apostrophe precedes it.
 FORMULA = r"^'*[=@+-]"
+_COMMA_TO_TAB = bytes.maketrans(b",", b"\t")
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _HARMLESS = rf"^(?:[+-]|{_NUMBER}(?: ?[|;, ] ?{_NUMBER})*)$"
 
@@ -33,8 +34,8 @@ def format_rows(block: Floats) -> list[bytes]:
         return [b""] * len(block)
     block = np.ascontiguousarray(block)
     # orjson writes the shortest round-trip digits several times faster than anything in numpy or Arrow.
-    text = orjson.dumps(block, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2].replace(b"],[", b",\n") + b","
-    rows = text.replace(b".0,", b",").replace(b",", b"\t")[:-1].split(b"\t\n")
+    text = orjson.dumps(block, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2]
+    rows = [row.removesuffix(b".0") for row in text.replace(b".0,", b",").translate(_COMMA_TO_TAB).split(b"]\t[")]
     magnitudes = np.abs(block)
     unusual = (magnitudes >= 1e15) | ((magnitudes < 1e-4) & (magnitudes > 0)) | is_not_calculable(block)
     for row in np.flatnonzero(unusual.any(axis=1)):
@@ -54,7 +55,7 @@ def format_column(column: pd.Series[Any]) -> pa.Array:
     if column.dtype == NUMBER:
         return format_numbers(column.to_numpy())
     if column.dtype == PARAM:
-        codes, distinct = pd.factorize(column)
+        codes, distinct = factorized(column)
         return pa.array([*map(str, distinct), NULL], pa.large_string()).take(codes % (len(distinct) + 1))
     cells = to_arrow(column)
     if pa.types.is_list(cells.type):

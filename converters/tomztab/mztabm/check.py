@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from tomztab.diagnostics import Notices, TomztabError
@@ -78,12 +77,9 @@ def _misfits(document: Document) -> Iterator[str]:
             matrix, wanted = getattr(study, series.matrix), (len(table), len(getattr(metadata, series.items)))
             if matrix is not None and matrix.shape != wanted:
                 yield f"{series.matrix} has the shape {matrix.shape}, where {wanted} is needed"
-    for version in ("2.0", "2.1"):
-        for label, key, holder in keyed_holders(replace(metadata, version=version)):
-            if key.target and not _all_within(
-                getattr(holder, key.attribute), len(getattr(metadata, _LISTS[key.target]))
-            ):
-                yield f"{label} names a {key.target} that does not exist"
+    for label, key, holder in keyed_holders(metadata, any_version=True):
+        if key.target and not _all_within(getattr(holder, key.attribute), len(getattr(metadata, _LISTS[key.target]))):
+            yield f"{label} names a {key.target} that does not exist"
     links = study.links
     if not links["run"].between(0, len(metadata.runs) - 1).fillna(False).all():
         yield "a link names a run that does not exist"

@@ -5,19 +5,19 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import astuple
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from tomztab.diagnostics import Notices
-from tomztab.model.columns import IDENTITY, PARAM, TEXT, TEXTS, flatten_lists, group_lists, to_arrow
+from tomztab.model.columns import IDENTITY, PARAM, TEXT, TEXTS, factorized, flatten_lists, group_lists, to_arrow
 from tomztab.model.metadata import Metadata
 from tomztab.model.param import Param
 from tomztab.model.study import Study
-from tomztab.mztabm.cells import NULL, guarded_text, is_formula
+from tomztab.mztabm.cells import FORMULA, NULL, guarded_text, is_formula
 from tomztab.mztabm.metadata_lines import is_absent, keyed_holders
 from tomztab.mztabm.schema import SECTIONS, Kind
 
@@ -27,7 +27,7 @@ _SUSPECT = f'{_CONTROLS}|["|\ufffd]|^{_BLANK}|{_BLANK}$|^(?:{NULL})?$'
 _MESSAGES = {
     "text-blanked": "Tabs and line breaks inside text became blanks.",
     "bar-replaced": "A '|' inside one item, which would split it, became '\u00a6'.",
-    "quote-replaced": "Double quotes that open a cell, lack a partner or stand in a parameter became apostrophes.",
+    "quote-replaced": "Double quotes that would break a reader became ', or '' after a locant.",
     "character-lost": "Characters that were already lost in the input (U+FFFD) became '?'.",
     "formula-guarded": "Text that a spreadsheet would run as a formula is written with a leading apostrophe.",
 }
@@ -56,22 +56,28 @@ def clean_param(param: Param) -> Param:
     return _Cleaner().param(param)
 
 
+def _without_quotes(text: str) -> str:
+    """In a compound's name a quote after a locant is a double prime: 2"-O and 2'-O are different positions."""
+    text = re.sub(r'(^|[\s(\[=])"([^"]*)"', r"\1'\2'", text)
+    return re.sub("(?<=[0-9'\u2032])\"", "''", text).replace('"', "'")
+
+
 class _Cleaner:
     def __init__(self) -> None:
         self.changes: Counter[str] = Counter()
 
     def text(self, text: str, *, is_item: bool = False, in_param: bool = False, times: int = 1) -> str:
+        text = text.strip()
+        if text.isascii() and text.isprintable() and '"' not in text and "|" not in text:
+            return text
         steps: dict[str, Callable[[str], str]] = {
             "text-blanked": lambda old: re.sub(_CONTROLS + "+", " ", old).strip(),
             "character-lost": lambda old: re.sub("[\ud800-\udfff\ufffd]", "?", old),
             "bar-replaced": lambda old: old.replace("|", "\u00a6") if is_item else old,
             "quote-replaced": lambda old: (
-                old.replace('"', "'") if in_param or old.startswith('"') or old.count('"') % 2 else old
+                _without_quotes(old) if in_param or old[:1] == '"' or old.count('"') % 2 else old
             ),
         }
-        text = text.strip()
-        if text.isascii() and text.isprintable() and '"' not in text and "|" not in text:
-            return text
         for code, step in steps.items():
             if (changed := step(text)) != text:
                 self.changes[code] += times
@@ -79,12 +85,15 @@ class _Cleaner:
         return text
 
     def param(self, param: Param, *, is_item: bool = False, times: int = 1) -> Param:
-        return Param(*(self.text(field, is_item=is_item, in_param=True, times=times) for field in astuple(param)))
+        fields = (param.label, param.accession, param.name, param.value)
+        cleaned = tuple(self.text(field, is_item=is_item, in_param=True, times=times) for field in fields)
+        return param if cleaned == fields else Param(*cleaned)
 
     def metadata(self, metadata: Metadata) -> None:
-        for _, key, holder in keyed_holders(metadata):
+        for _, key, holder in keyed_holders(metadata, any_version=True):
             is_item = key.kind in (Kind.TEXTS, Kind.PARAMS)
-            setattr(holder, key.attribute, self._value(getattr(holder, key.attribute), is_item))
+            if value := getattr(holder, key.attribute):
+                setattr(holder, key.attribute, self._value(value, is_item))
         metadata.comments = self._value(metadata.comments, is_item=False)
 
     def _value(self, value: Any, is_item: bool) -> Any:
@@ -103,9 +112,10 @@ class _Cleaner:
         if optional and column.dtype != TEXT:
             column = column.astype(TEXT)
         if column.dtype == PARAM:
-            cleaned = {param: self.param(param, times=count) for param, count in column.value_counts().items()}  # type: ignore[arg-type]
-            changed = any(old != new for old, new in cleaned.items())
-            return pd.Series([cleaned.get(cell) for cell in column], dtype=PARAM) if changed else column
+            codes, distinct = factorized(column)
+            counts = np.bincount(codes[codes >= 0], minlength=len(distinct))
+            cleaned = [self.param(param, times=int(count)) for param, count in zip(distinct, counts, strict=True)]
+            return column if cleaned == distinct else pd.Series(np.array([*cleaned, None])[codes], dtype=PARAM)
         if column.dtype == TEXTS:
             rows, items = flatten_lists(column)
             cleaned_items = self._texts(items, is_item=True)
@@ -113,6 +123,9 @@ class _Cleaner:
         return self._texts(column, is_item) if column.dtype == TEXT else column
 
     def _texts(self, column: pd.Series[str], is_item: bool) -> pd.Series[str]:
+        distinct = pc.unique(to_arrow(column))
+        if not pc.any(pc.match_substring_regex(distinct, f"{_SUSPECT}|{FORMULA}")).as_py():
+            return column
         suspects = column[column.str.contains(_SUSPECT)]
         if len(suspects):
             counts = suspects.value_counts().items()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from tomztab.diagnostics import Notices
 from tomztab.model import terms
@@ -13,12 +12,12 @@ from tomztab.model.columns import (
     TEXT,
     conform,
     flatten_lists,
-    list_lengths,
+    group_lists,
     missing,
     text_column,
     to_arrow,
 )
-from tomztab.model.metadata import Database, Software
+from tomztab.model.metadata import Contact, Database, Instrument, Metadata, Sample, Software
 from tomztab.model.param import Param
 from tomztab.model.statistics import compute_statistics, undefined_variable
 from tomztab.model.study import Study, positions_of
@@ -35,6 +34,7 @@ def complete(study: Study, notices: Notices) -> None:
     """Make a repaired study equal to what will be read back from its file. Doing so twice changes nothing."""
     metadata = study.metadata
     _complete_declarations(study)
+    _settle_empty_elements(metadata)
     _assume_charges(study, notices)
     _describe_unlinked_evidence(study)
     _fit_id_formats(study, notices)
@@ -83,6 +83,15 @@ def _complete_declarations(study: Study) -> None:
     if not metadata.confidence_measures:
         metadata.confidence_measures = [terms.NOT_REPORTED]
         study.evidence_scores = missing(len(study.evidence), 1)
+
+
+def _settle_empty_elements(metadata: Metadata) -> None:
+    """An element without any value has no line, so a reference to it would name nothing."""
+    metadata.contacts = [contact for contact in metadata.contacts if contact != Contact()]
+    for number, sample in enumerate(metadata.samples, 1):
+        sample.name = sample.name if sample != Sample() else f"sample {number}"
+    for instrument in metadata.instruments:
+        instrument.name = instrument.name if instrument != Instrument() else terms.NOT_REPORTED
 
 
 def _assume_charges(study: Study, notices: Notices) -> None:
@@ -150,13 +159,13 @@ def _simplify_parallel_lists(study: Study) -> None:
     """A list of only nulls is one `null`. So is a list of structures with a gap, if the evidence holds its values."""
     for name in ("database_identifier", *PARALLEL):
         column = study.molecules[name]
+        if not to_arrow(column).flatten().null_count:
+            continue
         rows, items = flatten_lists(column)
-        gaps = np.bincount(rows, np.asarray(to_arrow(column).flatten().is_null()), len(column))
-        emptied = (gaps > 0) & (gaps == list_lengths(column))
-        if name in ("smiles", "inchi", "uri"):
-            only_here = items.notna() & ~items.isin(study.evidence[name].dropna())
-            emptied |= (gaps > 0) & (np.bincount(rows, only_here, len(column)) == 0)
-        if gaps.any():
-            kept = to_arrow(column).flatten().filter(~emptied[rows])
-            offsets = np.append(0, np.cumsum(np.where(emptied, 0, list_lengths(column)))).astype(np.int32)
-            study.molecules[name] = pd.arrays.ArrowExtensionArray(pa.ListArray.from_arrays(offsets, kept))
+        present = items.notna().to_numpy()
+        with_gap = np.bincount(rows[~present], minlength=len(column)) > 0
+        needed = present & with_gap[rows]
+        if name in ("smiles", "inchi", "uri") and needed.any():
+            needed[needed] = ~items[needed].isin(study.evidence[name].dropna().unique())
+        staying = (~with_gap | (np.bincount(rows[needed], minlength=len(column)) > 0))[rows]
+        study.molecules[name] = group_lists(rows[staying], items[staying], len(column), column.dtype)

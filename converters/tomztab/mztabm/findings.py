@@ -16,7 +16,7 @@ from tomztab.model.columns import Integers
 
 TOPICS = ("file", "metadata", "tables", "meaning")
 LEVELS = ("error", "warning", "info")
-_LINES_KEPT = 100
+LINES_KEPT = 100
 _EXAMPLES_KEPT = 5
 
 
@@ -94,7 +94,7 @@ class Findings:
         kept = np.flatnonzero(~np.isin(lines, list(self._muted))) if self._muted else np.arange(len(lines))
         if len(kept):
             examples = [example(position) for position in kept[:_EXAMPLES_KEPT].tolist()]
-            self._record(code, len(kept), np.unique(lines[kept])[:_LINES_KEPT].tolist(), examples, section)
+            self._record(code, len(kept), np.unique(lines[kept])[:LINES_KEPT].tolist(), examples, section)
 
     def mute(self, line: int) -> None:
         """Report nothing more of a line whose cells may stand under the wrong columns."""
@@ -108,8 +108,8 @@ class Findings:
             )
         finding = self._found[code]
         finding.count += count
-        if len(finding.lines) < _LINES_KEPT or lines[0] < finding.lines[-1]:
-            finding.lines = sorted({*finding.lines, *lines} - {0})[:_LINES_KEPT]
+        if len(finding.lines) < LINES_KEPT or lines[0] < finding.lines[-1]:
+            finding.lines = sorted({*finding.lines, *lines} - {0})[:LINES_KEPT]
         finding.examples = list(dict.fromkeys([*finding.examples, *examples]))[:_EXAMPLES_KEPT]
         if section:
             self._sections.setdefault(code, set()).add(section)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
 from tomztab.model.metadata import Metadata
 from tomztab.model.param import Param
-from tomztab.mztabm.schema import METADATA, Element, Key, Kind, short_version
+from tomztab.mztabm.schema import GROUP_REFS, METADATA, Element, Key, Kind, short_version
 
 
 def keyed_values(metadata: Metadata) -> Iterator[tuple[str, Key, Any]]:
@@ -20,9 +22,9 @@ def keyed_values(metadata: Metadata) -> Iterator[tuple[str, Key, Any]]:
             yield label, key, value
 
 
-def keyed_holders(metadata: Metadata) -> Iterator[tuple[str, Key, Any]]:
-    """Each key of the study's version in order, with its label and the object that has its attribute."""
-    versions = ("", short_version(metadata))
+def keyed_holders(metadata: Metadata, *, any_version: bool = False) -> Iterator[tuple[str, Key, Any]]:
+    """Each key of the study's version, or of any, in order, with its label and the object that has its attribute."""
+    versions = ("", "2.0", "2.1") if any_version else ("", short_version(metadata))
     for entry in (entry for entry in METADATA if entry.only_in in versions):
         if not isinstance(entry, Element):
             yield entry.name, entry, metadata
@@ -51,3 +53,15 @@ def metadata_lines(metadata: Metadata) -> Iterator[tuple[str, str]]:
         else:
             items = value if isinstance(value, list) else [value]
             yield label, "|".join(f"{key.target}[{item + 1}]" if key.target else str(item) for item in items)
+
+
+def with_group_refs(lines: Iterable[tuple[str, str]], metadata: Metadata) -> Iterator[tuple[str, str]]:
+    """The lines, and after those of each study variable its groups, as earlier drafts of 2.1 state them."""
+    groups_of: dict[str, list[str]] = defaultdict(list)
+    for number, group in enumerate(metadata.study_variable_groups, 1):
+        for level in group.study_variables:
+            groups_of[f"study_variable[{level + 1}]"].append(f"{GROUP_REFS.target}[{number}]")
+    for element, own in groupby(lines, key=lambda line: line[0].partition("-")[0]):
+        yield from own
+        if element in groups_of:
+            yield f"{element}-{GROUP_REFS.name}", "|".join(groups_of[element])

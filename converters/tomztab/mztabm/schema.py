@@ -178,6 +178,8 @@ METADATA: tuple[Key | Element, ...] = (
     Key("colunit-small_molecule_feature", "feature_column_units", Kind.COLUMN_UNITS),
     Key("colunit-small_molecule_evidence", "evidence_column_units", Kind.COLUMN_UNITS),
 )  # fmt: skip
+# Earlier drafts link a study variable to its group, not the reverse. MetaboLights reads only this key.
+GROUP_REFS = Key("group_refs", "", Kind.REFERENCES, target="study_variable_group", only_in="2.1")
 
 
 @dataclass(frozen=True)

@@ -114,10 +114,12 @@ def _own_attributes(metadata: Metadata, version: str) -> list[tuple[object, str]
     """Each holder and attribute that only this version writes."""
     found: list[tuple[object, str]] = []
     for element in (entry for entry in METADATA if isinstance(entry, Element)):
+        if element.only_in == version:
+            found.append((metadata, element.attribute))
+            continue
         shared = {key.attribute for key in element.keys if key.only_in != version}
         own = [key.attribute for key in element.keys if key.attribute not in shared]
         found += [(holder, name) for holder in getattr(metadata, element.attribute) for name in own]
-        found += [(metadata, element.attribute)] * (element.only_in == version)
     return found
 
 

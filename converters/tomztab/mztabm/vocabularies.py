@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tomztab.model import vocabulary
-from tomztab.model.columns import PARAM
+from tomztab.model.columns import PARAM, factorized
 from tomztab.model.metadata import Vocabulary
 from tomztab.model.param import Param
 from tomztab.model.study import Study
@@ -57,14 +57,14 @@ def _labels(study: Study) -> Iterator[str]:
         for name, column in getattr(study, section.attribute).items():
             yield from re.findall(r"^opt_(?:global|\w+\[\d+\])_cv_(\w+):", name)
             if column.dtype == PARAM:
-                yield from _labels_in(list(column.dropna().unique()))
+                yield from _labels_in(factorized(column)[1])
 
 
 def _labels_in(value: Any) -> Iterator[str]:
     if isinstance(value, Param):
         yield value.label
         yield from _labels_in(value.value)
-    elif isinstance(value, str) and (nested := Param.parse(value)) and nested.label.isalpha():
+    elif isinstance(value, str) and value.startswith("[") and (nested := Param.parse(value)) and nested.label.isalpha():
         yield from _labels_in(nested)
     elif isinstance(value, list | dict):
         for item in value.values() if isinstance(value, dict) else value:

@@ -18,7 +18,7 @@ from tomztab.model.columns import TEXT, TEXTS, Floats, group_lists, to_arrow
 from tomztab.model.metadata import Metadata
 from tomztab.model.study import Study, positions_of
 from tomztab.mztabm.cells import format_column, format_rows, guarded_text
-from tomztab.mztabm.metadata_lines import metadata_lines
+from tomztab.mztabm.metadata_lines import metadata_lines, with_group_refs
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, PACKING_NOTE, SECTIONS, SPECTRA_REF, Section, Series
 from tomztab.options import Progress, no_progress
 
@@ -33,7 +33,9 @@ def write_study(study: Study, stream: BinaryIO, *, pack: bool = True, progress: 
     metadata = copy.copy(study.metadata)
     for section in SECTIONS if pack else ():
         _pack_if_wide(tables[section.prefix], section, metadata)
-    keyed = [f"MTD\t{key}\t{guarded_text(value)}\n" for key, value in metadata_lines(metadata)]
+    keyed = [
+        f"MTD\t{key}\t{guarded_text(value)}\n" for key, value in with_group_refs(metadata_lines(metadata), metadata)
+    ]
     comments = [f"COM\t{guarded_text(comment)}\n" for comment in metadata.comments]
     stream.write("".join([*keyed, *comments]).encode())
     abundances = _AbundanceText(study)

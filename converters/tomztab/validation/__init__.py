@@ -8,11 +8,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tomztab.diagnostics import Notice, Notices, TomztabError, UsageError
+from tomztab.consumers import READERS, check_for
+from tomztab.diagnostics import Notice, Notices, TomztabError, UsageError, listed
 from tomztab.model.study import Study
-from tomztab.mztabm.findings import LEVELS, Finding, rules
+from tomztab.mztabm.document import Document
+from tomztab.mztabm.findings import LEVELS, LINES_KEPT, Finding, rules
 from tomztab.mztabm.reader import read_document
 from tomztab.mztabm.rules import apply_rules
+from tomztab.mztabm.schema import EVIDENCE, FEATURES, SPECTRA_REF
 from tomztab.options import Options, Progress, no_progress
 
 _StrPath = str | os.PathLike[str]
@@ -58,6 +61,8 @@ def validate(
     given: dict[str, Any] = {"spectra": spectra, "runs": runs or {}, "jobs": jobs, "progress": progress}
     options, result = Options(**given, **link_options), Validation(path=Path(path), strict=strict)
     result.readers = dict.fromkeys([readers] if isinstance(readers, str) else readers, False)
+    if unknown := [reader for reader in result.readers if reader not in READERS]:
+        raise UsageError("bad-option", f"--for cannot be {listed(unknown)}.", f"Use one of {listed(READERS)}.")
     try:
         document = read_document(result.path)
     except TomztabError as error:
@@ -68,32 +73,43 @@ def validate(
     if not any(rules()[finding.code].unreadable for finding in result.findings):
         result.study = document.study
     if options.has_spectra:
-        result.findings += _as_findings(_link_notices(document.study, options), result.path)
+        result.findings += _link_findings(document, options, result.path)
     for reader in result.readers:
-        notices = _reader_notices(reader, result.path, document.study)
+        notices = check_for(reader, result.path, document)
         result.readers[reader] = result.study is not None and all(notice.level != "error" for notice in notices)
         result.findings += _as_findings(notices, result.path)
     result.findings.sort(key=lambda finding: LEVELS.index(finding.level))
     return result
 
 
-def _link_notices(study: Study, options: Options) -> Notices:
+def _link_findings(document: Document, options: Options, path: Path) -> list[Finding]:
     from tomztab.spectra import check_links
 
     notices = Notices()
+    document.link_rows = None  # checking may reorder the links
     try:
-        check_links(study, options, notices)
+        check_links(document.study, options, notices)
     except UsageError:
         raise
     except TomztabError as error:
         notices.add(error.as_notice())
-    return notices
+    findings = list(_as_findings(notices, path))
+    for finding in findings:
+        if finding.level == "error" and (lines := _lines_of_broken_links(document)):
+            finding.lines, finding.section = lines[:LINES_KEPT], EVIDENCE.clause(SPECTRA_REF)
+    return findings
 
 
-def _reader_notices(reader: str, path: Path, study: Study) -> list[Notice]:
-    from tomztab.consumers import check_for
-
-    return check_for(reader, path, study)
+def _lines_of_broken_links(document: Document) -> list[int]:
+    links, rows = document.study.links, document.rows_of_links()
+    if "status" not in links:
+        return []
+    broken = (links["status"] == "broken").to_numpy(bool) & (rows >= 0)
+    lines: set[int] = set()
+    for section in (section for section in (FEATURES, EVIDENCE) if section.prefix in document.tables):
+        own = broken & links[section.id_column].notna().to_numpy()
+        lines.update(document.tables[section.prefix].rows[rows[own]].tolist())
+    return sorted(lines)
 
 
 def _as_findings(notices: Iterable[Notice], path: Path) -> Iterator[Finding]:

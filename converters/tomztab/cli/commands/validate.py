@@ -1,6 +1,5 @@
 """`tomztab validate`."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +7,7 @@ import typer
 
 from tomztab.cli import flags
 from tomztab.cli.terminal import progress_bars, show, show_json
+from tomztab.consumers import READERS
 from tomztab.diagnostics import counted
 from tomztab.options import Options
 
@@ -20,20 +20,13 @@ _EXAMPLES_SHOWN = 3
 _NOUNS = {"error": "error", "warning": "warning", "info": "note"}
 
 
-class Reader(StrEnum):
-    metaboanalyst = "metaboanalyst"
-    gnps = "gnps"
-    mzmine = "mzmine"
-    metabolights = "metabolights"
-    jmztab = "jmztab"
-
-
 def validate(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="mzTab-M files, gzipped or not.", readable=False)
     ],
     readers: Annotated[
-        list[Reader] | None, typer.Option("--for", help="Say whether this program will load the file. Repeatable.")
+        list[str] | None,
+        typer.Option("--for", metavar="READER", help=f"Will it load the file? {', '.join(READERS)}. Repeatable."),
     ] = None,
     spectra: flags.Spectra = None,
     runs: flags.Runs = None,
@@ -55,7 +48,7 @@ def validate(
                 strict=strict,
                 spectra=spectra or (),
                 runs=flags.run_paths(runs),
-                readers=[reader.value for reader in readers or ()],
+                readers=readers or (),
                 jobs=jobs,
                 progress=progress,
                 mz_tolerance=mz_tolerance,

@@ -18,7 +18,7 @@ from tomztab.mztabm.reader.scan import scan
 from tomztab.tabular.lines import marked_encoding
 from tomztab.tabular.peek import Peek
 
-_VERSION = re.compile(r'^ *"?MTD"?\t *"?mzTab-version"? *\t *"?([^\t\n"]*)', re.MULTILINE | re.IGNORECASE)
+_VERSION = re.compile(r'^ *"?MTD"? *\t *"?mzTab-version"? *\t *"?([^\t\n"]*)', re.MULTILINE | re.IGNORECASE)
 _HEADER = re.compile(r'^"?(?:SMH"?\t"?SML_ID|SFH"?\t"?SMF_ID)', re.MULTILINE)
 
 

@@ -14,14 +14,12 @@ from tomztab.model.param import Param
 from tomztab.mztabm.cells import NULL
 from tomztab.mztabm.findings import Findings, quoted
 from tomztab.mztabm.reader.values import parse_param
-from tomztab.mztabm.schema import METADATA, Element, Key, Kind, key_clause, short_version
+from tomztab.mztabm.schema import GROUP_REFS, METADATA, Element, Key, Kind, key_clause, short_version
 
 _LABEL = re.compile(r"([\w-]+?)(?:\[([0-9]{1,9})\](?:-(\w+)(?:\[([0-9]{1,9})\])?)?)?")
 _ENTRIES = {entry.name.lower(): entry for entry in METADATA}
 _RANKS = {entry.name: rank for rank, entry in enumerate(METADATA)}
 _RANKS["study_variable_group"] = _RANKS["study_variable"]  # the draft's text and its example disagree
-# Older 2.1 drafts link a study variable to its group, not the group to its study variables.
-_GROUP_REFS = Key("group_refs", "", Kind.REFERENCES, target="study_variable_group", only_in="2.1")
 _PROFILE = "mzTab-profile"
 
 
@@ -64,7 +62,7 @@ class MetadataReader:
         self.indices = {name: sorted({*self.declared[name], *used.get(name, ())}) for name in [*self.declared, *used]}
         self._positions = {name: {index: at for at, index in enumerate(each)} for name, each in self.indices.items()}
         self._create_elements()
-        for each in sorted(known, key=lambda each: each.item or 0):
+        for each in sorted(known, key=lambda each: (each.key is GROUP_REFS, each.item or 0)):
             self._store(each)
         self._keep_measures_in_place(known)
         self.metadata.custom += self._homeless
@@ -107,7 +105,7 @@ class MetadataReader:
         if name == "url" and element.name in ("cv", "database"):
             self._flag("release-candidate", line)
             name = "uri"
-        keys = (*element.keys, _GROUP_REFS) if element.name == "study_variable" else element.keys
+        keys = (*element.keys, GROUP_REFS) if element.name == "study_variable" else element.keys
         # The draft's examples spell its plural keys in the singular.
         fitting = [key for key in keys if key.name == name or (key.only_in == "2.1" and key.name == name + "s")]
         return min(fitting, key=lambda key: key.only_in not in ("", self._version), default=None)
@@ -136,7 +134,7 @@ class MetadataReader:
             holder = getattr(self.metadata, known.element.attribute)[position]
             label = f"{known.element.name}[{position + 1}]-{key.name}".rstrip("-")
         value = self._value(key, known.line)
-        if key is _GROUP_REFS:
+        if key is GROUP_REFS:
             for group in (self.metadata.study_variable_groups[at] for at in value):
                 group.study_variables = list(dict.fromkeys([*group.study_variables, position]))
             return

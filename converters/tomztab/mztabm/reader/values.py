@@ -16,7 +16,7 @@ from tomztab.model.param import Param
 from tomztab.mztabm.cells import NULL, unguarded
 from tomztab.mztabm.findings import Findings, quoted
 from tomztab.mztabm.schema import Section
-from tomztab.tabular.numbers import MISSING, decimal_mark, with_decimal_points
+from tomztab.tabular.numbers import MISSING, with_decimal_points
 
 _QUOTED = r'^"(?:[^"]|"")*"$'
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
@@ -105,7 +105,7 @@ def parse_doubles(cells: Cells, unreadable: str = "bad-number") -> tuple[Floats,
     infinite, comma = among_odd("(?i:[+-]?inf(?:inity)?)"), among_odd("[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
     absent = among_odd("(?i:" + "|".join(filter(None, MISSING)) + ")") & ~among_odd("NaN")
     if comma.any():
-        if decimal_mark(text_of_odd) != ",":
+        if not (comma & ~among_odd("[+-]?[1-9][0-9]{0,2},[0-9]{3}")).any():
             comma[:] = False  # `1,234` may as well be a thousand
         text = with_decimal_points(text)
     readable |= exponent | infinite | comma

@@ -67,7 +67,7 @@ def _mend_names(repairs: Repairs, section: Section) -> None:
         scope = re.match(OPT_PREFIX, str(name))
         rest = name[scope.end() :] if scope else str(name).removeprefix("opt_")
         legal = opt_name(rest, table.columns, scope[0][4:-1] if scope else "global")
-        table.rename(columns={name: legal}, inplace=True)
+        table.columns = pd.Index([legal if each == name else each for each in table.columns])
         if name in units:
             units[legal] = units.pop(name)
         repairs.of_key("optional-column-name", f"The {section.prefix} column '{name}' is now {legal}.", "")

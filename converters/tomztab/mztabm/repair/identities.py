@@ -7,9 +7,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from tomztab.chemistry.formulas import normalise_formula
 from tomztab.model import terms
-from tomztab.model.columns import INTEGER, TEXT, TEXTS, flatten_lists, group_lists, list_lengths, missing
+from tomztab.model.columns import INTEGER, TEXT, TEXTS, factorized, flatten_lists, group_lists, list_lengths, missing
 from tomztab.model.locations import URI, repaired_uri
 from tomztab.model.metadata import Database, Metadata
 from tomztab.model.param import Param
@@ -17,12 +16,13 @@ from tomztab.mztabm.repair.items import items_of, rewrite_items, set_items
 from tomztab.mztabm.repair.log import Repairs
 from tomztab.mztabm.repair.metadata import is_absolute
 from tomztab.mztabm.rules.cells import wrong_ambiguity_codes
-from tomztab.mztabm.rules.forms import has_declared_prefix, measure_key
+from tomztab.mztabm.rules.forms import has_declared_prefix, in_hill_order, measure_key
 from tomztab.mztabm.rules.metadata import is_no_database
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, PARALLEL, Section
 
 _IDENTIFIER = "database_identifier"
 _UNKNOWN = "unknown"
+_NULL_IDENTIFIER = f"Where no identifier was given, {_UNKNOWN}:null stands for one."
 
 
 def mend_identities(repairs: Repairs) -> None:
@@ -32,6 +32,7 @@ def mend_identities(repairs: Repairs) -> None:
         _mend_prefixes(repairs, section)
         rewrite_items(repairs, section, "uri", _uri, "bad-uri", "URIs were rewritten as valid, absolute ones.")
         rewrite_items(repairs, section, "chemical_formula", _formula, "bad-formula", "Formulas were put in Hill order.")
+    _mend_evidence_identifiers(repairs)
     _declare_measures(repairs)
     _mend_ambiguity_codes(repairs)
 
@@ -41,7 +42,7 @@ def _uri(text: str) -> str | None:
 
 
 def _formula(text: str) -> str:
-    return normalise_formula(text) or text
+    return in_hill_order(text) or text
 
 
 def _declared(metadata: Metadata, prefix: str) -> str:
@@ -61,7 +62,6 @@ def _mend_null_identifiers(repairs: Repairs) -> None:
     for name in PARALLEL if (without & counts.any(axis=1)).any() else ():
         owners, items = flatten_lists(molecules[name])
         named[owners[items.notna().to_numpy()]] = True
-    message = f"Where no identifier was given, {_UNKNOWN}:null stands for one."
     if (lacking := without & named).any():
         # Two names beside one formula are one name with a bar in it, as lipids have.
         fewest = np.where(counts > 0, counts, counts.max()).min(axis=1)
@@ -69,11 +69,15 @@ def _mend_null_identifiers(repairs: Repairs) -> None:
         placeholder = _declared(study.metadata, _UNKNOWN) + ":null"
         placeholders = group_lists(owners, [placeholder] * len(owners), len(molecules), TEXTS)
         molecules[_IDENTIFIER] = placeholders.where(lacking, molecules[_IDENTIFIER])
-        repairs.of_rows("null-identifier", message, MOLECULES, lacking)
+        repairs.of_rows("null-identifier", _NULL_IDENTIFIER, MOLECULES, lacking)
+
+
+def _mend_evidence_identifiers(repairs: Repairs) -> None:
+    study = repairs.study
     nulls, databases = study.evidence[_IDENTIFIER].isna(), study.metadata.databases
     if nulls.any() and databases and not any(map(is_no_database, databases)):
         study.evidence[_IDENTIFIER] = study.evidence[_IDENTIFIER].fillna(_declared(study.metadata, _UNKNOWN) + ":null")
-        repairs.of_rows("null-identifier", message, EVIDENCE, nulls)
+        repairs.of_rows("null-identifier", _NULL_IDENTIFIER, EVIDENCE, nulls)
 
 
 def _mend_bar_counts(repairs: Repairs) -> None:
@@ -117,7 +121,7 @@ def _mend_prefixes(repairs: Repairs, section: Section) -> None:
 def _declare_measures(repairs: Repairs) -> None:
     study = repairs.study
     declared = set(map(measure_key, study.metadata.confidence_measures))
-    used = {measure_key(each): each for each in study.molecules["best_id_confidence_measure"].dropna().unique()}
+    used = {measure_key(each): each for each in factorized(study.molecules["best_id_confidence_measure"])[1]}
     for measure in (measure.with_value("") for key, measure in used.items() if key not in declared):
         study.metadata.confidence_measures.append(measure)
         study.evidence_scores = np.hstack([study.evidence_scores, missing(len(study.evidence), 1)])

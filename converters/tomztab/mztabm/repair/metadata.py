@@ -75,7 +75,7 @@ def _name_elements(repairs: Repairs) -> None:
         metadata.software = [Software()]
     unnamed = [
         (label, key, holder)
-        for label, key, holder in keyed_holders(metadata)
+        for label, key, holder in keyed_holders(metadata, any_version=True)
         if not getattr(holder, key.attribute) and key_shape(label) in _NAMED
     ]
     for label, key, holder in unnamed:

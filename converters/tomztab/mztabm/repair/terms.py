@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from tomztab.model import terms, vocabulary
-from tomztab.model.columns import PARAM
+from tomztab.model.columns import PARAM, factorized
 from tomztab.model.param import Param
 from tomztab.mztabm.metadata_lines import keyed_holders
 from tomztab.mztabm.repair.log import Repairs
@@ -27,13 +27,14 @@ def mend_terms(repairs: Repairs) -> None:
             repairs.of_key("term-name", f"The term {param.with_value('')} is now {mended.with_value('')}.", "")
         return mended
 
-    for _, key, holder in keyed_holders(repairs.study.metadata):
-        setattr(holder, key.attribute, _throughout(getattr(holder, key.attribute), mend))
+    for _, key, holder in keyed_holders(repairs.study.metadata, any_version=True):
+        if value := getattr(holder, key.attribute):
+            setattr(holder, key.attribute, _throughout(value, mend))
     for section in SECTIONS:
         table = repairs.document.table(section)
         for name in (name for name, dtype in section.dtypes.items() if dtype == PARAM):
-            codes, distinct = pd.factorize(table[name])
-            if (mended := list(map(mend, distinct))) != list(distinct):
+            codes, distinct = factorized(table[name])
+            if (mended := list(map(mend, distinct))) != distinct:
                 table[name] = pd.Series([*mended, None], dtype=PARAM).to_numpy()[codes]
 
 

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tomztab.model.columns import TEXTS, Integers, Mask, flatten_lists
+from tomztab.chemistry.formulas import normalise_formula
+from tomztab.model.columns import TEXTS, Integers, Mask, factorized, flatten_lists
 from tomztab.model.locations import URI
 from tomztab.model.metadata import Metadata
 from tomztab.model.param import Param
@@ -17,11 +18,21 @@ from tomztab.model.param import Param
 ADDUCT = r"\[\d*M(?:[+-]\w+)*\]\d*[+-]"
 PUBLICATION = re.compile(r"(pubmed|doi|uri):\s*(\S.*)", re.IGNORECASE)
 _NOT_IN_A_URI = re.compile(r'[\s\\<>"{}|^`]|%(?![0-9A-Fa-f]{2})|^[^?#\[\]]*(?<!//)[\[\]]')
+_USUAL_FORMULA = re.compile(
+    "C{0}(?:H{0})?(?:Br{0})?(?:Cl{0})?(?:F{0})?(?:N{0})?(?:O{0})?(?:P{0})?(?:S{0})?".format(
+        "(?:[2-9]|[1-9][0-9]{1,2})?"
+    )
+)
 _SCALES = {
     None: ("1", "2", "3", "4"),
     "MS:1002896": ("0", "1", "2", "3", "4"),
     "MS:1002955": ("1", "2", "2a", "2b", "3", "4", "5"),
 }
+
+
+def in_hill_order(formula: str) -> str | None:
+    """As `normalise_formula`, but quick for the many formulas that are in order already."""
+    return formula if _USUAL_FORMULA.fullmatch(formula) else normalise_formula(formula)
 
 
 def uri_fault(text: str) -> str:
@@ -56,5 +67,5 @@ def present_items(column: pd.Series[Any]) -> tuple[Integers, pd.Series[Any]]:
 
 def each_distinct(values: pd.Series[Any], function: Callable[[Any], Any], of_null: Any) -> np.ndarray:
     """`function` of every value, called once for each distinct one."""
-    codes, distinct = pd.factorize(values)
-    return np.array([*map(function, distinct.tolist()), of_null])[codes]
+    codes, distinct = factorized(values)
+    return np.array([*map(function, distinct), of_null])[codes]

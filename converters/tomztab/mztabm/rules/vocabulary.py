@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import cache
 
 import pandas as pd
 
 from tomztab.model import terms, vocabulary
-from tomztab.model.columns import PARAM
+from tomztab.model.columns import PARAM, factorized
 from tomztab.model.param import Param
 from tomztab.mztabm.document import Document
 from tomztab.mztabm.findings import quoted
@@ -52,9 +53,10 @@ _POLARITIES = (terms.POSITIVE.accession, terms.NEGATIVE.accession)
 def check_terms(document: Document) -> None:
     metadata = document.study.metadata
     judge = _Judge({each.label.upper() for each in metadata.vocabularies})
+    faults = cache(lambda param, field: list(judge.faults(param, field)))
     for label, _, value in keyed_values(metadata):
         for param in params_in(value):
-            for code, hint in judge.faults(param, key_shape(label)):
+            for code, hint in faults(param.with_value(""), key_shape(label)):
                 document.flag_key(code, label, param, hint)
     for section in SECTIONS:
         placed = document.tables.get(section.prefix)
@@ -65,7 +67,7 @@ def check_terms(document: Document) -> None:
                         code, f"{section.header} {quoted(name)}{hint}", placed.header if placed else 0
                     )
             if column.dtype == PARAM:
-                codes, distinct = pd.factorize(column)
+                codes, distinct = factorized(column)
                 kinds, terms_used = pd.factorize(pd.Series([param.with_value("") for param in distinct], dtype=PARAM))
                 for kind, param in enumerate(terms_used):
                     for code, hint in judge.faults(param, str(name)):
