@@ -169,3 +169,22 @@ def test_the_inputs_own_custom_values_stay(designed):
     file = convert("in.mztab", "--samples", save("second.tsv", tsv(("filename", "group"), ("a", "x"))))
     values = [file.metadata[f"sample[1]-custom[{n}]"] for n in (1, 2, 3)]
     assert values == ["[, , group, x]", "[, , lab, p]", "[, , lab, q]"]
+
+
+def test_invisible_differences_split_no_group(designed, groups, custom):
+    levels = ["t\xe9moin", "te\u0301moin", "\xa0t\xe9moin\u200b"]
+    file = designed(("filename", "group", "run order"), *zip("abc", levels, ["1.0", "", "3.0"], strict=True))
+    assert groups(file) == {"t\xe9moin": [1, 2, 3]}
+    assert custom(file, 3)["injection sequence label"] == "3"
+
+
+@pytest.mark.parametrize("levels", [("Control", "control"), ("5", "5.0"), ("24h", "24 h")])
+def test_levels_that_differ_only_in_spelling_are_a_warning(designed, levels):
+    assert "levels-alike" in designed(("filename", "group"), *zip("ab", levels, strict=True)).messages
+
+
+def test_replaced_groups_of_the_input_stay_on_the_samples(arguments, groups, custom):
+    save("in.mztab", convert(*arguments("ab")).text.replace("\tundefined", "\tfasted"))
+    file = convert("in.mztab", "--samples", save("sheet.tsv", tsv(("filename", "group"), ("a", "x"), ("b", "y"))))
+    assert groups(file) == {"x": [1], "y": [2]}
+    assert custom(file, 2) == {"group": "y", "group in the input": "fasted"}

@@ -11,6 +11,7 @@ from support import EXAMPLE
 from support.running import refusal, save
 from tomztab.design.metadata_file.fields import read_metadata_file
 from tomztab.diagnostics import Notices, TomztabError
+from tomztab.options import Options
 
 STORED = (Path(__file__).parent / "stored" / "metadata-1.yaml").read_text(encoding="utf-8")
 ALIASES = "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n" + "".join(
@@ -73,5 +74,7 @@ def test_files_of_another_kind(arguments, text, said):
 @given(st.integers(0, len(STORED)), st.integers(0, 30), st.text("[]{}:-,&*!|>'\"\\#%? \n\tUaé0", max_size=4))
 def test_damage_gives_a_result_or_a_clean_error(start, length, inserted):
     with suppress(TomztabError):
-        entry = read_metadata_file(save("m.yaml", STORED[:start] + inserted + STORED[start + length :]), Notices())
+        entry = read_metadata_file(
+            save("m.yaml", STORED[:start] + inserted + STORED[start + length :]), Options(), Notices()
+        )
         assert entry["version"] == "1"

@@ -172,3 +172,8 @@ def test_the_manual_names_every_key():
     records = [json_schema(), *json_schema()["$defs"].values()]
     keys = {*FILE.fields, *(key for record in records for key in record.get("properties", ()))}
     assert [key for key in keys if f"`{key}`" not in manual] == []
+
+
+def test_a_named_code_page_and_no_break_spaces(arguments):
+    file = save("m.yaml", "version: 1\ntitle:\xa0Кровь".encode("cp1251"))
+    assert convert(*arguments("a"), "--metadata", file, "--encoding", "cp1251").metadata["title"] == "Кровь"

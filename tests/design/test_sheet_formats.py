@@ -180,6 +180,11 @@ def test_saved_in_any_way(arguments, form):
     assert convert(*given).results() == clean
 
 
+def test_rows_may_lack_their_last_empty_cells(designed, custom):
+    file = designed(("filename", "group", "note"), ("a", "x"), ("b", "y", "late"), options=["--strict"])
+    assert [custom(file, n)["note"] for n in (1, 2)] == ["not available", "late"]
+
+
 def test_the_tables_encoding_does_not_spoil_a_unicode_sheet(designed, groups):
     assert "témoin" in groups(designed(*ROWS, options=["--encoding", "cp932"]))
 

@@ -57,7 +57,7 @@ def _check_groups(file: Examination) -> None:
     small = [not blank and len(each.assays) < _SMALLEST_GROUP for each, blank in zip(variables, blanks, strict=True)]
     names = listed(each.name for each, is_small in zip(variables, small, strict=True) if is_small)
     message = f"MetaboAnalyst refuses groups of fewer than {_SMALLEST_GROUP} assays: {names}."
-    remedy = f"{_REGROUP} for larger groups, or export the table without these samples."
+    remedy = f"{_REGROUP} for larger groups, name a group of blanks so, or leave these samples out."
     file.report("error", "small-group", file.keys("study_variable[{}]", small), message, remedy)
 
 

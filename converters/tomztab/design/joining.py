@@ -91,7 +91,7 @@ def _report_unmatched(sheets: list[Joined], injections: list[Injection], notices
     matched = {injection for joined in sheets for injection in joined.rows}
     waiting = [each for position, each in enumerate(injections) if position not in matched]
     assays = list(dict.fromkeys(each.assay_name for each in waiting))
-    spare_names = []
+    spare_names: list[str] = []
     for joined in sheets:
         used = {joined.key.cells[row] for row in joined.rows.values()}
         spare = {row: name for row, name in enumerate(joined.key.cells) if name not in used}

@@ -17,7 +17,7 @@ from tomztab.design.metadata_file.fields import read_metadata_file
 from tomztab.design.metadata_file.shapes import Entry
 from tomztab.design.samples import describe_samples, name_assays
 from tomztab.design.sheet import read_sheet
-from tomztab.design.variables import set_study_variables
+from tomztab.design.variables import groups_of_input, set_study_variables
 from tomztab.diagnostics import Notices, listed
 from tomztab.model import terms
 from tomztab.model.statistics import discard_statistics, undefined_variable
@@ -69,6 +69,7 @@ class Design:
         facts = merge_fractions(study, facts, notices, by_sample=self.is_sdrf)
         name_assays(metadata, facts)
         factors = named_factors(self.options.group, facts) or _choose_factors(study, facts, notices)
+        facts.attributes += groups_of_input(metadata, facts) if factors else []
         describe_samples(metadata, facts, factors, notices)
         if factors:
             set_study_variables(study, factors, facts, version, notices)
@@ -81,7 +82,7 @@ def read_design(study: Study, options: Options, notices: Notices) -> Design:
     The polarities that they state are set at once, since linking and the check for a polarity need them.
     """
     metadata = study.metadata
-    file = read_metadata_file(options.metadata, notices) if options.metadata else Entry()
+    file = read_metadata_file(options.metadata, options, notices) if options.metadata else Entry()
     sheets = [read_sheet(path, options, notices) for path in dict.fromkeys(options.samples)]
     injections = injections_of(metadata)
     facts = gather_facts(join_sheets(sheets, injections, notices), injections, metadata)

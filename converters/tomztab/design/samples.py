@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import re
 from collections.abc import Iterator, Sequence
 
 from tomztab.design.cell_terms import is_stated, sample_type
@@ -60,6 +61,7 @@ def _custom_values(facts: Facts, factors: Sequence[Attribute]) -> Iterator[tuple
         texts = attribute.texts
         if attribute.role in KEYS:
             stated = [text if is_stated(text) else "" for text in texts]
+            stated = [re.sub(r"^(\d+)\.0$", r"\1", text) for text in stated]  # as pandas writes a column with gaps
             values = list(map(sample_type, stated)) if attribute.role is Role.SAMPLE_TYPE else stated
             yield KEYS[attribute.role], values
             if [value.casefold() for value in values] != [text.casefold() for text in stated]:

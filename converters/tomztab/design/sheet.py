@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -59,25 +60,36 @@ def read_sheet(path: Path, options: Options, notices: Notices) -> Sheet:
     headers, lines = list(table.names), table.lines.tolist()
     columns = [table.text(position, missing=("",)).fillna("").tolist() for position in range(len(headers))]
     # MZmine may write descriptions and types above the header, and the first description reads like one.
-    typed = len(lines) > 1 and {cells[0] for cells in columns} - {""} <= _MZMINE_TYPES
+    typed = len(lines) > 1 and _are_types([cells[0] for cells in columns])
     if typed:
         headers, columns, lines = [cells[1] for cells in columns], [cells[2:] for cells in columns], lines[2:]
     if not lines:
         raise TomztabError("empty-sheet", "The sample sheet has no rows.", "Add a row for each file.", table.place())
-    typed |= any(set(row) - {""} <= _MZMINE_TYPES and any(row) for row in table.above)
+    typed |= any(map(_are_types, table.above))
     return Sheet(path.name, _kind(headers, typed), _columns(headers, [_cleaned(cells) for cells in columns]), lines)
 
 
+def _are_types(row: list[str]) -> bool:
+    return sum(cell in _MZMINE_TYPES for cell in row) > max(1, sum(map(bool, row)) / 2)
+
+
+def fitting_encoding(peek: Peek, options: Options) -> str | None:
+    """`--encoding` describes the feature table, and counts for another file only if that is not UTF-8."""
+    return options.encoding if "\ufffd" in peek.head.decode(errors="replace") else None
+
+
 def _open(path: Path, options: Options, notices: Notices) -> Table:
-    """`--encoding` and `--worksheet` describe the feature table, and count here only where they fit."""
+    """`--worksheet` describes the feature table, and counts here only if it names a sheet with a key column."""
     peek, worksheet = Peek(path), None
     with suppress(TomztabError):
         if options.worksheet and Peek(path, worksheet=options.worksheet).header(has_key_column):
             worksheet = options.worksheet
-    encoding = options.encoding if "\ufffd" in peek.head.decode(errors="replace") else None
+    encoding = fitting_encoding(peek, options)
     sign: HeaderSign = has_key_column if peek.header(has_key_column) else None
     try:
-        return open_table(path, sign, replace(options, worksheet=worksheet, encoding=encoding), notices)
+        return open_table(
+            path, sign, replace(options, worksheet=worksheet, encoding=encoding), notices, short_rows=True
+        )
     except TomztabError as error:
         if error.code != "no-header":
             raise
@@ -86,10 +98,15 @@ def _open(path: Path, options: Options, notices: Notices) -> Table:
 
 
 def _cleaned(cells: list[str]) -> list[str]:
-    cells = ["" if cell.casefold() in _MISSING else _GUARDED_FORMULA.sub("", " ".join(cell.split())) for cell in cells]
+    cells = ["" if cell.casefold() in _MISSING else _GUARDED_FORMULA.sub("", cell) for cell in map(_tidy, cells)]
     if any(map(_DECIMAL_COMMA.fullmatch, cells)):
         return [cell.replace(",", ".") if re.fullmatch(r"[+-]?\d+,\d+", cell) else cell for cell in cells]
     return cells
+
+
+def _tidy(cell: str) -> str:
+    """Without the differences that cannot be seen, and would split a group."""
+    return " ".join(unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", cell)).split())
 
 
 def _columns(headers: list[str], cells_of_columns: list[list[str]]) -> list[SheetColumn]:

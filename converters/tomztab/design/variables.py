@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 from tomztab.design.cell_terms import CONTROL_TYPES
 from tomztab.design.columns import rename_optional_columns
-from tomztab.design.facts import Attribute, Facts
+from tomztab.design.facts import Attribute, Facts, Value
+from tomztab.design.roles import Role
 from tomztab.design.vocabulary_names import find_term
 from tomztab.diagnostics import Notices, listed
+from tomztab.model import terms
 from tomztab.model.attributes import NOT_AVAILABLE
 from tomztab.model.columns import opt_name
 from tomztab.model.metadata import Metadata, StudyVariable, StudyVariableGroup
@@ -18,6 +22,7 @@ from tomztab.model.statistics import discard_statistics
 from tomztab.model.study import Study
 
 UNGROUPED = "ungrouped"
+_OF_INPUT = "group in the input"
 FACTOR_TYPES = {
     "categorical": Param.term("STATO:0000252", "categorical variable"),
     "ordinal": Param.term("STATO:0000228", "ordinal variable"),
@@ -45,6 +50,20 @@ def set_study_variables(
         variable.average_function = average
     discard_statistics(study, notices)
     _report(metadata, factors, kinds, notices)
+
+
+def groups_of_input(metadata: Metadata, facts: Facts) -> list[Attribute]:
+    """The input's groups as an attribute, so that replacing them loses nothing; none if others say the same."""
+    names: list[list[str]] = [[] for _ in metadata.assays]
+    for variable in metadata.study_variables:
+        for assay in variable.assays if variable.name not in (terms.UNDEFINED_GROUP, UNGROUPED, *CONTROL_TYPES) else ():
+            names[assay].append(variable.name)
+    columns = [attribute.texts for attribute in facts.attributes]
+    stated = ({part for texts in columns for part in texts[assay].split("_")} for assay in range(len(names)))
+    if all(parts.issuperset(name.split("_")) for own, parts in zip(names, stated, strict=True) for name in own):
+        return []
+    values = [Value(text, Param.user(text)) if (text := " + ".join(own)) else None for own in names]
+    return [Attribute(_OF_INPUT, Role.OTHER, values, [_OF_INPUT])]
 
 
 def _combinations(factors: Sequence[Attribute], fallbacks: list[str]) -> list[StudyVariable]:
@@ -102,12 +121,20 @@ def _detach_columns(study: Study) -> None:
     rename_optional_columns(study, "study_variable", renamed)
 
 
+def _regardless_of_spelling(level: str) -> str:
+    return re.sub(r"(?<=\d)\.0+$|\.$| ", "", unicodedata.normalize("NFKC", level).casefold())
+
+
 def _report(metadata: Metadata, factors: Sequence[Attribute], kinds: list[str], notices: Notices) -> None:
     for factor in factors:
         pairs = zip(metadata.assays, factor.texts, kinds, strict=True)
         lacking = [assay.name for assay, text, kind in pairs if not text and kind not in CONTROL_TYPES]
         message = f"Assays have no value for the factor '{factor.label}', and are grouped apart: {listed(lacking)}."
         notices.warn("factor-missing", message, remedy="Fill in their cells.", count=len(lacking))
+        spellings = Counter(map(_regardless_of_spelling, set(factor.texts)))
+        alike = sorted(text for text in set(factor.texts) if spellings[_regardless_of_spelling(text)] > 1)
+        message = f"Levels of '{factor.label}' differ only in spelling, and form separate groups: {listed(alike)}."
+        notices.warn("levels-alike", message, remedy="Spell them alike if they are one.", count=len(alike))
     mixed = [
         variable.name
         for variable in metadata.study_variables

@@ -8,8 +8,11 @@ from tomztab.design.metadata_file.nodes import load_nodes
 from tomztab.design.metadata_file.shapes import Entry, Field, Many, Record, Schema, Term, Text
 from tomztab.design.protocols import PROTOCOL_TYPES
 from tomztab.design.runs import INSTRUMENT_MODEL, ION_SOURCE
+from tomztab.design.sheet import fitting_encoding
 from tomztab.design.variables import FACTOR_TYPES, UNIT
 from tomztab.diagnostics import Notices
+from tomztab.options import Options
+from tomztab.tabular.peek import Peek
 
 VERSION = 1
 SCHEMA_FILE = Path(__file__).with_name(f"schema-{VERSION}.json")
@@ -170,8 +173,8 @@ FILE = Record(
 )  # fmt: skip
 
 
-def read_metadata_file(path: Path, notices: Notices) -> Entry:
-    root = load_nodes(path, notices)
+def read_metadata_file(path: Path, options: Options, notices: Notices) -> Entry:
+    root = load_nodes(path, fitting_encoding(Peek(path), options), notices)
     version = root.value.get("version") if isinstance(root.value, dict) else None
     if version is None or version.value is None:
         message = "A metadata file is YAML with a line 'version: 1', and this file has none."

@@ -6,6 +6,7 @@ The tree is built from the parser's events, so no object is ever constructed and
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,10 +40,10 @@ class Node:
         return TomztabError(code, message, remedy, self.place)
 
 
-def load_nodes(path: Path, notices: Notices) -> Node:
+def load_nodes(path: Path, encoding: str | None, notices: Notices) -> Node:
     import yaml
 
-    text = _text(path, notices)
+    text = _text(path, encoding, notices)
     try:
         return _Composer(path.name, yaml.parse(text, yaml.SafeLoader)).document()
     except yaml.reader.ReaderError as error:
@@ -60,13 +61,14 @@ def load_nodes(path: Path, notices: Notices) -> Node:
         ) from error
 
 
-def _text(path: Path, notices: Notices) -> str:
+def _text(path: Path, encoding: str | None, notices: Notices) -> str:
     lines: list[bytes] = []
-    for block in read_lines(path, None, notices):
+    for block in read_lines(path, encoding, notices):
         lines += block
         if sum(map(len, lines)) + len(lines) > MOST_BYTES:
             raise limits.exceeded("more than 1 MiB of YAML", Place(path.name))
-    return b"\n".join([*lines, b""]).decode()
+    # Text pasted from a page brings no-break spaces, which YAML does not take for blanks.
+    return unicodedata.normalize("NFC", b"\n".join([*lines, b""]).decode().replace("\xa0", " "))
 
 
 class _Composer:
