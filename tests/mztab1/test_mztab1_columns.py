@@ -10,9 +10,8 @@ ION = {"exp_mass_to_charge": 195.0877, "retention_time": 300}
 CAFFEINE = {"chemical_formula": "C8H10N4O2", "charge": 1}
 
 
-@pytest.mark.parametrize(
-    ("modifications", "mz", "charge", "adduct"),
-    [
+def test_chemmod_is_an_adduct_only_where_the_mass_confirms_it(migrate):
+    cases = [
         ("CHEMMOD:+Na-H", 217.0696, 1, "[M+Na]+"),
         ("CHEMMOD:+Na-H", 215.0550, 1, "[M+Na-2H]-"),
         ("CHEMMOD:+Na-H", 109.0384, 2, "[M+Na+H]2+"),
@@ -28,12 +27,11 @@ CAFFEINE = {"chemical_formula": "C8H10N4O2", "charge": 1}
         ("CHEMMOD:+Na-H", 217.0696, -1, "null"),
         ("CHEMMOD:+21.9819", 217.0696, 1, "null"),
         ("3-UNIMOD:30", 217.0696, 1, "null"),
-    ],
-)
-def test_chemmod_is_an_adduct_only_where_the_mass_confirms_it(migrate, modifications, mz, charge, adduct):
-    file = migrate([CAFFEINE | {"modifications": modifications, "exp_mass_to_charge": mz, "charge": charge}])
-    assert file.features[0]["adduct_ion"] == adduct
-    assert file.molecules[0]["opt_global_modifications"] == modifications
+    ]
+    names = ("modifications", "exp_mass_to_charge", "charge")
+    file = migrate([CAFFEINE | dict(zip(names, case[:3], strict=True)) for case in cases])
+    assert column(file.features, "adduct_ion") == [case[3] for case in cases]
+    assert column(file.molecules, "opt_global_modifications") == [case[0] for case in cases]
 
 
 def test_a_negative_charge_gives_the_polarity_and_a_zero_is_kept():

@@ -2,8 +2,8 @@
 
 import pytest
 
-from support import TESTDATA
-from support.running import convert
+from support import EXAMPLE, TESTDATA
+from support.running import convert, save
 
 ION = {"exp_mass_to_charge": 195.0877, "retention_time": 300}
 
@@ -104,3 +104,12 @@ def test_gaps_are_closed_in_keys_columns_and_references(migrate, indices):
     assert (file.metadata["assay[3]"], file.features[0]["opt_assay[3]_height"]) == ("c", "4")
     assert file.metadata["study_variable[1]-assay_refs"] == "assay[3]|assay[1]|assay[2]"
     assert "warning [assay-without-column]" in file.messages
+
+
+def test_a_run_that_the_file_does_not_name_can_be_given():
+    lines = (TESTDATA / "sources/mztab1/identifications.mzTab").read_text().splitlines(keepends=True)
+    path = save("old.mzTab", "".join(line for line in lines if "ms_run[1]-" not in line))
+    assert "warning [run-unknown]" in convert(path, "--polarity", "positive").messages
+    file = convert(path, "--run", f"assay 1={EXAMPLE / 'mzml/qc_2.mzML'}", "--strict")
+    assert file.metadata["ms_run[1]-location"] == "file:///qc_2.mzML"
+    assert "urn:unknown" not in "".join(value for key, value in file.metadata.items() if key.startswith("custom"))

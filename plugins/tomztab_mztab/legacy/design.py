@@ -31,7 +31,7 @@ class Design:
     """`positions[element][n]` is where the file's `element[n]` stands in the lists, which have no gaps."""
 
     def __init__(self, keys: Keys, request: Request) -> None:
-        self._keys, self._notices = keys, request.notices
+        self._keys, self._notices, self._has_spectra = keys, request.notices, request.options.has_spectra
         self.positions: dict[str, dict[int, int]] = {"assay": {}, "study_variable": {}}
         self.runs = [self._run(n) for n in self._number("ms_run", keys.indices("ms_run"))]
         self.declared_runs = len(self.runs)
@@ -105,10 +105,9 @@ class Design:
         metadata.runs, metadata.samples = self.runs, self.samples
         metadata.assays, metadata.study_variables = self.assays, self.variables
         unknown = sum(run.location == terms.UNKNOWN_URI for run in self.runs)
-        message = f"Runs whose file the input does not name have the location {terms.UNKNOWN_URI}."
-        self._notices.assume(
-            "run-unknown", message, remedy="Name the files with --run.", count=unknown, level="warning"
-        )
+        message = f"The input does not name every run's file. A run without one has the location {terms.UNKNOWN_URI}."
+        tell = self._notices.info if self._has_spectra else self._notices.warn  # the spectra may still supply it
+        tell("run-unknown", message, remedy="Name the files with --run ASSAY=PATH.", count=unknown)
         moves = [
             f"{element}[{n}] is {element}[{position + 1}]"
             for element, positions in self.positions.items()
