@@ -1,0 +1,74 @@
+"""`tomztab inspect`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from tomztab.cli import flags
+from tomztab.cli.terminal import say, show, show_json, show_notices
+from tomztab.diagnostics import Notice, Place
+from tomztab.options import Options
+
+_ITEMS_SHOWN = 6
+_SHOWN_APART = ("name", "options", "notices")
+
+
+def inspect(
+    file: Annotated[Path, Argument(help="A result, an mzTab-M file, a spectra file, an index or a sample sheet.")],
+    as_json: flags.AsJson = False,
+    write_samples: Annotated[Path | None, Option(metavar="FILE", help="Write a sample sheet to fill in.")] = None,
+    write_metadata: Annotated[Path | None, Option(metavar="FILE", help="Write a metadata file to fill in.")] = None,
+    source: flags.From = None,
+    source_options: flags.SourceOptions = None,
+    rt_unit: flags.RtUnit = None,
+    encoding: flags.Encoding = None,
+    decimal: flags.Decimal = None,
+    worksheet: flags.Worksheet = None,
+) -> None:
+    """Say what a file is and holds, and which options converting it will need."""
+    from tomztab.inspection import inspect_file
+
+    options = Options(
+        source=source,
+        source_options=flags.pairs("-O", source_options),
+        rt_unit=rt_unit,
+        encoding=encoding,
+        decimal=decimal,
+        worksheet=worksheet,
+    )
+    facts = inspect_file(file, options, write_samples, write_metadata)
+    if as_json:
+        show_json(facts)
+    else:
+        _show_facts(facts)
+    for written, flag in ((write_samples, "--samples"), (write_metadata, "--metadata")):
+        if written is not None:
+            say(f"Wrote {written}. Fill it in, and give it to convert with {flag}.")
+
+
+def _show_facts(facts: dict[str, Any]) -> None:
+    shown = {key: value for key, value in facts.items() if key not in _SHOWN_APART and value not in (None, "", [], {})}
+    if facts["kind"] == "result" and "columns" in shown:
+        shown["columns"] = Counter(column["fate"] for column in facts["columns"])
+    show(facts["name"])
+    width = max(map(len, shown))
+    for key, value in shown.items():
+        show(f"  {key.replace('_', ' '):{width}}  {_as_text(value)}")
+    for title, needed in (("Converting it needs", True), ("Converting it gains from", False)):
+        if chosen := [each for each in facts.get("options", ()) if each["needed"] == needed]:
+            show("\n".join([title, *(f"  {each['option']}: {each['reason']}" for each in chosen)]))
+    notices = (each | {"places": [Place(**place) for place in each["places"]]} for each in facts.get("notices", ()))
+    show_notices(Notice(**notice) for notice in notices if notice["level"] != "info")
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{str(key).replace('_', ' ')}: {_as_text(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        more = f" and {len(value) - _ITEMS_SHOWN:,} more" if len(value) > _ITEMS_SHOWN else ""
+        return ", ".join(map(_as_text, value[:_ITEMS_SHOWN])) + more
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:,}" if isinstance(value, int) else str(value)
