@@ -14,7 +14,7 @@ from tomztab.model.locations import run_stem
 from tomztab.tabular.numbers import MISSING
 from tomztab.tabular.peek import Layout, Peek, as_arguments, column_key, first_rows
 
-_NUMBER = re.compile(r"[+-]?\d[\d.,' ]*(?:[eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?\d[\d.,'\s]*(?:[eE][+-]?\d+)?")
 _LONGEST_RUN_MINUTES = 120
 _LONGEST_PATTERN = 120
 # Of each option's signs, the earlier is the surer. They are searched in a name's words, joined by blanks.
@@ -46,7 +46,8 @@ class _Column:
 
     @property
     def is_numeric(self) -> bool:
-        return all(map(_NUMBER.fullmatch, self.cells))
+        """One bad cell must not drop a sample: the conversion will name it."""
+        return 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in self.cells) >= len(self.cells)
 
 
 def table_advice(peek: Peek, layout: Layout) -> str:
@@ -121,7 +122,7 @@ def _pattern(names: list[str], others: list[str]) -> str:
         f"(?!(?:{'|'.join(map(_escaped, others))})$).+" if others else ".+",
     ]
     for pattern in candidates:
-        matches = re.compile(pattern).fullmatch
+        matches = re.compile(pattern, re.DOTALL | re.IGNORECASE).fullmatch
         if all(map(matches, names)) and not any(map(matches, others)):
             return pattern
     return "PATTERN"
@@ -150,7 +151,8 @@ def _reference(column: _Column, columns: Sequence[_Column]) -> str:
 def _guess_unit(column: _Column) -> str:
     if re.search(r"\bmin(?:ute)?s?$", column.words):
         return "minutes"
-    late = any(float(re.split(r"[^0-9]", cell.lstrip("+-"))[0]) > _LONGEST_RUN_MINUTES for cell in column.cells)
+    whole_parts = filter(None, (re.match(r"[0-9]+", cell) for cell in column.cells))
+    late = any(float(part[0]) > _LONGEST_RUN_MINUTES for part in whole_parts)
     return "seconds" if late or re.search(r"\b(?:s|secs?|seconds|rtmed)$", column.words) else "minutes"
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from tomztab.plugin import Param, Peek, Request, Source, SourceOption, Study, Table, build_study, listed, run_stem
 
-# What later versions of XCMS and CAMERA put among the last columns.
-NO_SAMPLES = {"peakidx", "ms_level", "isotopes", "adduct", "pcgroup", "metlin"}
+POSITIONS = {"mz", "mzmed", "mzmin", "mzmax", "rt", "rtmed", "rtmin", "rtmax"}
+NO_SAMPLES = {"", *POSITIONS, "peakidx", "ms_level", "isotopes", "adduct", "pcgroup", "metlin"}  # CAMERA adds some
 
 
 class XcmsSource(Source):
@@ -21,6 +21,7 @@ class XcmsSource(Source):
 
     def read(self, request: Request) -> Study:
         table = request.open_table(is_header)
+        table.skip_rows_without("npeaks")
         samples = sample_columns(table, request)
         times = {
             "rt": table.numbers(table.find("rtmed", "rt"), to="retention_time_in_seconds"),
@@ -48,7 +49,7 @@ def is_header(keys: list[str]) -> bool:
 
 def sample_columns(table: Table, request: Request) -> list[int]:
     after = range(table.keys.index("npeaks") + 1, len(table.keys))
-    columns = [column for column in after if table.keys[column] not in NO_SAMPLES and table.keys[column]]
+    columns = [column for column in after if table.keys[column] not in NO_SAMPLES]
     classes = request.settings["classes"]
     if classes is None:
         classes = count_classes(table, columns)

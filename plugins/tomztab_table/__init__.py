@@ -75,7 +75,7 @@ def _sample_pattern(request: Request) -> re.Pattern[str]:
         remedy = "For example: -O mz=m/z -O 'samples=.+\\.mzML'. Without --from, tomztab suggests the options."
         raise UsageError("bad-option", f"The source 'table' needs {' and '.join(lacking)}.", remedy)
     try:
-        return re.compile(request.settings["samples"], re.DOTALL)
+        return re.compile(request.settings["samples"], re.DOTALL | re.IGNORECASE)
     except re.error as error:
         message = f"-O samples is no regular expression: {error}."
         raise UsageError("bad-option", message, "Write .* for any text, and \\ before a sign such as ( or +.") from None

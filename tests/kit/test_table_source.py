@@ -103,7 +103,9 @@ def test_unknown_is_no_name_and_a_formula_alone_is_a_candidate():
 
 
 def test_a_spreadsheets_form_gives_the_same_result():
-    resaved = "\ufeffMy results;;\r\n" + SMALL.replace(",", ";").replace(".", ",").replace("\n", "\r\n")
+    resaved = "\ufeffMy results;;\r\n" + SMALL.replace(",", ";").replace(".", ",").replace("\n", "\r\n").replace(
+        "mass", "MASS"
+    )
     assert convert(*small(text=resaved)).results() == convert(*small()).results()
 
 

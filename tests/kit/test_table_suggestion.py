@@ -51,6 +51,7 @@ def test_the_stored_sample_converts_with_all_its_columns():
         ("Mass;m/z;RT;a Area;b Area;a Height;b Height\n99,5;100,5;2,5;1;2;3;4\n", ["a", "b"], "150"),
         (",mzmin,mz,rtmin,rt,note,wt (1),ko+2\nr1,100.4,100.5,1,2,,5,6\n", ["wt (1)", "ko+2"], "120"),
         ("mz,rt,S1,S2,comment\n100.5,2,NA,2,\n", ["S1", "S2"], "120"),
+        ("mz,rt,a,b\n100.5,2,1\u202f000,2\u00a0000\n", ["a", "b"], "120"),
         ("mz,mz,rt,it's $(ls),`b`\n100.5,1,2,3,4\n", ["it's $(ls)", "`b`"], "120"),
         (f"mz,rt,ppm,{','.join(MANY)}\n100.5,2,1{',7' * len(MANY)}\n", MANY, "120"),
     ],
@@ -65,6 +66,11 @@ def test_other_layouts(text, samples, seconds):
 
 def test_the_encoding_is_passed_on():
     assert assays(follow(save("t.csv", "mz,žába\n100.5,1\n".encode("cp1250")), "--encoding", "cp1250")) == ["žába"]
+
+
+def test_a_sample_with_a_bad_cell_stays_a_sample():
+    command = suggestion(save("t.csv", "mz,rt,a,b\n100.5,2,1,2\n101.5,late,3,#DIV/0!\n102.5,4,5,6\n"))
+    assert "-O rt=rt -O 'samples=a|b'" in command
 
 
 def test_guesses_are_called_guesses():

@@ -14,6 +14,7 @@ from tomztab.contract import Request, Source, settings_for
 from tomztab.conversion import Conversion
 from tomztab.diagnostics import TomztabError, listed
 from tomztab.inputs import open_input
+from tomztab.model.columns import OPT_NAME
 from tomztab.options import Options
 from tomztab.registry import installed
 from tomztab.tabular.peek import Peek
@@ -75,7 +76,8 @@ class SourceConformance:
         forgotten = request.columns.unaccounted()
         _expect(not forgotten, f"The columns {listed(forgotten, 20)} are neither mapped, carried nor left out.")
         written = {name for table in (study.molecules, study.features, study.evidence) for name in table}
-        lost = [fate.column for fate in fates if fate.fate == "carried" and fate.detail not in written]
+        carried = (fate for fate in fates if fate.fate == "carried" and OPT_NAME.fullmatch(fate.detail))
+        lost = [fate.column for fate in carried if fate.detail not in written]
         _expect(not lost, f"The columns {listed(lost, 20)} are recorded as carried, but the study lacks them.")
 
     def test_refuses_an_empty_file(self, tmp_path: Path) -> None:

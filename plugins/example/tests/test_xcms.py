@@ -41,6 +41,10 @@ def test_older_names_and_cameras_columns(tmp_path):
     assert study.features.loc[0, ["exp_mass_to_charge", "retention_time_in_seconds"]].tolist() == [100.5, 60]
 
 
+def test_a_spreadsheets_total_is_no_feature(tmp_path):
+    assert len(convert(tmp_path, SAMPLE.read_text() + "Total" + ",9" * 13 + "\n").features) == 4
+
+
 def test_an_empty_first_sample_is_no_class(tmp_path):
     table = '"","mzmed","mzmin","mzmax","npeaks","all",{},"b"\n"1",100.5,100.4,100.6,1,1,{},8000\n'
     assert assays(convert(tmp_path, table.format("a", "NA"))) == ["a", "b"]
