@@ -112,7 +112,7 @@ CHANGES = [
     ("metabolights-species", "error", key("sample[2]-species[1]", "[, , Homo sapiens, ]")),
     ("metabolights-protocols", "error", key("protocol[2]-type", "[, , other, ]")),
     ("metabolights-factors", "error", lambda text: re.sub(r"MTD\t\S*group\S*\t.*\n", "", text)),
-    ("metabolights-factors", "warning", key("study_variable[1]-group_refs", None)),
+    ("metabolights-factors", "error", key("study_variable[1]-group_refs", None)),
     ("metabolights-assay-custom", "error", added("assay[1]-sample_ref", "assay[1]-custom[1]\t[, , a, b]")),
     ("metabolights-instrument", "error", key("instrument[1]-source", None)),
     ("metabolights-dropped", "warning", cell("SML", "SMF_ID_REFS", "null")),

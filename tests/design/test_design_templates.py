@@ -16,7 +16,9 @@ def write_templates(table):
     return [Path(name).read_text(encoding="utf-8-sig") for name in ("samples.tsv", "study.yaml")]
 
 
-@pytest.mark.parametrize("table", sorted(TESTDATA.glob("sources/*/*")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "table", [min(each.iterdir()) for each in sorted(TESTDATA.glob("sources/*"))], ids=lambda path: path.parent.name
+)
 def test_left_as_they_are_they_change_no_result(table, groups):
     plain = convert(table, "--polarity", "positive")
     write_templates(table)

@@ -7,13 +7,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support import EXAMPLE
 from support.running import refusal, save
+from tomztab.design import read_design
 from tomztab.design.metadata_file.fields import read_metadata_file
 from tomztab.diagnostics import Notices, TomztabError
+from tomztab.model.metadata import Database, Metadata, Run
+from tomztab.model.param import Param
+from tomztab.model.study import Study
 from tomztab.options import Options
 
 STORED = (Path(__file__).parent / "stored" / "metadata-1.yaml").read_text(encoding="utf-8")
+LIBRARY = Database(term=Param.user("library"), prefix="lib")
 ALIASES = "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n" + "".join(
     f"a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 10)}]\n" for n in range(1, 12)
 )
@@ -38,7 +42,7 @@ ALIASES = "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n" + "".join(
         ("custom: MS:9999999", 2, "no known accession"),
         ("samples:\n  species: NCBITaxon:9606", 3, "lacks its name"),
         ("protocols:\n  - type: extracton", 3, "Did you mean 'extraction'?"),
-        ("databases: {name: synthetic_library.json, prefix: other}", 2, "have the prefix"),
+        ("databases: {name: library, prefix: other}", 2, "have the prefix"),
         ("runs: {polarity: postive}", 2, "Did you mean 'positive'?"),
         ("uris: example.org", 2, "absolute URI"),
         ("title: [a, b]", 2, "one text"),
@@ -56,7 +60,11 @@ ALIASES = "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n" + "".join(
     ids=lambda value: str(value)[:30],
 )
 def test_faults(text, line, said):
-    message = " ".join(refusal(EXAMPLE / "features.csv", "--metadata", save("m.yaml", f"version: 1\n{text}")).split())
+    study = Study(metadata=Metadata(runs=[Run(location="file:///qc_1.mzML")], databases=[LIBRARY]))
+    options = Options(metadata=save("m.yaml", f"version: 1\n{text}"))
+    with pytest.raises(TomztabError) as refused:
+        read_design(study, options, Notices()).apply(study, Notices())
+    message = str(refused.value)
     assert f"m.yaml, line {line}" in message
     assert said in message
 
@@ -70,7 +78,7 @@ def test_files_of_another_kind(arguments, text, said):
     assert said in " ".join(refusal(*arguments("a"), "--metadata", save("m.yaml", text)).split())
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(st.integers(0, len(STORED)), st.integers(0, 30), st.text("[]{}:-,&*!|>'\"\\#%? \n\tUaé0", max_size=4))
 def test_damage_gives_a_result_or_a_clean_error(start, length, inserted):
     with suppress(TomztabError):

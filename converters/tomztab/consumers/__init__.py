@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING
 from tomztab.diagnostics import Notice, UsageError, did_you_mean, listed
 
 if TYPE_CHECKING:
-    from tomztab.model.study import Study
     from tomztab.mztabm.document import Document
 
 __all__ = ["READERS", "check_for"]
@@ -22,19 +21,13 @@ __all__ = ["READERS", "check_for"]
 READERS = ("metaboanalyst", "gnps", "mzmine", "metabolights", "jmztab")
 
 
-def check_for(reader: str, path: Path, document: Document | Study) -> list[Notice]:
+def check_for(reader: str, path: Path, document: Document) -> list[Notice]:
     """`document` is the file as read, with the validator's findings."""
     from tomztab.consumers.examination import Examination
-    from tomztab.mztabm.document import Document
-    from tomztab.mztabm.reader import read_document
-    from tomztab.mztabm.rules import apply_rules
 
     if reader not in READERS:
         remedy = f"{did_you_mean(reader, READERS)}Use one of {listed(READERS)}."
         raise UsageError("bad-option", f"--for cannot be '{reader}'.", remedy)
-    if not isinstance(document, Document):  # a study has neither lines nor findings
-        document = read_document(path)
-        apply_rules(document)
     file = Examination(reader, path, document)
     import_module(f"{__name__}.{reader}").check(file)
     return list(file.notices)

@@ -65,7 +65,7 @@ def _check_factors(file: Examination) -> None:
     message = (
         "MetaboLights finds a study variable's group only by study_variable[n]-group_refs, a key of earlier drafts."
     )
-    file.report("warning", "factors", file.hazards.group_references < len(grouped), message, REPAIR)
+    file.report("error", "factors", file.hazards.group_references < len(grouped), message, REPAIR)
 
 
 def _check_converter(file: Examination) -> None:
