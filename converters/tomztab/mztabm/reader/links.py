@@ -10,7 +10,7 @@ from tomztab.model import terms
 from tomztab.model.columns import INTEGER, TEXT, Integers, text_column, to_arrow
 from tomztab.model.links import INFERRED, STORED
 from tomztab.mztabm.reader.tables import Table
-from tomztab.mztabm.reader.values import Cells
+from tomztab.mztabm.reader.values import Cells, without_nulls
 from tomztab.mztabm.schema import EVIDENCE, SPECTRA_REF
 
 _REFERENCE = r"^ms_run\[(?P<run>[0-9]{1,9})\](?:\s*:\s*(?P<spectrum>.*))?$"
@@ -36,8 +36,9 @@ def take_links(table: Table, runs: list[int]) -> pd.DataFrame:
     table.keep(SPECTRA_REF, column.where(np.bincount(rows, bad, len(column)) > 0))
     spectra = text_column(pc.struct_field(parts, "spectrum"))
     ids = table.columns.get(section.id_column, pd.Series([None] * len(column), dtype=INTEGER))
+    # Even a row without an id must show whether it is a feature or evidence.
     links = {
-        section.id_column: ids.array[rows],
+        section.id_column: ids.fillna(0).array[rows],
         "run": positions,
         "spectrum": spectra.where(spectra != ""),
         "origin": _take_origins(table, rows),
@@ -60,4 +61,4 @@ def _take_origins(table: Table, rows: Integers) -> pd.Series[str]:
         return unknown
     place_in_row = np.arange(len(rows)) - (np.cumsum(links_of_row) - links_of_row)[rows]
     chosen = (np.cumsum(counts) - counts)[rows] + np.where(counts[rows] > 1, place_in_row, 0)
-    return words.where(words != "null").iloc[chosen].reset_index(drop=True)
+    return text_column(without_nulls(lists.flatten()).take(chosen))
