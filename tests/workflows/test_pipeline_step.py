@@ -44,7 +44,9 @@ events = []
 sys.addaudithook(lambda event, given: event in ("open", "os.rename") and events.append([event, *map(str, given)]))
 def tell():
     threads = len(os.listdir("/proc/self/task")) if os.path.isdir("/proc/self/task") else None
-    told = json.dumps({"events": events, "threads": threads, "modules": list(sys.modules)})
+    modules = list(sys.modules)
+    workers = int(__import__("multiprocessing").Process().name.rpartition("-")[2]) - 1  # they are numbered from 1
+    told = json.dumps({"events": events, "threads": threads, "workers": workers, "modules": modules})
     os.write(int(os.environ["TELL_TO"]), told.encode())
 atexit.register(tell)
 from tomztab.cli import main
@@ -195,4 +197,11 @@ def test_8_the_same_inputs_give_the_same_bytes_elsewhere_and_on_more_cores(task,
 def test_9_no_thread_pool_or_worker_is_started_unasked(task):
     for told in task[1]:
         assert told["threads"] <= 2  # Arrow keeps one that only waits for Ctrl-C
-        assert not [name for name in told["modules"] if name.startswith("multiprocessing.popen")]
+        assert told["workers"] == 0
+
+
+def test_9_jobs_bounds_the_workers(tmp_path):
+    batch = ["convert", str(TESTDATA / "sources" / "msdial"), "--polarity", "positive", "--out-dir", "out"]
+    assert watched(stage(tmp_path / "batch"), [*batch, "--jobs", "2"])["workers"] == 2
+    study = ["convert", str(EXAMPLE / "features.csv"), "--spectra", str(EXAMPLE / "mzml"), "-o", "out.mztab"]
+    assert watched(stage(tmp_path / "study"), [*study, "--jobs", "2"])["workers"] <= 2

@@ -72,7 +72,7 @@ def test_the_example_runs_with_no_set_up():
 
 @pytest.mark.parametrize("executor", ["local", "cluster-generic"])
 def test_blanks_and_quotes_in_names(executor):
-    if executor not in snakemake("--help"):
+    if executor != "local" and f"--{executor}-submit-cmd" not in snakemake("--help"):
         pytest.skip(f"snakemake-executor-plugin-{executor} is not installed")
     table, odd = 'my data/Ann\'s "best" table.csv', "it's run 1.mzML"
     save(table, (TESTDATA / "sources/mzmine/modular.csv").read_text().replace("qc_1.mzML", odd))
