@@ -19,11 +19,13 @@ from spectra.small_studies import (
     save_run,
     summary_links,
 )
-from support import EXAMPLE
+from support import EXAMPLE, TESTDATA
 from support.running import convert, save
 from synthetic import example
 from synthetic.mzml import Spectrum
 from tomztab.spectra import inference
+
+TIME = "retention_time_in_seconds"
 
 
 def test_the_example_links_each_fragmented_feature_in_each_run_that_has_it():
@@ -98,6 +100,14 @@ def test_dia_windows_identify_no_feature(centres, half_window, is_dia):
     file = convert(apex_table(), "--spectra", "a.mzML")
     assert len(links(file)) == (0 if is_dia else 3)
     assert ("DIA windows" in file.messages) == is_dia
+
+
+def test_an_msdial_peak_list():
+    table = TESTDATA / "sources" / "msdial" / "wt_2.mdpeak"
+    features = tomztab.convert(table, polarity="positive").study.features
+    mz, start, end = (features[name][0] for name in ("exp_mass_to_charge", f"{TIME}_start", f"{TIME}_end"))
+    save_run("wt_2.mzML", ms2(mz, start - 1), ms2(mz, start + 0.1), ms2(mz, end - 0.1), ms2(mz, end + 1))
+    assert links(convert(table, "--spectra", "wt_2.mzML")) == [ref(2), ref(3)]
 
 
 def test_only_ms2_evidence_gets_the_spectra():

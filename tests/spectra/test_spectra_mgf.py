@@ -16,6 +16,7 @@ from spectra.small_studies import (
     ref,
     save_mgf,
     save_run,
+    summary_links,
 )
 from support import EXAMPLE
 from support.running import convert, refusal, save
@@ -122,6 +123,16 @@ def test_the_mgf_of_another_table_is_refused():
     assert "another precursor" in refusal(apex_table(), "--mgf", save_mgf(f"FEATURE_ID=1 {SECOND}"), *POSITIVE)
     assert "mgf-mismatch" in refusal("table.csv", "--mgf", save_mgf(f"FEATURE_ID=5 {FIRST}"), *POSITIVE)
     assert "--spectra" in refusal("table.csv", "--mgf", save_run("a.mzML", MS1), code=2)
+
+
+def test_a_precursor_of_low_resolution_is_neither_refuted_nor_confirmed():
+    convert(apex_table(), "--mgf", save_mgf("SCANS=1 PEPMASS=200.3"), *POSITIVE, "--summary", "summary.json")
+    assert (summary_links()["stored"], summary_links()["unchecked"]) == (1, 1)
+
+
+def test_the_gnps_export_of_openms_joins_by_scans():
+    mgf = save_mgf(f"FEATURE_ID=e_2271573247273184149 SCANS=1 {FIRST}")
+    assert links(convert(apex_table(), "--mgf", mgf, *POSITIVE)) == ["ms_run[2]:index=0"]
 
 
 def test_a_dropped_entry_supplies_no_charge():

@@ -1,5 +1,6 @@
 """Which file belongs to which run."""
 
+import sys
 from pathlib import Path
 
 import pytest
@@ -22,6 +23,14 @@ def test_by_name_without_extensions(names):
     save("runs/unrelated.mzML", "never opened")
     save_mgf("PEPMASS=200 RTINSECONDS=60", name="runs/a.mgf")
     assert links(convert(apex_table(runs=names), "--spectra", "runs")) == BOTH
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="making a symbolic link takes a privilege")
+def test_symbolic_links_pair_by_their_own_names():
+    stored = save_run("store/0f3a.mzML", *FIRST).resolve()
+    for name in "ab":
+        Path(f"{name}.mzML").symlink_to(stored)
+    assert links(convert(apex_table(runs=["a", "b"]), "--spectra", ".")) == [ref(1), ref(1, run=2)]
 
 
 def test_by_run_id_and_by_source_file():

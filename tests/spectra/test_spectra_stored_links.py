@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 
 import pytest
 
@@ -30,8 +31,12 @@ KINDS = ("stored", "inferred", "checked", "unchecked", "broken")
 
 def theirs(reference, match=LIBRARY_MATCH):
     """An mzTab-M file whose one piece of evidence cites `reference`."""
-    text = convert(modular_table({"a.mzML": (200, 54, 66)}, **match), "--polarity", "positive").text
-    return save("theirs.mztab", text.replace("mz=200;rt=60", reference))
+    return save("theirs.mztab", _unlinked(*match.items()).replace("mz=200;rt=60", reference))
+
+
+@cache
+def _unlinked(*match):
+    return convert(modular_table({"a.mzML": (200, 54, 66)}, **dict(match)), "--polarity", "positive").text
 
 
 def native(scan):

@@ -18,18 +18,21 @@ from tomztab.spectra.index import RunFacts, RunIndex
 from tomztab.spectra.ions import StudyIons
 from tomztab.spectra.link_rows import feature_rows
 from tomztab.spectra.native_ids import candidates
+from tomztab.spectra.pairing import exported_runs
 
 # Other programs made these links, by tolerances of their own and on aligned times. So a check allows more than
 # inference does: so many times the options' tolerances, and for the precursor a fixed distance besides.
 _MZ_SLACK, _MZ_TOLERANCES = 0.01, 2
 _RT_WINDOWS_BEYOND_BOUNDS, _RT_WINDOWS_AROUND_APEX = 3, 6
+# An exported MGF names its features, and may give one sample's m/z for them. That is far off at low resolution.
+_MZ_OF_AN_EXPORT = 0.5
 
 
 class Verdict(IntEnum):
     """From the best to the worst. A link is broken from `MS1_EVIDENCE` on."""
 
     SOUND = 0
-    OPEN = 1  # the spectrum exists, but states no precursor that could be compared
+    OPEN = 1  # the spectrum exists, and its precursor neither confirms nor refutes the link
     DRIFTED = 2  # an inferred link outside the table's times: the run's own, which found it, are not in an mzTab file
     MS1_EVIDENCE = 3  # a sound spectrum of the feature, but cited by evidence that used no MS2
     AMBIGUOUS = 4
@@ -57,6 +60,7 @@ class Checker:
         self._evidence = positions_of(links["SME_ID"], study.evidence["SME_ID"])
         self._evidence_mz = np.append(study.evidence["exp_mass_to_charge"].to_numpy(), np.nan)
         self._levels = np.append(evidence_levels(study), np.nan)
+        self._exports = exported_runs(study.metadata)
         self._may_be_ms1 = self._shared_with_ms1_evidence()
         # In GC-MS the spectra of MS level 1 are the fragment spectra, which libraries are searched with.
         searched = (study.evidence["identification_method"] == terms.LIBRARY_SEARCH).to_numpy()
@@ -95,6 +99,7 @@ class Checker:
         wanted_level, has_precursor = self._levels[evidence], ~np.isnan(precursor) & ~(level < 2)
 
         near = self._is_near(stated_mz, spectra) | self._is_near(own_mz, spectra)
+        roughly = (np.abs(precursor - stated_mz) <= _MZ_OF_AN_EXPORT) & (run in self._exports)
         reach = (_RT_WINDOWS_AROUND_APEX * window, _RT_WINDOWS_BEYOND_BOUNDS * window)
         (early, late), (own_early, own_late) = overall.times(*reach), own.times(*reach)
         mistimed = (seconds < np.fmin(early, own_early)) | (seconds > np.fmax(late, own_late))
@@ -105,7 +110,7 @@ class Checker:
         faults = {
             Verdict.LEVEL: too_low | (level < 1) | is_uv,
             # From MS3 on, the precursor is a fragment.
-            Verdict.PRECURSOR: has_precursor & ~near & ~(level > 2) & ~np.isnan(stated_mz),
+            Verdict.PRECURSOR: has_precursor & ~near & ~roughly & ~(level > 2) & ~np.isnan(stated_mz),
             Verdict.POLARITY: np.append(self._ions.signs, 0)[features] * spectra["polarity"].to_numpy() < 0,
             Verdict.TIME: mistimed & (self._links["origin"].iloc[rows] != INFERRED).to_numpy(),
             Verdict.MS1_EVIDENCE: (level >= 2) & (wanted_level == 1),

@@ -31,6 +31,8 @@ def with_evidence_linked(
 
     Evidence from MS1 alone gets none, since no spectrum was matched for it.
     """
+    if not len(study.evidence):
+        return links
     features, evidence = study.feature_evidence()
     wanting = pd.DataFrame(
         {"SMF_ID": study.features["SMF_ID"].array.take(features), "SME_ID": study.evidence["SME_ID"].array[evidence]}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,7 @@ from tomztab.spectra.run_metadata import describe_file
 from tomztab.spectra.scan_lists import scan_list_links
 from tomztab.spectra.scanning import index_in_memory, mgf_index
 
+_MOST_DIGITS_OF_A_ROW_ID = 9
 _EI_SECONDS = 0.5  # the table's times are the MGF's, rounded
 
 
@@ -41,7 +43,7 @@ class ExportedMgf:
         self.index = index_in_memory(mgf_index(path, self._entries), path)
         self.headers = self.index.headers()
         self.run = self._add_run()
-        ids = pd.Series(map(_feature_id, self._entries), dtype=TEXT)
+        ids = self._feature_ids()
         self._origin = STORED if ids.count() else INFERRED
         self._features, self._found = self._by_id(ids) if ids.count() else self._by_position(options)
         if not len(self._found):
@@ -115,16 +117,23 @@ class ExportedMgf:
         describe_file(metadata, position, facts)
         return position
 
+    def _feature_ids(self) -> pd.Series[str]:
+        """In these exports `SCANS` is the feature's id, and no scan. Only in MS-DIAL's GC export is it a scan."""
+        fields = [{} if "modelion" in entry.fields else entry.fields for entry in self._entries]
+        stated, scans = (_plain([each.get(key) or None for each in fields]) for key in ("feature_id", "scans"))
+        # OpenMS numbers the rows of its GNPS table, and keeps FEATURE_ID for the id in the consensusXML.
+        is_foreign = stated.count() and stated.str.len().min() > _MOST_DIGITS_OF_A_ROW_ID
+        return scans if is_foreign and not stated.isin(self._own_ids()).any() else stated.fillna(scans)
+
+    def _own_ids(self) -> pd.Series[str]:
+        features = self._study.features
+        return _plain(features.get(terms.SOURCE_ID, features["SMF_ID"]))
+
     def _by_id(self, ids: pd.Series[str]) -> tuple[Integers, Integers]:
         """Ids repeat in a table that was pasted together; the nearest m/z then decides."""
-        features = self._study.features
-        own = features.get(terms.SOURCE_ID, features["SMF_ID"]).astype(TEXT)
-        pairs = pd.merge(
-            pd.DataFrame({"id": _plain(ids), "entry": ids.index, "precursor": self.headers["precursor_mz"]}).dropna(
-                subset="id"
-            ),
-            pd.DataFrame({"id": _plain(own), "feature": own.index, "mz": features["exp_mass_to_charge"]}),
-        )
+        own, mz = self._own_ids(), self._study.features["exp_mass_to_charge"]
+        entries = pd.DataFrame({"id": ids, "entry": ids.index, "precursor": self.headers["precursor_mz"]})
+        pairs = entries.dropna(subset="id").merge(pd.DataFrame({"id": own, "feature": own.index, "mz": mz}))
         nearest_first = pairs.iloc[np.argsort((pairs["precursor"] - pairs["mz"]).abs().to_numpy(), kind="stable")]
         pairs = nearest_first.drop_duplicates("entry").sort_values("entry")
         return pairs["feature"].to_numpy(np.int64), pairs["entry"].to_numpy(np.int64)
@@ -144,11 +153,6 @@ class ExportedMgf:
         return matches(ions.mz, early, late, mz, self.headers["seconds"].to_numpy(), options.mz_tolerance)
 
 
-def _feature_id(entry: mgf.Entry) -> str | None:
-    """In these exports `SCANS` is the feature's id, and no scan. Only in MS-DIAL's GC export is it a scan."""
-    return entry.fields.get("feature_id") or (None if "modelion" in entry.fields else entry.fields.get("scans") or None)
-
-
-def _plain(ids: pd.Series[str]) -> pd.Series[str]:
+def _plain(ids: Any) -> pd.Series[str]:
     """OpenMS writes its ids with and without `e_`, and pandas turns 17 into `17.0`."""
-    return ids.str.replace(r"^(?:[ef]_)?(\d+)(?:\.0+)?$", r"\1", regex=True)
+    return pd.Series(ids).astype(TEXT).str.replace(r"^(?:[ef]_)?(\d+)(?:\.0+)?$", r"\1", regex=True)

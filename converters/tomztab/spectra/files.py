@@ -39,6 +39,11 @@ class SpectraFile:
     def is_mgf(self) -> bool:
         return self.name.lower().removesuffix(".gz").endswith(".mgf")
 
+    @cached_property
+    def entry(self) -> Path:
+        """The same however the path is spelt. A symbolic link keeps its own name, which is what pairs it."""
+        return self.path.parent.resolve() / self.path.name
+
     def inner_names(self) -> list[str]:
         """The run's id and the names of the files that it was made from."""
         preamble = self.facts or read_preamble(self.path, kind_of(self.path))
@@ -52,11 +57,9 @@ def find_files(paths: Iterable[Path]) -> list[SpectraFile]:
     """Each file once, however often it is named."""
     found: dict[Path, SpectraFile] = {}
     for path in paths:
-        if path.is_dir():
-            for file in _in_folder(path):
-                found.setdefault(file.path.resolve(), file)
-        else:
-            found[path.resolve()] = SpectraFile(path)
+        for file in _in_folder(path) if path.is_dir() else [SpectraFile(path)]:
+            if file.entry not in found or not file.in_folder:
+                found[file.entry] = file
     return list(found.values())
 
 

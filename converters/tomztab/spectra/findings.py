@@ -33,7 +33,7 @@ _FINDINGS = {
         "link-retention-time",
         "Links name spectra far from their feature's retention time",
         "is at {seconds:.1f} s, and the feature at {wanted_seconds:.1f} s",
-        "; raise --rt-window for wide peaks or strong alignment",
+        "; check --rt-unit, or raise --rt-window for wide peaks or strong alignment",
     ),
     Verdict.AMBIGUOUS: ("link-ambiguous", "Links name a scan number that several spectra have", "is not unique", ""),
     Verdict.MS1_EVIDENCE: (

@@ -101,7 +101,7 @@ def open_index(opener: Callable[[], BinaryIO], name: str) -> RunIndex:
             raise TomztabError("not-spectra", "This Parquet file is no index of a run.", _REMAKE, Place(name))
         if (version := int(metadata[_VERSION_KEY])) > VERSION:
             message = f"The index has version {version}, and this tomztab reads up to {VERSION}."
-            raise TomztabError("index-version", message, f"Upgrade tomztab. Or: {_REMAKE}", Place(name))
+            raise TomztabError("index-version", message, "Upgrade tomztab, or give the run itself.", Place(name))
         if zlib.crc32(metadata[_FACTS_KEY]) != int(metadata[_CHECKSUM_KEY]):
             raise ValueError("the run's facts do not match their checksum")
         stated = json.loads(metadata[_FACTS_KEY])

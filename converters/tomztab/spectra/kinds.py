@@ -16,6 +16,7 @@ _XML_KINDS: dict[str | None, Kind] = {"mzML": "mzML", "indexedmzML": "mzML", "mz
 _THERMO_MAGIC = b"\x01\xa1" + "Finnigan".encode("utf-16-le")
 _VENDOR_NAME = re.compile(r"\.(?:raw|d|wiff2?|scan|tdf|tsf|baf|yep|lcd|qgd|abf|ibf|cdf|mz5|mzmlb)$", re.IGNORECASE)
 _VENDOR_FOLDER_MEMBERS = ("AcqData", "analysis.tdf", "analysis.tsf", "analysis.baf", "_HEADER.TXT", "_FUNC001.DAT")
+_DOCTYPE = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
 _BEGIN_IONS = re.compile(r"^[ \t]*BEGIN IONS[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
 
@@ -30,6 +31,8 @@ def kind_of(path: Path) -> Kind:
         raise vendor_refusal(path)
     peek = Peek(path)
     if kind := _kind(peek):
+        if peek.xml_root and _DOCTYPE.match(peek.text):
+            raise doctype_refusal(path)
         return kind
     if _is_vendor_file(peek) or has_vendor_name(path):
         raise vendor_refusal(path)
@@ -56,8 +59,15 @@ def vendor_refusal(path: Path) -> TomztabError:
     return TomztabError("vendor-raw-file", message, remedy, Place(path.name))
 
 
+def doctype_refusal(path: Path) -> TomztabError:
+    message = (
+        "The file has a document type declaration (DTD), which spectra files never need and tomztab does not read."
+    )
+    return TomztabError("xml-doctype", message, "Remove the <!DOCTYPE> or convert the run anew.", Place(path.name))
+
+
 def damaged(path: Path, kind: str, cause: object, line: int | None = None) -> TomztabError:
-    message = f"The {kind} file is truncated or malformed ({str(cause)[:200]})."
+    message = f"The {kind} file is truncated or malformed ({' '.join(str(cause).split())[:200]})."
     remedy = "Copy or download it again, or make it anew from the raw data."
     return TomztabError("damaged-spectra", message, remedy, Place(path.name, line))
 

@@ -18,6 +18,7 @@ from pathlib import Path
 
 from tomztab import limits
 from tomztab.diagnostics import TomztabError
+from tomztab.interrupts import deaf_to_interrupts
 from tomztab.options import Options
 from tomztab.spectra.files import SpectraFile
 from tomztab.spectra.index import RunIndex, open_index, saved_index
@@ -69,7 +70,8 @@ def _scan_all(paths: list[Path], jobs: int) -> Generator[bytes, None, None]:
     with ProcessPoolExecutor(workers, context, _start_worker, (stop,)) as pool:
         try:
             # Not `pool.map`: the futures that it cancels make Python 3.11 print a traceback when the workers end.
-            waiting = deque(pool.submit(scan, path) for path in paths)
+            with deaf_to_interrupts():
+                waiting = deque(pool.submit(scan, path) for path in paths)
             while waiting:
                 yield waiting.popleft().result()
         except BaseException as error:

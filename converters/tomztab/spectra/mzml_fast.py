@@ -20,6 +20,7 @@ from tomztab.spectra.xml_files import PARSE_ERRORS
 
 _BLOCK_BYTES = limits.MIB
 _LONGEST_PART = 64 * limits.MIB  # of one spectrum, and of what stands before or after the spectra
+_LONGEST_MARKUP = 100_000  # bytes in one spectrum
 _MOST_SHAPES = 200
 _FIRST_MARKER = 7_310_000_000
 
@@ -87,6 +88,8 @@ class _Shape:
         if b"<!" in sample or b"<?" in sample:
             raise CannotVouch("a comment, CDATA or processing instruction")
         markup, quotes = _split_at_values(sample.lstrip())
+        if sum(map(len, markup)) > _LONGEST_MARKUP:
+            raise CannotVouch("too much markup for a regular expression")
         header = _read_with_markers(front, markup, quotes)
         holes = [_hole_of(value, len(quotes)) for value in header]
         used = sorted({hole for hole in holes if hole is not None})

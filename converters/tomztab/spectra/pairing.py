@@ -84,7 +84,7 @@ class _Pairing:
                 message = f"--run names '{name}', and the runs are {listed(self.names)}."
                 raise TomztabError("run-unknown", message, did_you_mean(name, self.names) + _BY_HAND)
             self._take([run for run in runs if run not in self._exports] or runs, [file])
-        self._free = {file: None for file in self._free if file.path.resolve() not in self._taken}
+        self._free = {file: None for file in self._free if file.entry not in self._taken}
 
     def by_name(self, of_runs: Mapping[int, list[str]], names_of: Callable[[SpectraFile], list[str]]) -> None:
         """Whole names first, then names without their extensions."""
@@ -115,7 +115,7 @@ class _Pairing:
         notices.warn(
             "run-without-spectra",
             f"No spectra file was found for the runs {listed(without, 20)}, so nothing is linked or checked in them.",
-            remedy="Add their files to --spectra. If the names differ: " + _BY_HAND,
+            remedy="Add their files to --spectra, or give --run NAME=PATH where the names differ.",
             count=len(without),
         )
         for in_folder, tell in ((False, notices.warn), (True, notices.info)):
@@ -128,18 +128,18 @@ class _Pairing:
     def _take(self, runs: list[int], files: list[SpectraFile]) -> None:
         """Copies of one file, or a run and its index, leave no doubt."""
         run, shown = runs[0], listed(f"ms_run[{run + 1}] ({self.names[run]})" for run in runs)
-        if len(runs) > 1 or (len(files) == 1 and files[0].path.resolve() in self._taken and run not in self.paired):
+        if len(runs) > 1 or (len(files) == 1 and files[0].entry in self._taken and run not in self.paired):
             message = f"The file fits several runs, among them {shown}."
             remedy = "Give each run its own file with --run NAME=PATH, where NAME is a run's name or ms_run[n]."
             raise TomztabError("pairing-ambiguous", message, remedy, Place(files[0].path.name))
         rivals = [*files, *filter(None, [self.paired.get(run)])]
         if len(rivals) > 1 and len({file.hash() for file in rivals}) > 1:
             message = f"The run {shown} fits several files: {listed(_with_folder(file.path) for file in rivals)}."
-            raise TomztabError("pairing-ambiguous", message, "Give only one of them. Or: " + _BY_HAND)
+            raise TomztabError("pairing-ambiguous", message, "Give only one, or choose with --run NAME=PATH.")
         self.paired[run] = min(rivals, key=lambda file: file.facts is None)
         for file in files:
             self._free.pop(file, None)
-            self._taken.add(file.path.resolve())
+            self._taken.add(file.entry)
 
 
 def _with_folder(path: Path) -> str:

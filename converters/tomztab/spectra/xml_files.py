@@ -13,7 +13,7 @@ from pyteomics.auxiliary import PyteomicsError
 from tomztab import limits
 from tomztab.diagnostics import Place, TomztabError
 from tomztab.inputs import open_input
-from tomztab.spectra.kinds import damaged
+from tomztab.spectra.kinds import damaged, doctype_refusal
 
 # pyteomics lets the built-in ones through where an element lacks what the schema demands.
 PARSE_ERRORS = (etree.XMLSyntaxError, PyteomicsError, LookupError, TypeError, ValueError, AttributeError)
@@ -45,11 +45,8 @@ def front_matter(path: Path, first_records: Collection[str]) -> bytes:
             stream, ("start", "end"), resolve_entities=False, no_network=True, remove_comments=True, huge_tree=True
         )
         root, depth = next(events)[1], 1
-        if root.getroottree().docinfo.doctype:
-            message = "The file declares a DTD, which spectra files never have and tomztab does not read."
-            raise TomztabError(
-                "xml-doctype", message, "Remove the <!DOCTYPE> or convert the run anew.", Place(path.name)
-            )
+        if root.getroottree().docinfo.doctype:  # in an encoding that hid it from `kind_of`
+            raise doctype_refusal(path)
         for seen, (event, element) in enumerate(events):
             depth += 1 if event == "start" else -1
             if depth > limits.XML_DEPTH:
