@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import re
+
 from tomztab.plugin import Peek, Request, Source, Study, is_mztabm, read_mztabm
 
+# Saved as CSV by a spreadsheet: claimed, so that the refusal names the cause.
+_NOT_TAB_SEPARATED = re.compile(r'"?MTD"?[,;]"?mzTab-version"?[,;]"?2\.')
 _TIMES = ("retention_time_in_seconds", "retention_time_in_seconds_start", "retention_time_in_seconds_end")
 
 
@@ -14,7 +18,7 @@ class MzTabMSource(Source):
 
     def detect(self, peek: Peek) -> float:
         # Below the claim of `mztab1` to the 1.1 drafts, whose tables have the same headers.
-        return 0.9 if is_mztabm(peek) else 0.0
+        return 0.9 if is_mztabm(peek) or _NOT_TAB_SEPARATED.match(peek.text) else 0.0
 
     def read(self, request: Request) -> Study:
         study = read_mztabm(request.path, request.options, request.notices, request.columns)

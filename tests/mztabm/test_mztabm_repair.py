@@ -137,6 +137,7 @@ def test_metadata_is_mended(edited, old, new, key, value):
 
 def test_what_cannot_be_mended_is_refused(edited):
     assert "no rows" in refusal(save("bare.mztab", sound_file().partition("SMH")[0]))
+    assert "not separated by tabs" in refusal(save("saved.csv", sound_file().replace("\t", ";")))
     assert "--polarity" in refusal(edited("MTD\tms_run[1]-scan", "COM\t", "MTD\tms_run[2]-scan", "COM\t"))
     assert "study_variable[2]-assay_refs" in refusal(edited("MTD\tstudy_variable[2]-assay_refs", "COM"))
 
