@@ -201,7 +201,7 @@ def test_a_fault_is_named_and_then_mended_or_reported(edited, version, marked, c
         with pytest.raises(tomztab.TomztabError):
             tomztab.convert(path, "out.mztab", source="mztabm")
         return
-    notices = tomztab.convert(path, "out.mztab").notices
+    notices = tomztab.convert(path, "out.mztab", source="mztabm").notices
     assert notices or found.level == "info", "a repair must be listed"
     left = tomztab.validate("out.mztab").findings
     assert not [each for each in left if each.level == "error" or each.code.startswith("reference-")]

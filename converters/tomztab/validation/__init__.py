@@ -50,8 +50,9 @@ def validate(
     runs: Mapping[str, _StrPath] | None = None,
     readers: str | Sequence[str] = (),
     jobs: int = 1,
+    mz_tolerance: float = Options.mz_tolerance,
+    rt_window: float = Options.rt_window,
     progress: Progress = no_progress,
-    **link_options: Any,
 ) -> Validation:
     """Check an mzTab-M file. What is wrong with it, even that it cannot be opened, is a finding and no exception.
 
@@ -59,7 +60,8 @@ def validate(
     `readers` names programs, such as "gnps", that are to load the file.
     """
     given: dict[str, Any] = {"spectra": spectra, "runs": runs or {}, "jobs": jobs, "progress": progress}
-    options, result = Options(**given, **link_options), Validation(path=Path(path), strict=strict)
+    options = Options(**given, mz_tolerance=mz_tolerance, rt_window=rt_window)
+    result = Validation(path=Path(path), strict=strict)
     result.readers = dict.fromkeys([readers] if isinstance(readers, str) else readers, False)
     if unknown := [reader for reader in result.readers if reader not in READERS]:
         raise UsageError("bad-option", f"--for cannot be {listed(unknown)}.", f"Use one of {listed(READERS)}.")
