@@ -11,6 +11,9 @@ COLUMNS = 250_000
 CELLS = 2_000_000_000
 WORKSHEET_CELLS = 50_000_000  # up to the last filled row and column; each takes memory, filled or not
 XML_DEPTH = 256
+# For a library that may hang on a damaged file: about a hundred times what a sound one takes.
+LOAD_SECONDS = 120
+LOAD_SECONDS_PER_MIB = 5
 # A compressed file may always expand to the allowance; beyond it, to this multiple of the bytes read.
 EXPANSION_ALLOWANCE = 64 * MIB
 EXPANSION_RATIO = 200

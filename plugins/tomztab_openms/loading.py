@@ -1,7 +1,7 @@
 """Getting a map's content, with its numbers as they were meant.
 
-pyOpenMS loads a file in a process of its own, because it can crash on a damaged one, prints from C++ and cannot be
-interrupted.
+pyOpenMS loads a file in a process of its own, because it can crash or hang on a damaged one, prints from C++ and
+cannot be interrupted.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pyarrow as pa
 
-from tomztab.plugin import Peek, Place, Request, TomztabError
+from tomztab.plugin import Peek, Place, Request, TomztabError, limits
 from tomztab_openms import extraction
 from tomztab_openms.extraction import Content
 from tomztab_openms.kinds import root_of
@@ -46,6 +46,9 @@ def load_file(request: Request) -> Content:
             dropped = stage(request, peek, copy)
             stated = screen(copy, root, peek.name)
             content = _load(copy, root, request)
+    except subprocess.TimeoutExpired as error:
+        message = f"pyOpenMS has not loaded the file after {error.timeout:.0f} seconds, so it is probably damaged."
+        raise TomztabError("limit-exceeded", message, WRITE_AGAIN, Place(peek.name)) from None
     except OSError as error:
         message = f"Cannot work on a temporary copy of the file: {error.strerror}."
         remedy = "Make room in the folder for temporary files, or name another in the variable TMPDIR."
@@ -67,6 +70,7 @@ def _load(copy: Path, root: str, request: Request) -> Content:
         env=os.environ | {"PYTHONPATH": search_path},
         stdin=subprocess.DEVNULL,
         capture_output=True,
+        timeout=limits.LOAD_SECONDS + limits.LOAD_SECONDS_PER_MIB * copy.stat().st_size / limits.MIB,
         check=False,
     )
     if done.returncode == 0:

@@ -54,6 +54,7 @@ _CONSENSUS_PARTS = re.compile(
         _attribute(b"id", rb"(?P<map>\d{1,9})"),
     )
 )
+_SEARCH_RUN = re.compile(rb"<IdentificationRun%b" % _attribute(b"id", rb"""([^<"']*+)"""))
 _NEEDS = {
     b"<feature": "A <feature> needs an id, and must start with its two positions and its intensity.",
     b"<position": "A <position> stands where none belongs.",
@@ -79,6 +80,7 @@ def screen(copy: Path, root: str, name: str) -> Stated:
         document.check_depth()
         try:
             document.check_root(root)
+            document.check_search_runs()
             return document.features() if root == "featureMap" else document.elements()
         except TomztabError:
             text.flush()
@@ -134,6 +136,15 @@ class _Document:
         if not whole:
             message = f"The file is not one <{root}> element with content."
             raise TomztabError("bad-xml", message, WRITE_AGAIN, Place(self.name))
+
+    def check_search_runs(self) -> None:
+        """pyOpenMS never returns from a file in which two have one id."""
+        seen = set()
+        for found in _SEARCH_RUN.finditer(self.text):
+            if found[1] in seen:
+                message = "Two <IdentificationRun> elements have the same id."
+                raise TomztabError("bad-xml", message, WRITE_AGAIN, self._place(found.start()))
+            seen.add(found[1])
 
     def features(self) -> Stated:
         if bad := _NO_NUMBER.search(self.text):

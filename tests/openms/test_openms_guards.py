@@ -51,6 +51,7 @@ def test_the_root_element_chooses_the_loader_whatever_the_name():
         (SOUND.replace("<charge>", "<intensity>3</intensity><charge>"), "repeated or misplaced"),
         (SOUND.replace('value="1.0"', 'value="one"'), "Could not convert"),
         (SOUND.replace("</charge>", "</charg>"), "line 18: The XML is damaged: mismatched tag"),
+        (feature_map([feature(1)], search_run() * 2), "Two <IdentificationRun> elements have the same id"),
         (SOUND[:-400], "cut off"),
         (gzip.compress(SOUND.encode())[:-40], "cut off"),
         (feature_map([]), "no features"),
@@ -93,6 +94,12 @@ def test_gzip_expansion_is_limited():
 def test_a_crash_of_the_library_is_a_clean_error(monkeypatch):
     stand_in_library(monkeypatch, "import os, signal; os.kill(os.getpid(), signal.SIGTERM)")
     assert "pyOpenMS cannot load the file: it ended with code" in refused(SOUND)
+
+
+def test_a_library_that_hangs_is_stopped(monkeypatch):
+    stand_in_library(monkeypatch, "import threading; threading.Event().wait()")
+    monkeypatch.setattr(limits, "LOAD_SECONDS", 0.2)
+    assert "pyOpenMS has not loaded the file" in refused(SOUND)
 
 
 def test_a_library_that_is_missing_or_does_not_load_is_named(monkeypatch):
