@@ -40,8 +40,10 @@ def identity_candidates(table: Table) -> Iterator[pd.DataFrame]:
         own = {to: table.find(name) for name, to in _PROPERTIES.items() if name != "id" or "row id" in table}
         columns |= {to: table.text(position) for to, position in own.items()}
     texts = pd.DataFrame(columns).dropna(how="all").fillna("")
-    cells_of_rows = zip(texts.index, texts.to_dict("records"), strict=True)
-    yield pd.DataFrame([{"feature": row, **found} for row, cells in cells_of_rows for found in _of_row(cells)])
+    rows = zip(texts.index.tolist(), texts.to_numpy().tolist(), strict=True)
+    yield pd.DataFrame(
+        [{"feature": row, **found} for row, cells in rows for found in _of_row(dict(zip(columns, cells, strict=True)))]
+    )
 
 
 def candidate_named(text: str) -> dict[str, Any] | None:
@@ -55,12 +57,12 @@ def candidate_named(text: str) -> dict[str, Any] | None:
     return {"name": text, **UNKNOWN.columns()}
 
 
-def _of_row(cells: dict[Any, str]) -> Iterator[dict[str, Any]]:
+def _of_row(cells: dict[str, str]) -> Iterator[dict[str, Any]]:
     properties = _properties(cells["details"]) | {to: cells[to] for to in _PROPERTIES.values() if cells.get(to)}
     main = cells["main"] or properties.get("name", "")
     properties.pop("name", None)
     # The main identity is known whole, so a semicolon inside it is never split.
-    others = _BETWEEN_IDENTITIES.split(re.sub(rf"(?:^|;){re.escape(main)}(?=;|$)", "", cells["all"], count=1))
+    others = _BETWEEN_IDENTITIES.split(f";{cells['all']};".replace(f";{main};", ";", 1))
     texts = dict.fromkeys(text.strip() for text in (main, *others))
     found = [(text, candidate) for text in texts if (candidate := candidate_named(text))]
     for rank, (text, candidate) in enumerate(found, 1):

@@ -6,7 +6,8 @@ _ODD_VALUES = (
     *(b"", b" ", b"null", b"NaN", b"inf", b"-1", b"0", b"-0", b"1e999", b"1e-999", b"1e308", b"0.5", b"1,5", b"9" * 25),
     *(b'"', b"'", b"|", b"||", b"[", b"]", b"[,,,]", b"[MS, MS:1, x, ]", b":", b"=1", b"\\", b"%", b"&", b"<"),
     *(b"ms_run[99]", b"assay[0]", b"[M+H]-", b"[M+999H]999+", b"C" * 300, b"\t", b"\n", b",", b";", b"\0", b"\xff"),
-    *("\u00b2\u0663\u2028\U0001f9ea".encode(), "\u0663".encode(), b"file://", b"scan=" + b"9" * 30, b"true", b"{", b"*a"),
+    *("\u00b2\u0663\u2028\U0001f9ea".encode(), "\u0663".encode(), b"file://", b"scan=" + b"9" * 30, b"true"),
+    *(b"{", b"*a"),
 )  # fmt: skip
 _TOKENS = (rb"[^\t,\n]+", rb"[\w.+-]+", rb"\d+", rb'(?<=")[^"<>=\n]*(?=")')
 

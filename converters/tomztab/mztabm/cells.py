@@ -16,7 +16,6 @@ from tomztab.model.columns import NUMBER, PARAM, Floats, factorized, is_not_calc
 NULL = "null"
 # A spreadsheet runs text with such a start as a formula, unless an apostrophe precedes it.
 FORMULA = r"^'*[=@+-]"
-_COMMA_TO_TAB = bytes.maketrans(b",", b"\t")
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _HARMLESS = rf"^(?:[+-]|{_NUMBER}(?: ?[|;, ] ?{_NUMBER})*)$"
 
@@ -34,8 +33,7 @@ def format_rows(block: Floats) -> list[bytes]:
         return [b""] * len(block)
     block = np.ascontiguousarray(block)
     # orjson writes the shortest round-trip digits several times faster than anything in numpy or Arrow.
-    text = orjson.dumps(block, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2]
-    rows = [row.removesuffix(b".0") for row in text.replace(b".0,", b",").translate(_COMMA_TO_TAB).split(b"]\t[")]
+    rows = _json_as_rows(orjson.dumps(block, option=orjson.OPT_SERIALIZE_NUMPY))
     magnitudes = np.abs(block)
     unusual = (magnitudes >= 1e15) | ((magnitudes < 1e-4) & (magnitudes > 0)) | is_not_calculable(block)
     for row in np.flatnonzero(unusual.any(axis=1)):
@@ -44,6 +42,18 @@ def format_rows(block: Floats) -> list[bytes]:
             cells[column] = format_number(block[row, column]).encode()
         rows[row] = b"\t".join(cells)
     return rows
+
+
+def _json_as_rows(matrix: bytes) -> list[bytes]:
+    """`[[1.0,2.5],[3.0,null]]` as rows with tabs and without `.0`. `bytes.replace` takes three times as long."""
+    text = np.frombuffer(matrix, np.uint8)[2:-1]
+    commas = text == ord(",")
+    ends_whole = (text[:-2] == ord(".")) & (text[1:-1] == ord("0")) & (commas[2:] | (text[2:] == ord("]")))
+    kept = np.ones(len(text), dtype=bool)
+    kept[:-2] = ~ends_whole
+    kept[1:-1] &= ~ends_whole
+    with_tabs = text - commas.view(np.uint8) * np.uint8(ord(",") - ord("\t"))
+    return with_tabs[kept][:-1].tobytes().split(b"]\t[")
 
 
 def format_numbers(values: Floats) -> pa.Array:

@@ -20,6 +20,7 @@ from tomztab.tabular.peek import Layout
 from tomztab.tabular.records import RecordReader
 
 _BLOCK_BYTES = 16 * limits.MIB
+_PIECE_BYTES = limits.MIB
 
 
 @dataclass
@@ -42,12 +43,16 @@ def read_cells(path: Path, layout: Layout, wanted: Sequence[int], encoding: str 
     for block in _blocks(_records(path, layout, encoding, notices), numbers):
         if len(numbers) * len(names) > limits.CELLS:
             raise limits.exceeded(f"more than {limits.CELLS:,} cells", Place(path.name, numbers[-1]))
+        # Arrow walks a piece once for each column, which is twice as fast while the piece fits the processor's cache.
+        piece = max(_PIECE_BYTES, 2 * max(map(len, block)))
         parsed = pyarrow.csv.read_csv(
-            pa.BufferReader(block),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
-            pyarrow.csv.ParseOptions(delimiter=layout.separator, newlines_in_values=True),
+            pa.BufferReader(b"\n".join([*block, b""])),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=piece),
+            pyarrow.csv.ParseOptions(
+                delimiter=layout.separator, newlines_in_values=any(b"\n" in record for record in block)
+            ),
             text_only,
-        )
+        ).combine_chunks()
         for position, column in zip(wanted, parsed.columns, strict=False):
             chunks[position] += column.chunks
     columns = {position: pa.chunked_array(parts, pa.string()) for position, parts in chunks.items()}
@@ -68,8 +73,8 @@ def _records(path: Path, layout: Layout, encoding: str | None, notices: Notices)
     notices.info("repeated-header", "Rows that repeat the header were skipped.", count=len(places), places=places)
 
 
-def _blocks(records: Iterator[tuple[int, bytes]], numbers: list[int]) -> Iterator[bytes]:
-    """The records joined into blocks; their line numbers are added to `numbers`."""
+def _blocks(records: Iterator[tuple[int, bytes]], numbers: list[int]) -> Iterator[list[bytes]]:
+    """The records in blocks; their line numbers are added to `numbers`."""
     block: list[bytes] = []
     size = 0
     for number, record in records:
@@ -77,7 +82,7 @@ def _blocks(records: Iterator[tuple[int, bytes]], numbers: list[int]) -> Iterato
         block.append(record)
         size += len(record)
         if size > _BLOCK_BYTES:
-            yield b"\n".join([*block, b""])
+            yield block
             block, size = [], 0
     if block:
-        yield b"\n".join([*block, b""])
+        yield block
