@@ -75,8 +75,8 @@ def msdial(path: Path, rows: int, samples: int) -> None:
         "Batch ID": ["1"] * samples,
     }
     with path.open("w", newline="") as file:
-        for label, cells in above.items():
-            file.write("\t" * (len(names) - 1) + "\t".join([label, *cells]) + "\n")
+        for label, values in above.items():
+            file.write("\t" * (len(names) - 1) + "\t".join([label, *values]) + "\n")
         file.write("\t".join([*names, *run_names(samples)]) + "\n")
         for each in features(rows):
             cells = _msdial_cells(each)

@@ -126,9 +126,10 @@ def factorized(column: pd.Series[Any]) -> tuple[Integers, list[Any]]:
         return np.asarray(codes, dtype=np.int64), distinct.tolist()
     # Hashing a Param is slow, and a column repeats a few objects: so first by identity.
     cells = column.to_numpy()
-    _, first, objects = np.unique(np.fromiter(map(id, cells), np.int64, len(cells)), True, True)
-    codes, distinct = pd.factorize(cells[np.sort(first)])
-    return np.asarray(codes[np.argsort(np.argsort(first))][objects], dtype=np.int64), distinct.tolist()
+    identities = np.fromiter(map(id, cells), np.int64, len(cells))
+    _, first, objects = np.unique(identities, return_index=True, return_inverse=True)
+    codes, params = pd.factorize(cells[np.sort(first)])
+    return np.asarray(codes[np.argsort(np.argsort(first))][objects], dtype=np.int64), params.tolist()
 
 
 def to_arrow(column: pd.Series[Any]) -> pa.Array:

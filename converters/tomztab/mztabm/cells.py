@@ -53,7 +53,7 @@ def _json_as_rows(matrix: bytes) -> list[bytes]:
     kept[:-2] = ~ends_whole
     kept[1:-1] &= ~ends_whole
     with_tabs = text - commas.view(np.uint8) * np.uint8(ord(",") - ord("\t"))
-    return with_tabs[kept][:-1].tobytes().split(b"]\t[")
+    return bytes(with_tabs[kept][:-1]).split(b"]\t[")
 
 
 def format_numbers(values: Floats) -> pa.Array:

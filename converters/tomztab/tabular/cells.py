@@ -21,6 +21,7 @@ from tomztab.tabular.records import RecordReader
 
 _BLOCK_BYTES = 16 * limits.MIB
 _PIECE_BYTES = limits.MIB
+_FEWEST_ROWS_IN_A_CHUNK = 200  # or a wide table's chunks outweigh their cells
 
 
 @dataclass
@@ -52,7 +53,9 @@ def read_cells(path: Path, layout: Layout, wanted: Sequence[int], encoding: str 
                 delimiter=layout.separator, newlines_in_values=any(b"\n" in record for record in block)
             ),
             text_only,
-        ).combine_chunks()
+        )
+        if len(block) < _FEWEST_ROWS_IN_A_CHUNK * parsed.column(0).num_chunks:
+            parsed = parsed.combine_chunks()
         for position, column in zip(wanted, parsed.columns, strict=False):
             chunks[position] += column.chunks
     columns = {position: pa.chunked_array(parts, pa.string()) for position, parts in chunks.items()}
