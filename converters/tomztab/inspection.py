@@ -15,7 +15,7 @@ from tomztab.model.polarity import NAMES, feature_signs, run_signs
 from tomztab.options import Options
 from tomztab.outputs import Outputs, check_destinations
 from tomztab.reading import read_input
-from tomztab.spectra import describe_spectra, is_spectra_file
+from tomztab.spectra import Linking, describe_spectra, is_spectra_file
 from tomztab.tabular.peek import Peek
 
 # Notices that an option settles, by code.
@@ -69,7 +69,7 @@ def _look(path: Path, options: Options) -> Conversion | dict[str, Any]:
 
 def _of_result(conversion: Conversion) -> dict[str, Any]:
     study = conversion.study
-    metadata = study.metadata
+    metadata, links = study.metadata, Linking().counts(study)
     signs = sorted({sign for run in metadata.runs for sign in run_signs(run)}, reverse=True)
     return {
         "kind": "result",
@@ -77,7 +77,7 @@ def _of_result(conversion: Conversion) -> dict[str, Any]:
         "source": conversion.source,
         **({"mztab_version": metadata.version, "id": metadata.id} if conversion.source == "mztabm" else {}),
         "software": [f"{each.term.name} {each.term.value}".strip() for each in metadata.software if each.term],
-        "counts": conversion.counts() | {"links": int(names_spectrum(study.links).sum())},
+        "counts": conversion.counts() | {"links": links["stored"] + links["inferred"]},
         "polarity": "mixed" if len(signs) > 1 else NAMES[signs[0]] if signs else "unknown",
         "quantity": unit.name if (unit := metadata.feature_unit or metadata.molecule_unit) else None,
         "assays": [assay.name for assay in metadata.assays],

@@ -28,8 +28,8 @@ _SIGNS = {
     "charge": (r"^(?:charge|z)$",),
 }
 _NO_SAMPLE = re.compile(
-    r"\b(?:m ?z|mzm..|rt|rtm..|retention|mass|mw|ppm|charge|score|ccs|id|index|npeaks|fold|p ?val(?:ue)?|rsd|cv"
-    r"|mean|average|median|width|error)\b"
+    r"\b(?:m ?z|mzm(?:ed|in|ax)|rt|rtm..|retention|mass|mw|ppm|charge|score|ccs|id|index|npeaks|fold|p ?val(?:ue)?"
+    r"|rsd|cv|mean|average|median|width|error)\b"
 )
 _ABUNDANCE = re.compile(r"\b(?:area|height|intensity|abundance)\b")
 
@@ -74,7 +74,7 @@ def table_advice(peek: Peek, layout: Layout) -> str:
     command = " ".join(map(_quoted, [*words, "-o", "study.mztab"]))
     return (
         f"If it is a feature table, the source 'table' reads it. These are guesses, so check them first: "
-        f"{', '.join(guessed)}.\n  {command}\n"
+        f"{', '.join(guessed)}.\n  {command}"
     )
 
 

@@ -13,23 +13,26 @@ from tomztab_mzmine.blocks import block_candidates
 from tomztab_mzmine.candidates import joined, split_scores
 from tomztab_mzmine.companion import add_companion
 from tomztab_mzmine.identities import identity_candidates
-from tomztab_mzmine.samples import Quantity, Samples, find_samples
+from tomztab_mzmine.samples import Quantity, Samples, find_samples, warn_of_lookalikes
+from tomztab_mzmine.spelling import find, spellings
 
 Floats = npt.NDArray[np.float64]
 
+_LEGACY_SIGNS = set(spellings("row m/z", "row retention time"))
+_UNKNOWN_ION = r"^\[.*\?.*\](\d?)([+-])$"
 _PEAK_KINDS = {"mz": "mz", "rt": "rt", "rt_start": "rt_range:min", "rt_end": "rt_range:max", "fwhm": "fwhm"}
 _MOBILITY_COLUMNS = {"ms": terms.DRIFT_TIME, "vs/cm^2": terms.INVERSE_MOBILITY, "1/k0": terms.INVERSE_MOBILITY}
 
 
 def is_header(keys: list[str]) -> bool:
-    if {"row m/z", "row retention time"} & {*keys} or {"mz", "rt_range:min"} <= {*keys}:
+    if _LEGACY_SIGNS & {*keys} or {"mz", "rt_range:min"} <= {*keys}:
         return True
     return any(key.startswith("datafile:") for key in keys)
 
 
 def read(request: Request, software: Param) -> Study:
     table = request.open_table(is_header)
-    mz = table.find("row m/z", "mz")
+    mz = find(table, "row m/z", "mz")
     if mz is None:
         remedy = "Export it from MZmine again, with 'row m/z' among the common elements."
         raise TomztabError("missing-column", "The table has no m/z column.", remedy, table.place())
@@ -39,10 +42,10 @@ def read(request: Request, software: Param) -> Study:
     abundances = table.matrix(samples.columns(samples.measure), to="abundance_assay[{}]")
     per_sample = _PerSample(table, samples, request, abundances)
     features: dict[str, Any] = {
-        "id": table.text(table.find("row id", "id"), to=terms.SOURCE_ID),
+        "id": table.text(find(table, "row id", "id"), to=terms.SOURCE_ID),
         "mz": table.numbers(mz, to="exp_mass_to_charge"),
         "rt": request.seconds(
-            table.numbers(table.find("row retention time", "rt"), to="retention_time_in_seconds"), "minutes"
+            table.numbers(find(table, "row retention time", "rt"), to="retention_time_in_seconds"), "minutes"
         ),
         "rt_start": per_sample.bound("rt_range:min", "retention_time_in_seconds_start", np.fmin),
         "rt_end": per_sample.bound("rt_range:max", "retention_time_in_seconds_end", np.fmax),
@@ -51,6 +54,7 @@ def read(request: Request, software: Param) -> Study:
         **_ion_identities(table),
         **_mobilities(table),
     }
+    features["charge"] = _with_charges_of_unknown_ions(features["charge"], features["adduct"])
     quantity = _stated_measure(table, samples, request) or samples.quantity
     _warn_of_compounds(table, request)
     names = [sample.name for sample in samples.each]
@@ -59,6 +63,7 @@ def read(request: Request, software: Param) -> Study:
     annotations, scores = split_scores(candidates)
     peaks = per_sample.peaks() if request.wants_peaks else None
     further = per_sample.carried() if request.options.per_sample_columns else {}
+    warn_of_lookalikes(table, samples, request)
     return build_study(
         request,
         software=software,
@@ -143,18 +148,25 @@ def _polarities(table: Table) -> dict[str, pd.Series[str]]:
 
 
 def _ion_identities(table: Table) -> dict[str, pd.Series[str]]:
-    adduct = table.find("best ion", "ion_identities:ion_identities")
-    network = table.find("annotation network number", "ion_identities:iin_id")
+    adduct = find(table, "best ion", "ion_identities:ion_identities")
+    network = find(table, "annotation network number", "ion_identities:iin_id")
     if network is None and adduct is not None and table.is_numeric(adduct):
         adduct, network = None, adduct  # without its support columns, `best ion` holds the network's number
     groups = table.text(network, to="SMF_ID_REFS").str.replace(r"[.,]0+$", "", regex=True)
     return {"adduct": table.text(adduct, to="adduct_ion"), "group": groups}
 
 
+def _with_charges_of_unknown_ions(charges: Floats, adducts: pd.Series[str]) -> Floats:
+    """`[M+?]2+` is no adduct, yet it states a charge."""
+    unknown = adducts[adducts.str.match(_UNKNOWN_ION)]
+    stated = unknown.str.replace(_UNKNOWN_ION, r"\2\1", regex=True).replace({"+": "1", "-": "-1"}).map(int)
+    return np.where(np.nan_to_num(charges) == 0, stated.reindex(adducts.index).to_numpy(np.float64), charges)
+
+
 def _mobilities(table: Table) -> dict[str, pd.Series[str]]:
     columns: dict[str, pd.Series[str]] = {}
-    mobility, ccs = table.find("row ion mobility", "ion_mobility"), table.find("row ccs", "ccs")
-    units = table.text(table.find("row ion mobility unit", "ion_mobility_unit")).dropna().str.lower().unique()
+    mobility, ccs = find(table, "row ion mobility", "ion_mobility"), find(table, "row ccs", "ccs")
+    units = table.text(find(table, "row ion mobility unit", "ion_mobility_unit")).dropna().str.lower().unique()
     if mobility is not None and len(units) == 1 and units[0] in _MOBILITY_COLUMNS:
         columns[_MOBILITY_COLUMNS[units[0]]] = table.carry(mobility, _MOBILITY_COLUMNS[units[0]])
     if ccs is not None:

@@ -11,11 +11,12 @@ import pandas as pd
 
 from tomztab.plugin import Param, Table, parse_adduct
 from tomztab_mzmine.candidates import DATABASE, LIBRARY, SCORE, UNKNOWN, method_named
+from tomztab_mzmine.spelling import find
 
 _LIBRARY_MATCH = re.compile(r"(.+) \((0\.\d{3}|1\.000)\)")
 _DATABASE_MATCH = re.compile(r"(.+): ([^\s:]+): (\d\.\d+)")
 # MZmine 2 also keeps relations between rows as identities.
-_NO_COMPOUND = re.compile(r"(?i).*\b(?:adduct|fragment|complex) of \d.*|.* identified by n=.*|unknown|no match")
+_NO_COMPOUND = re.compile(r"(?i).*\b(?:adduct|fragment|complex) of \d.*|.* in?dentified by n=.*|unknown|no match")
 # In lipid names a semicolon leads the oxygens, as in `Cer 13:6;2O/20:4;O`.
 _BETWEEN_IDENTITIES = re.compile(r";(?!\(?\d*(?:O\d*|OH|oxo|COOH|Ep)\b)")
 _PROPERTIES = {
@@ -30,10 +31,10 @@ _PROPERTY = re.compile(r"(?:^|[;\n])\s*([A-Za-z][A-Za-z /-]*): ")
 
 def identity_candidates(table: Table) -> Iterator[pd.DataFrame]:
     """The columns are carried as well, since they hold more than can be told apart safely."""
-    details = table.find("row identity (main id + details)", "all identity elements")
+    details = find(table, "row identity (main id + details)", "all identity elements")
     columns = {
-        "main": table.text(table.find("row identity (main id)")),
-        "all": table.text(table.find("row identity (all ids)")),
+        "main": table.text(find(table, "row identity (main id)", "row identity")),
+        "all": table.text(find(table, "row identity (all ids)")),
         "details": table.text(details),
     }
     if "identification method" in table:  # up to 2.28 each property may have a column

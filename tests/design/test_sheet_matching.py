@@ -17,6 +17,11 @@ def test_names_match_without_folder_extension_and_case(arguments, groups, name):
     assert groups(file) == {"y": [1], "x": [2]}
 
 
+def test_names_copied_from_the_header_of_the_table_match(arguments, groups):
+    rows = [("b.mzML Peak area", "y"), ("a Peak height", "x")]
+    assert groups(convert(*arguments(["a.mzML", "b.mzML"], HEADER, *rows))) == {"x": [1], "y": [2]}
+
+
 def test_composed_and_decomposed_accents_match(arguments, groups):
     assert groups(convert(*arguments(["se\u0301rum.mzML"], HEADER, ("s\xe9rum", "x")))) == {"x": [1]}
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 import multiprocessing
 import signal
 import sys
-import threading
 import time
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Generator, Sequence
+from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any
 
 from tomztab.batch.outcome import Outcome, failed
 from tomztab.batch.task import Task, perform
 from tomztab.diagnostics import TomztabError
+from tomztab.interrupts import deaf_to_interrupts
 
 _SECONDS_TO_UNWIND = 5
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -54,7 +54,7 @@ class _Worker:
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs,))
         self.task: Task | None = None
-        with _deaf_to_interrupts():
+        with deaf_to_interrupts():
             self.process.start()
         theirs.close()
 
@@ -77,7 +77,7 @@ class _Worker:
 
 
 def _stop(workers: Sequence[_Worker]) -> None:
-    with _deaf_to_interrupts():
+    with deaf_to_interrupts():
         for worker in workers:
             worker.pipe.close()
             # On Windows this would kill at once; there, Ctrl-C has reached the worker by itself.
@@ -88,19 +88,6 @@ def _stop(workers: Sequence[_Worker]) -> None:
             worker.process.join(max(0, deadline - time.monotonic()))
             worker.process.kill()
             worker.process.join()
-
-
-@contextmanager
-def _deaf_to_interrupts() -> Iterator[None]:
-    """A process that starts in here inherits the deafness, so Ctrl-C cannot break its imports with a traceback."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def _serve(pipe: Any) -> None:

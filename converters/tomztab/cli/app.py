@@ -15,7 +15,7 @@ from typing import Annotated, Any
 import typer
 
 from tomztab._version import __version__
-from tomztab.cli import commands
+from tomztab.cli import commands, flags
 from tomztab.cli.terminal import say, show_notices
 from tomztab.diagnostics import TomztabError, UsageError
 
@@ -54,9 +54,9 @@ def _show_version(asked: bool) -> None:
 
 def _options_of_all(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+        bool, typer.Option("--version", metavar="", callback=_show_version, is_eager=True, help="Print the version.")
     ] = False,
-    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
+    debug: Annotated[bool, flags.switch("--debug", "Show the traceback of an error.")] = False,
 ) -> None:
     """Convert metabolomics results to mzTab-M with checked spectrum links.
 

@@ -6,13 +6,22 @@ from typing import Annotated, Literal
 
 import typer
 
-from tomztab.diagnostics import UsageError
+from tomztab.diagnostics import Place, UsageError
 
 INPUT, SPECTRA, DESIGN, OUTPUT, RUNNING = "Reading the input", "Spectra", "Study design", "Output", "Running"
+_DATA_EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".featurexml", ".consensusxml", ".mzml", ".mzxml", ".mgf")
+
+
+def switch(names: str, help: str, panel: str | None = None) -> object:
+    """Without a metavar, the help would show `<bool>` as if the flag took a value."""
+    return typer.Option(*names.split(), metavar="", help=help, rich_help_panel=panel)
+
 
 From = Annotated[
     str | None,
-    typer.Option("--from", metavar="NAME", help="The source, if detection is wrong.", rich_help_panel=INPUT),
+    typer.Option(
+        "--from", metavar="NAME", help="The source, such as table, in place of detection.", rich_help_panel=INPUT
+    ),
 ]
 SourceOptions = Annotated[
     list[str] | None,
@@ -26,7 +35,7 @@ SourceOptions = Annotated[
 ]
 RtUnit = Annotated[
     Literal["seconds", "minutes"] | None,
-    typer.Option(help="The unit of the input's retention times.", rich_help_panel=INPUT),
+    typer.Option(help="The unit of the input's retention times, if not its format's own.", rich_help_panel=INPUT),
 ]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The code page of text that is not Unicode.", rich_help_panel=INPUT)
@@ -64,9 +73,9 @@ RtWindow = Annotated[
     ),
 ]
 Jobs = Annotated[int, typer.Option("--jobs", "-j", metavar="N", min=1, help="Cores to use.", rich_help_panel=RUNNING)]
-Strict = Annotated[bool, typer.Option("--strict", help="Fail on warnings.", rich_help_panel=RUNNING)]
-Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show only warnings and errors.", rich_help_panel=RUNNING)]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Strict = Annotated[bool, switch("--strict", "Fail on warnings.", RUNNING)]
+Quiet = Annotated[bool, switch("--quiet -q", "Show only warnings and errors.", RUNNING)]
+AsJson = Annotated[bool, switch("--json", "Print JSON.")]
 
 
 def pairs(flag: str, given: Iterable[str] | None) -> dict[str, str]:
@@ -79,6 +88,19 @@ def pairs(flag: str, given: Iterable[str] | None) -> dict[str, str]:
         if found.setdefault(name, value) != value:
             raise UsageError("bad-option", f"{flag} sets '{name}' twice.", "Give each name once.")
     return found
+
+
+def refuse_swapped(output: Path | None, example: str) -> None:
+    """With the input and the output swapped, `-o` would replace a user's data."""
+    if output is None or not output.name.lower().removesuffix(".gz").endswith(_DATA_EXTENSIONS):
+        return
+    if output.is_file() and output.stat().st_size:
+        from tomztab.tabular.peek import Peek
+
+        if "mzTab-version" not in Peek(output).text:
+            message = "-o names a file that exists and looks like an input, which would be lost."
+            remedy = f"-o is the file to write, as in: {example}. To replace this one, delete it first."
+            raise UsageError("output-is-input", message, remedy, Place(str(output)))
 
 
 def run_paths(given: Iterable[str] | None) -> dict[str, Path]:

@@ -10,7 +10,7 @@ from tomztab.design.facts import gather_facts
 from tomztab.design.joining import Joined
 from tomztab.design.matching import Injection
 from tomztab.design.roles import KEY_ROLES
-from tomztab.design.sheet import has_key_column, read_sheet
+from tomztab.design.sheet import has_key_column, is_metadata_file, read_sheet
 from tomztab.diagnostics import Notices
 from tomztab.model.metadata import Metadata
 from tomztab.options import Options
@@ -19,7 +19,7 @@ from tomztab.tabular.peek import Peek
 
 def describe_sheet(path: Path, options: Options) -> dict[str, Any] | None:
     """None if the file has no column of file or sample names. Ask the sources first: a long table has one too."""
-    if not Peek(path, encoding=options.encoding).header(has_key_column):
+    if is_metadata_file(path) or not Peek(path, encoding=options.encoding).header(has_key_column):
         return None
     sheet = read_sheet(path, options, Notices())
     key = next((column for role in KEY_ROLES for column in sheet.with_role(role)), None)

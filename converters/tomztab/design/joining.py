@@ -63,7 +63,10 @@ def _no_match(sheet: Sheet, keys: list[SheetColumn], injections: list[Injection]
     message = (
         f"No row of the sample sheet matches an assay. It names {names or 'none'}; the input has {listed(assays)}."
     )
-    remedy = "Give the sheet of this study, with a 'filename' column; `tomztab inspect --write-samples` starts one."
+    remedy = (
+        "Give the sheet of this study, with a row for each file and a column 'filename'; "
+        "`tomztab inspect INPUT --write-samples FILE` starts one."
+    )
     if sheet.kind == "ISA-Tab study file":
         remedy = "Give the assay file (a_*.txt) too, with a second --samples."
     return TomztabError("sheet-unmatched", message, remedy, Place(sheet.name, column=keys[0].header if keys else None))

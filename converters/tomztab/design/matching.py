@@ -14,6 +14,7 @@ from tomztab.model.metadata import Metadata
 
 _MOST_LISTED = 20
 _PIPELINE_PREFIXES = re.compile(r"^(?:(?:aligned|pcpeak|pcfeature)_)+")  # added by UmetaFlow's steps
+_COLUMN_SUFFIX = re.compile(r"(?i) peak (?:area|height)$")  # of names that were copied from MZmine's header
 
 
 @dataclass
@@ -59,7 +60,7 @@ _FROM_EXACT_TO_LOOSE: tuple[Callable[[str], str], ...] = (
     lambda name: _with_parent(name).removesuffix(file_name(name)) + run_stem(name),
     run_stem,
     loosely,
-    lambda name: _PIPELINE_PREFIXES.sub("", loosely(name)),
+    lambda name: _PIPELINE_PREFIXES.sub("", loosely(_COLUMN_SUFFIX.sub("", name))),
 )
 
 _Alias = Callable[[Injection], tuple[str, Hashable]]

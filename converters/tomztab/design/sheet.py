@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tomztab.design.roles import KEY_ROLES, Claim, Meaning, Role, folded, meaning_of
-from tomztab.diagnostics import Notices, Place, TomztabError
+from tomztab.diagnostics import Notices, Place, TomztabError, UsageError
 from tomztab.options import Options
 from tomztab.tabular.peek import HeaderSign, Peek
 from tomztab.tabular.table import Table, open_table
@@ -55,7 +55,14 @@ def has_key_column(names: list[str]) -> bool:
     return sum(map(bool, names)) > 1 and any(meaning_of(name).role in KEY_ROLES for name in names)
 
 
+def is_metadata_file(path: Path) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith((".yaml", ".yml"))
+
+
 def read_sheet(path: Path, options: Options, notices: Notices) -> Sheet:
+    if is_metadata_file(path):
+        message = "By its name this is a metadata file, and no sample sheet."
+        raise UsageError("bad-option", message, "Give it with --metadata.", Place(path.name))
     table = _open(path, options, notices)
     headers, lines = list(table.names), table.lines.tolist()
     columns = [table.text(position, missing=("",)).fillna("").tolist() for position in range(len(headers))]

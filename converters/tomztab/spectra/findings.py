@@ -16,8 +16,10 @@ from tomztab.model.polarity import NAMES
 from tomztab.model.study import Study
 from tomztab.spectra.checking import Verdict
 from tomztab.spectra.link_rows import feature_rows
+from tomztab.spectra.pairing import exported_runs
 
 _CHECK_PAIRING = "Check that each run has its own file (--run NAME=PATH), the one that was analysed"
+_CHECK_EXPORT = "Check that the MGF and the table were exported from one feature list"
 # Code, message, what was found in the first case, and remedy.
 _FINDINGS = {
     Verdict.MISSING: ("link-missing", "Links name spectra that their run does not have", "is not there", ""),
@@ -62,6 +64,7 @@ def with_verdicts(links: pd.DataFrame, judged: Iterable[pd.DataFrame]) -> pd.Dat
 
 def findings(study: Study, links: pd.DataFrame) -> Iterator[Notice]:
     """A notice for each kind of fault among links `with_verdicts`: an error, or a warning if the link stands."""
+    exports = exported_runs(study.metadata)
     for verdict, (code, message, found, remedy) in _FINDINGS.items():
         faulty = links[links["verdict"] == verdict]
         if not len(faulty):
@@ -75,7 +78,7 @@ def findings(study: Study, links: pd.DataFrame) -> Iterator[Notice]:
             code,
             "warning" if verdict is Verdict.DRIFTED else "error",
             f"{message}: '{reference}' of {_owner(study, faulty)} {detail}.",
-            f"{_CHECK_PAIRING}{remedy}.",
+            f"{_CHECK_EXPORT if faulty['run'].isin(exports).all() else _CHECK_PAIRING}{remedy}.",
             len(distinct),
             [Place(file_name(study.metadata.runs[run].location)) for run in faulty["run"].unique()[:10]],
         )

@@ -50,6 +50,7 @@ class Inference:
             self._is_precursor = (study.features[_MZ_IS_FRAGMENT] != "true").to_numpy()
         self._untimed = np.zeros(len(study.features), dtype=bool)
         self._found, self._used_window = 0, False
+        self._fruitless: list[Place] = []
 
     def links_in(self, run: int, index: RunIndex, headers: pd.DataFrame) -> pd.DataFrame:
         place, ions, signs = Place(index.facts.file_name), self._ions.in_run(run), self._ions.signs
@@ -71,14 +72,20 @@ class Inference:
         self._found += len(features)
         self._used_window |= not (ions.start < ions.end)[features].all()
         if len(rows) and not len(features):
-            message = "The run has MS2 spectra, but none fits a feature."
-            remedy = "Check that it is the run of this table, and --rt-unit, --polarity and --mz-tolerance."
-            self._notices.info("nothing-inferred", message, remedy=remedy, places=[place])
+            self._fruitless.append(place)
         columns = {"spectrum": spectra["id"].array.take(found), "run": run, "origin": INFERRED, "status": CHECKED}
         errors = ppm_error(precursors[found], ions.mz[features])
         return feature_links(self._study, features, **columns, precursor_error_ppm=errors)
 
     def report(self) -> None:
+        # A blank may fit nothing; if no run fits, the files or the options are wrong.
+        (self._notices.info if self._found else self._notices.warn)(
+            "nothing-inferred",
+            "The run has MS2 spectra, but none fits a feature.",
+            remedy="Check that it is the run of this table, and --rt-unit, --polarity and --mz-tolerance.",
+            count=len(self._fruitless),
+            places=self._fruitless,
+        )
         options = self._options
         window = f", or within {options.rt_window:g} s of its apex where it has none" if self._used_window else ""
         message = (

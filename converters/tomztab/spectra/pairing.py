@@ -16,7 +16,7 @@ from tomztab.options import Options
 from tomztab.spectra.files import SpectraFile, find_files
 
 _Owner = TypeVar("_Owner")
-_BY_HAND = "Pair them with --run NAME=PATH, where NAME is a run's name or ms_run[n]."
+_BY_HAND = "--run NAME=PATH, where NAME is a run's name or ms_run[n]."
 
 
 def pair_runs(
@@ -82,7 +82,7 @@ class _Pairing:
             runs = runs or [run for run in self._hashed if self.names[run] == file.name]
             if not runs:
                 message = f"--run names '{name}', and the runs are {listed(self.names)}."
-                raise TomztabError("run-unknown", message, did_you_mean(name, self.names) + _BY_HAND)
+                raise TomztabError("run-unknown", message, f"{did_you_mean(name, self.names)}Write {_BY_HAND}")
             self._take([run for run in runs if run not in self._exports] or runs, [file])
         self._free = {file: None for file in self._free if file.entry not in self._taken}
 
@@ -111,7 +111,7 @@ class _Pairing:
         without = [self.names[run] for run in self._waiting() if run not in self._exports]
         if not self.paired:
             message = f"None of the files {listed(f.name for f in self._free)} is one of the runs {listed(without)}."
-            raise TomztabError("no-run-paired", message, _BY_HAND)
+            raise TomztabError("no-run-paired", message, self._remedy_for_no_pair())
         notices.warn(
             "run-without-spectra",
             f"No spectra file was found for the runs {listed(without, 20)}, so nothing is linked or checked in them.",
@@ -121,6 +121,12 @@ class _Pairing:
         for in_folder, tell in ((False, notices.warn), (True, notices.info)):
             unused = [file.name for file in self._free if file.in_folder == in_folder]
             tell("spectra-unused", f"The files {listed(unused)} belong to no run.", count=len(unused))
+
+    def _remedy_for_no_pair(self) -> str:
+        if not all(file.is_mgf for file in self._free):
+            return f"Give the runs of this study. If only their names differ, pair them with {_BY_HAND}"
+        folders = " Subfolders are not searched." if any(file.in_folder for file in self._free) else ""
+        return f"--spectra takes the runs; the MGF that was exported with the table goes with --mgf.{folders}"
 
     def _waiting(self) -> list[int]:
         return [run for run in self._runs if run not in self.paired]

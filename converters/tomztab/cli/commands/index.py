@@ -20,6 +20,7 @@ def index(
     Example: tomztab index qc_1.mzML -o qc_1.parquet
     """
     check_destinations([output], [run])
+    flags.refuse_swapped(output, "tomztab index qc_1.mzML -o qc_1.parquet")
     from tomztab.spectra.scanning import index_in_memory, scan
 
     with progress_bars(quiet) as progress:

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from tomztab.cli import flags
 from tomztab.cli.terminal import say, show, show_json, show_notices
-from tomztab.diagnostics import Notice, Place
+from tomztab.diagnostics import Notice, Place, counted
 from tomztab.options import Options
 
 _ITEMS_SHOWN = 6
@@ -16,7 +16,9 @@ _SHOWN_APART = ("name", "options", "notices")
 
 
 def inspect(
-    file: Annotated[Path, Argument(help="A result, an mzTab-M file, a spectra file, an index or a sample sheet.")],
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="A result, an mzTab-M file, a spectra file, an index or a sample sheet.")
+    ],
     as_json: flags.AsJson = False,
     write_samples: Annotated[Path | None, Option(metavar="FILE", help="Write a sample sheet to fill in.")] = None,
     write_metadata: Annotated[Path | None, Option(metavar="FILE", help="Write a metadata file to fill in.")] = None,
@@ -49,18 +51,32 @@ def inspect(
 
 
 def _show_facts(facts: dict[str, Any]) -> None:
-    shown = {key: value for key, value in facts.items() if key not in _SHOWN_APART and value not in (None, "", [], {})}
-    if facts["kind"] == "result" and "columns" in shown:
+    shown = _telling({key: value for key, value in facts.items() if key not in _SHOWN_APART})
+    if facts["kind"] == "result":
+        shown["counts"] = _telling(facts["counts"])
         shown["columns"] = Counter(column["fate"] for column in facts["columns"])
+    elif "columns" in shown:
+        shown["columns"] = [_sheet_column(**column) for column in facts["columns"]]
     show(facts["name"])
     width = max(map(len, shown))
-    for key, value in shown.items():
-        show(f"  {key.replace('_', ' '):{width}}  {_as_text(value)}")
+    for key, value in _telling(shown).items():
+        lines = value if key == "columns" and isinstance(value, list) else [_as_text(value)]
+        for number, line in enumerate(lines):
+            show(f"  {'' if number else key.replace('_', ' '):{width}}  {line}")
     for title, needed in (("Converting it needs", True), ("Converting it gains from", False)):
         if chosen := [each for each in facts.get("options", ()) if each["needed"] == needed]:
             show("\n".join([title, *(f"  {each['option']}: {each['reason']}" for each in chosen)]))
     notices = (each | {"places": [Place(**place) for place in each["places"]]} for each in facts.get("notices", ()))
     show_notices(Notice(**notice) for notice in notices if notice["level"] != "info")
+
+
+def _telling(facts: dict[str, Any]) -> dict[str, Any]:
+    """Without what is absent. That a run has no MS2 spectra is worth saying."""
+    return {key: value for key, value in facts.items() if value or key == "ms2"}
+
+
+def _sheet_column(column: str, role: str, levels: int) -> str:
+    return f"{column}: {'custom value' if role == 'other' else role}, {counted(levels, 'level')}"
 
 
 def _as_text(value: Any) -> str:
@@ -69,6 +85,4 @@ def _as_text(value: Any) -> str:
     if isinstance(value, list):
         more = f" and {len(value) - _ITEMS_SHOWN:,} more" if len(value) > _ITEMS_SHOWN else ""
         return ", ".join(map(_as_text, value[:_ITEMS_SHOWN])) + more
-    if isinstance(value, bool):
-        return "yes" if value else "no"
     return f"{value:,}" if isinstance(value, int) else str(value)

@@ -28,10 +28,14 @@ def sources(
         if source["looks_for"]:
             show(f"  Looks for {source['looks_for']}")
         for option in source["options"]:
-            default = "" if option["default"] is None else f" Default: {option['default']}."
+            default = "" if option["default"] is None else f" Default: {_as_typed(option['default'])}."
             show(f"  -O {option['name']}={'|'.join(option['choices']) or 'VALUE'}  {option['help']}{default}")
     for key, cause in broken.items():
         show(f"{key}: failed to load: {cause}")
+
+
+def _as_typed(value: object) -> object:
+    return str(value).lower() if isinstance(value, bool) else value
 
 
 def _described(source: "Source") -> dict[str, Any]:

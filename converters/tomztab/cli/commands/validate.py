@@ -21,9 +21,7 @@ _NOUNS = {"error": "error", "warning": "warning", "info": "note"}
 
 
 def validate(
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="mzTab-M files, gzipped or not.", readable=False)
-    ],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="mzTab-M files, gzipped or not.", readable=False)],
     readers: Annotated[
         list[str] | None,
         typer.Option("--for", metavar="READER", help=f"Will it load the file? {', '.join(READERS)}. Repeatable."),

@@ -8,9 +8,9 @@ from tomztab.design.metadata_file.nodes import load_nodes
 from tomztab.design.metadata_file.shapes import Entry, Field, Many, Record, Schema, Term, Text
 from tomztab.design.protocols import PROTOCOL_TYPES
 from tomztab.design.runs import INSTRUMENT_MODEL, ION_SOURCE
-from tomztab.design.sheet import fitting_encoding
+from tomztab.design.sheet import fitting_encoding, has_key_column, is_metadata_file
 from tomztab.design.variables import FACTOR_TYPES, UNIT
-from tomztab.diagnostics import Notices
+from tomztab.diagnostics import Notices, Place, UsageError
 from tomztab.options import Options
 from tomztab.tabular.peek import Peek
 
@@ -174,7 +174,12 @@ FILE = Record(
 
 
 def read_metadata_file(path: Path, options: Options, notices: Notices) -> Entry:
-    root = load_nodes(path, fitting_encoding(Peek(path), options), notices)
+    peek = Peek(path)
+    # GNPS and MZmine call their sample sheets metadata.
+    if not is_metadata_file(path) and "version:" not in peek.text.replace('"', "") and peek.header(has_key_column):
+        message = "--metadata takes YAML, and this is a sample sheet."
+        raise UsageError("bad-option", message, "Give it with --samples.", Place(path.name))
+    root = load_nodes(path, fitting_encoding(peek, options), notices)
     version = root.value.get("version") if isinstance(root.value, dict) else None
     if version is None or version.value is None:
         message = "A metadata file is YAML with a line 'version: 1', and this file has none."
