@@ -32,7 +32,7 @@ requirements:
     - psims >=1.4
     - pyarrow >=19
     - pyopenms >=3.3
-    - pyteomics >=5.0
+    - pyteomics >=5.0.2
     - python-calamine >=0.4
     - pyyaml >=6.0.1
     - rich >=13.8
