@@ -30,7 +30,7 @@ requirements:
     - orjson >=3.10
     - pandas >=3.0
     - psims >=1.4
-    - pyarrow >=19
+    - pyarrow >=19.0.1
     - pyopenms >=3.3
     - pyteomics >=5.0.2
     - python-calamine >=0.4

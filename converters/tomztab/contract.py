@@ -63,7 +63,7 @@ class Request:
             message = f"Retention times were read as minutes, yet some exceed {_LONGEST_RUN_MINUTES}."
             remedy = "If they are seconds, give --rt-unit seconds; --rt-unit minutes confirms the reading."
             self.notices.assume("rt-implausible", message, remedy=remedy, level="warning")
-        with np.errstate(over="ignore"):  # the check before writing refuses an infinite time
+        with np.errstate(over="ignore"):  # an infinite time is reported before writing
             return without_float_noise(values * 60)
 
 
