@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from tomztab.conversion import Conversion
     from tomztab.diagnostics import Notice, TomztabError, UsageError
     from tomztab.model.study import Study
+    from tomztab.mztabm.findings import Finding
     from tomztab.mztabm.reader import read
     from tomztab.mztabm.saving import write
     from tomztab.pipeline import convert
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Conversion",
+    "Finding",
     "Notice",
     "Study",
     "TomztabError",
@@ -34,6 +36,7 @@ __all__ = [
 # Loaded on first use, so that `tomztab --version` need not import pandas.
 _HOMES = {
     "Conversion": "conversion",
+    "Finding": "mztabm.findings",
     "Notice": "diagnostics",
     "Study": "model.study",
     "TomztabError": "diagnostics",

@@ -80,9 +80,6 @@ class Notices:
         """Forget an assumption that a later step made needless."""
         self._notices = {key: notice for key, notice in self._notices.items() if notice.code != code}
 
-    def at_level(self, level: Level) -> list[Notice]:
-        return [notice for notice in self if notice.level == level]
-
 
 def _first(places: Iterable[Place]) -> list[Place]:
     return list(islice(places, _PLACES_KEPT))

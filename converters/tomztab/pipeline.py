@@ -57,8 +57,8 @@ def _steps(input: object, output: Path | None, options: Options, notices: Notice
         for part in parts.values():
             prepare(part, None, Notices())
     conversion.notices, conversion.links = list(notices), linking.counts(study)
-    if options.strict and (warnings := notices.at_level("warning")):
-        message = f"--strict was given, and there are warnings: {', '.join(dict.fromkeys(w.code for w in warnings))}."
+    if options.strict and (warnings := [notice.code for notice in notices if notice.level == "warning"]):
+        message = f"--strict was given, and there are warnings: {', '.join(dict.fromkeys(warnings))}."
         raise TomztabError("strict", message, "Mend their causes, or leave --strict out.")
     deliver(conversion, parts, linking, output, options)
     return conversion

@@ -132,7 +132,7 @@ def test_a_written_study_reads_back_equal_valid_and_stable(study, version):
     Path("first.mztab").write_bytes(stream.getvalue())
     result = tomztab.validate("first.mztab")
     assert {each.code for each in result.findings if each.level != "info"} <= {
-        n.code for n in notices.at_level("warning")
+        n.code for n in notices if n.level == "warning"
     }
     assert result.study.metadata == study.metadata
     assert result.study == study

@@ -17,7 +17,7 @@ from tomztab.model.columns import (
     list_lengths,
     without_float_noise,
 )
-from tomztab.model.study import Study
+from tomztab.model.study import Peaks, Study
 
 
 def select_features(study: Study, keep: Mask) -> Study:
@@ -61,7 +61,7 @@ def select_features(study: Study, keep: Mask) -> Study:
         evidence_scores=study.evidence_scores[evidence_rows],
         variable_averages=of_molecules(study.variable_averages),
         variable_variations=of_molecules(study.variable_variations),
-        peaks=study.peaks.of_features(feature_rows),
+        peaks=Peaks(**{name: each[feature_rows] for name, each in vars(study.peaks).items() if each is not None}),
     )
 
 

@@ -27,10 +27,6 @@ class Peaks:
     rt_end: Floats | None = None
     fwhm: Floats | None = None
 
-    def of_features(self, rows: Integers) -> Peaks:
-        matrices = {name: matrix[rows] for name, matrix in vars(self).items() if matrix is not None}
-        return Peaks(**matrices)
-
 
 def _no_matrix() -> Floats:
     return missing(0, 0)
