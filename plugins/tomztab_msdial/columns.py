@@ -18,7 +18,7 @@ Mask = npt.NDArray[np.bool_]
 # Each tuple holds the names of one column; the first that a table has is read.
 ID = ("Alignment ID", "Peak ID")
 MZ = ("Average Mz", "Quant mass", "Precursor m/z", "Model ion mz", "m/z")
-RT = ("Average Rt(min)", "RT (min)")
+RT = ("Average Rt(min)", "RT (min)", "Average Rt")
 RETENTION_INDEX = ("Average RI", "Retention index")
 MOBILITY = ("Average mobility", "Average drift time", "Mobility", "Drift time")
 CCS = ("Average CCS", "CCS")

@@ -27,6 +27,7 @@ _TERMS = {
 }
 _FILE_TYPES = {"sample", "standard", "qc", "blank"}
 _STATISTICS = {"average", "stdev"}
+_NUMBERED_ROWS = {"injectionorder", "batchid"}
 _NOTHING = {"", "NA", "null", "#N/A"}
 _DESCRIPTIVE_KEYS = set(map(key, DESCRIPTIVE))
 _LAST_KEYS = set(map(key, (*SPECTRA, REFERENCE_RUN)))
@@ -77,7 +78,9 @@ def find_samples(table: Table, notices: Notices) -> SampleColumns:
             position < last and (keys[position] in _DESCRIPTIVE_KEYS or not _is_full(stated, rows))
         ):
             continue
-        if (stated and stated[-1].lower() in _STATISTICS) or (not stated and name in classes):
+        # Users add rows of their own below the one that says Average and Stdev.
+        marks = [*stated[-1:], *(cell for label, cell in facts.items() if key(label) in _NUMBERED_ROWS)]
+        if _STATISTICS & {cell.lower() for cell in marks} or (not stated and name in classes):
             found.statistics.append(position)
         elif stated:
             found.positions.append(position)

@@ -19,6 +19,7 @@ from tomztab_mzmine.spelling import find, spellings
 Floats = npt.NDArray[np.float64]
 
 _LEGACY_SIGNS = set(spellings("row m/z", "row retention time"))
+_RT = ("row retention time", "rt", "row retention time (min)", "retention time", "rt (min)")
 _UNKNOWN_ION = r"^\[.*\?.*\](\d?)([+-])$"
 _PEAK_KINDS = {"mz": "mz", "rt": "rt", "rt_start": "rt_range:min", "rt_end": "rt_range:max", "fwhm": "fwhm"}
 _MOBILITY_COLUMNS = {"ms": terms.DRIFT_TIME, "vs/cm^2": terms.INVERSE_MOBILITY, "1/k0": terms.INVERSE_MOBILITY}
@@ -32,7 +33,7 @@ def is_header(keys: list[str]) -> bool:
 
 def read(request: Request, software: Param) -> Study:
     table = request.open_table(is_header)
-    mz = find(table, "row m/z", "mz")
+    mz = find(table, "row m/z", "mz", "m/z")
     if mz is None:
         remedy = "Export it from MZmine again, with 'row m/z' among the common elements."
         raise TomztabError("missing-column", "The table has no m/z column.", remedy, table.place())
@@ -44,9 +45,7 @@ def read(request: Request, software: Param) -> Study:
     features: dict[str, Any] = {
         "id": table.text(find(table, "row id", "id"), to=terms.SOURCE_ID),
         "mz": table.numbers(mz, to="exp_mass_to_charge"),
-        "rt": request.seconds(
-            table.numbers(find(table, "row retention time", "rt"), to="retention_time_in_seconds"), "minutes"
-        ),
+        "rt": request.seconds(table.numbers(find(table, *_RT), to="retention_time_in_seconds"), "minutes"),
         "rt_start": per_sample.bound("rt_range:min", "retention_time_in_seconds_start", np.fmin),
         "rt_end": per_sample.bound("rt_range:max", "retention_time_in_seconds_end", np.fmax),
         "charge": per_sample.charges(),

@@ -18,6 +18,7 @@ SHEET, METADATA = EXAMPLE / "samples.tsv", EXAMPLE / "study.yaml"
         ([TABLE, "--spectra", MGF], 1, "goes with --mgf"),
         ([TABLE, "--spectra", EXAMPLE], 1, "Subfolders are not searched"),
         ([TABLE, "--spectra", RUNS / "qc_1.mzML", RUNS / "qc_2.mzML"], 2, "repeat --spectra"),
+        ([TABLE, "--run", f"control1={RUNS / 'control_1.mzML'}"], 1, "Did you mean 'control_1'?"),
         ([TABLE, "--metadata", SHEET], 2, "Give it with --samples"),
         ([TABLE, "--samples", METADATA], 2, "Give it with --metadata"),
         ([TABLE, "--skip-existing"], 2, "need --out-dir"),
@@ -54,13 +55,19 @@ def test_swapped_input_and_output_do_not_cost_the_input():
     assert run("index", spectra, "-o", "a.parquet").code == 0
     for command, source, kept in (("convert", convert(table).path, table), ("index", "a.parquet", spectra)):
         before, result = kept.read_bytes(), run(command, source, "-o", kept)
-        assert (result.code, kept.read_bytes()) == (2, before)
+        assert (result.code, kept.read_bytes()) == (1, before)
         assert "would be lost" in result.err
 
 
 def test_an_earlier_output_is_replaced_whatever_its_extension():
     convert(TABLE, output="study.txt")
     assert len(convert(TABLE, "--only-with-evidence", output="study.txt").features) == 12
+
+
+def test_a_valid_file_that_a_program_cannot_load_is_not_called_invalid():
+    result = run("validate", convert(TABLE).path, "--for", "gnps")
+    assert (result.code, "meets the specification, but fails --for" in result.out) == (1, True)
+    assert "NOT valid" in run("validate", TABLE, "--for", "gnps").out
 
 
 def test_inspect_gives_each_column_of_a_sheet_a_line():

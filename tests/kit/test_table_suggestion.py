@@ -46,7 +46,7 @@ def test_the_stored_sample_converts_with_all_its_columns():
     ("text", "samples", "seconds"),
     [
         ("mz,rt,S1,S2,S10\n100.5,2,1,2,3\n", ["S1", "S2", "S10"], "120"),
-        ("mz,rt,x.mzML area,y.mzML area\n100.5,2,1,2\n", ["x.mzML", "y.mzML"], "120"),
+        ("mz,rt,x.mzML area,y.mzML area\n100.5,2,1,2\n", ["x", "y"], "120"),
         ("mz,rt,only\n100.5,400,1\n", ["only"], "400"),
         ("m/z\tRetention time (s)\tScore\tx.mzML\ty.mzML\n100.5\t2\t9\t1\t2\n", ["x.mzML", "y.mzML"], "2"),
         ("Mass;m/z;RT;a Area;b Area;a Height;b Height\n99,5;100,5;2,5;1;2;3;4\n", ["a", "b"], "150"),

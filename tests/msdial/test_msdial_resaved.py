@@ -83,3 +83,17 @@ def test_a_row_that_ms_dials_own_csv_shifted_is_refused():
     message = " ".join(refusal(save("Area.csv", "\n".join(map(",".join, grid)))).split())
     assert "line 7" in message
     assert "tab-separated" in message
+
+
+def test_statistics_stay_out_when_a_row_is_added_below_their_marks():
+    table = (
+        ",,,Class,WT,NA,NA\n,,,Batch ID,1,Average,Stdev\n,,,Weight,3,0,0\n"
+        "Alignment ID,Average Mz,Adduct type,MS/MS spectrum,a,WT,WT\n0,100,[M+H]+,,5,5,0\n"
+    )
+    feature = convert(save("Height_0.csv", table)).features[0]
+    assert [cell for name, cell in feature.items() if name.startswith("abundance_assay")] == ["5"]
+
+
+def test_a_shortened_time_column_is_read_as_minutes():
+    table = "Alignment ID,Average Rt,Average Mz,Adduct type,MS/MS spectrum,a\n0,2.5,100,[M+H]+,,5\n"
+    assert convert(save("Height_0.csv", table)).features[0]["retention_time_in_seconds"] == "150"

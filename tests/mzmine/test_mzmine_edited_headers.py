@@ -60,3 +60,9 @@ def test_an_ion_of_unknown_kind_still_tells_its_charge():
 def test_a_plain_identity_column_names_compounds_but_not_ion_identities():
     table = "row m/z,row identity,a Peak area\n195.09,caffeine,1\n200,[M+H]+ indentified by n=2,1\n"
     assert column(convert(save("t.csv", table), *POSITIVE).molecules, "chemical_name") == ["caffeine", "null"]
+
+
+@pytest.mark.parametrize("header", ["row m/z,row retention time (min)", "row m/z,RT (min)", "m/z,row retention time"])
+def test_renamed_mz_and_time_columns_are_read(header):
+    feature = convert(save("t.csv", f"{header},a Peak area\n100.5,2.5,1\n"), *POSITIVE).features[0]
+    assert (feature["exp_mass_to_charge"], feature["retention_time_in_seconds"]) == ("100.5", "150")

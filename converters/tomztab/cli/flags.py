@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from tomztab.diagnostics import Place, UsageError
+from tomztab.diagnostics import Place, TomztabError, UsageError
 
 INPUT, SPECTRA, DESIGN, OUTPUT, RUNNING = "Reading the input", "Spectra", "Study design", "Output", "Running"
 _DATA_EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".featurexml", ".consensusxml", ".mzml", ".mzxml", ".mgf")
@@ -98,9 +98,9 @@ def refuse_swapped(output: Path | None, example: str) -> None:
         from tomztab.tabular.peek import Peek
 
         if "mzTab-version" not in Peek(output).text:
-            message = "-o names a file that exists and looks like an input, which would be lost."
+            message = "This output is also an input, or looks like one, and would be lost."
             remedy = f"-o is the file to write, as in: {example}. To replace this one, delete it first."
-            raise UsageError("output-is-input", message, remedy, Place(str(output)))
+            raise TomztabError("output-is-input", message, remedy, Place(str(output)))
 
 
 def run_paths(given: Iterable[str] | None) -> dict[str, Path]:

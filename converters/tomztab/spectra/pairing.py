@@ -82,7 +82,8 @@ class _Pairing:
             runs = runs or [run for run in self._hashed if self.names[run] == file.name]
             if not runs:
                 message = f"--run names '{name}', and the runs are {listed(self.names)}."
-                raise TomztabError("run-unknown", message, f"{did_you_mean(name, self.names)}Write {_BY_HAND}")
+                nearest = did_you_mean(run_stem(name), map(run_stem, self.names))
+                raise TomztabError("run-unknown", message, f"{nearest}Write {_BY_HAND}")
             self._take([run for run in runs if run not in self._exports] or runs, [file])
         self._free = {file: None for file in self._free if file.entry not in self._taken}
 

@@ -64,14 +64,22 @@ def validate(
 
 def _show_result(result: "Validation", quiet: bool) -> None:
     levels = [finding.level for finding in result.findings]
-    verdict = "valid" if result.valid else "NOT valid" if "error" in levels else "fails --strict"
     tally = [counted(levels.count(level), noun) for level, noun in _NOUNS.items() if level in levels]
-    show(f"{result.path}: {verdict}" + (f" ({', '.join(tally)})" if tally else ""))
+    show(f"{result.path}: {_verdict(result)}" + (f" ({', '.join(tally)})" if tally else ""))
     for reader, loads in result.readers.items():
         show(f"  {reader} will {'load' if loads else 'NOT load'} it")
     for finding in result.findings:
         if not quiet or finding.level != "info":
             _show_finding(finding)
+
+
+def _verdict(result: "Validation") -> str:
+    """That a program will not load a file is no breach of the specification."""
+    errors = [finding.code for finding in result.findings if finding.level == "error"]
+    if not errors:
+        return "valid" if result.valid else "fails --strict"
+    of_readers = tuple(f"{reader}-" for reader in result.readers)
+    return "meets the specification, but fails --for" if all(c.startswith(of_readers) for c in errors) else "NOT valid"
 
 
 def _show_finding(finding: "Finding") -> None:
