@@ -27,7 +27,7 @@ def has_examples(page):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="the examples are for a POSIX shell")
-@pytest.mark.parametrize("page", filter(has_examples, PAGES))
+@pytest.mark.parametrize("page", [page for page in PAGES if has_examples(page)])
 def test_examples_run(page):
     shutil.copytree(TESTDATA, "testdata")
     env = offline_environment(PATH=os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]))

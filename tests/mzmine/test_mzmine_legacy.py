@@ -39,6 +39,12 @@ def test_without_ids_and_times():
     assert "maximum intensity" in file.metadata["small_molecule-quantification_unit"]
 
 
+def test_times_under_an_unknown_name_are_warned_of():
+    file = convert(save("t.csv", "row m/z,Ret time (s),a Peak area\n100,2.5,1\n"), *POSITIVE)
+    assert file.features[0]["retention_time_in_seconds"] == "null"
+    assert "warning [rt-not-read]" in file.messages
+
+
 PER_SAMPLE = (
     "row m/z,row retention time,a Peak area,a Peak height,a Peak RT start,a Peak RT end,a Peak charge,a Peak status,"
     "b Peak area,b Peak height,b Peak RT start,b Peak RT end,b Peak charge,b Peak status\n"

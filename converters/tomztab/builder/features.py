@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from tomztab.builder.given import adduct_charges, check_names, floats, normalised, optional_columns, texts
 from tomztab.chemistry.adducts import parse_adduct
 from tomztab.contract import Request
-from tomztab.diagnostics import Place, TomztabError
+from tomztab.diagnostics import Place, TomztabError, listed
 from tomztab.model import polarity, terms
 from tomztab.model.columns import FEATURE_COLUMNS, INTEGER, LARGEST_ID, TEXT, Integers, conform
 from tomztab.model.metadata import Metadata
 
 _OPTIONAL = ("id", "rt", "rt_start", "rt_end", "charge", "adduct", "polarity", "group")
+_TIME_COLUMN = re.compile(r"(?i)opt_global_(?:row_|average_)?(?:rt|ret(?:ention)?_?time)(?:_(?:s|sec|min)\w*)?")
 
 
 def build_features(given: pd.DataFrame, request: Request) -> pd.DataFrame:
@@ -27,6 +30,7 @@ def build_features(given: pd.DataFrame, request: Request) -> pd.DataFrame:
     adducts, odd_adducts = normalised(
         texts(given, "adduct"), parse_adduct, "adduct", terms.SOURCE_ADDUCT, request.notices
     )
+    _warn_of_unread_times(given, request)
     usable_as_ids = source_ids.str.fullmatch(r"[1-9][0-9]{0,8}").all() and source_ids.is_unique
     columns = {
         "SMF_ID": source_ids.astype("int64[pyarrow]").astype(INTEGER) if usable_as_ids else row_numbers,
@@ -39,6 +43,14 @@ def build_features(given: pd.DataFrame, request: Request) -> pd.DataFrame:
         terms.SOURCE_ID: source_ids,
     }
     return conform(pd.DataFrame(columns | odd_adducts | optional_columns(given)), FEATURE_COLUMNS)
+
+
+def _warn_of_unread_times(given: pd.DataFrame, request: Request) -> None:
+    if np.isnan(floats(given, "rt")).all():
+        suspects = list(filter(_TIME_COLUMN.fullmatch, map(str, given)))
+        message = f"No retention times were read, although the carried {listed(suspects)} may hold them."
+        remedy = "Restore the column's own name, or name it with --from table -O rt=COLUMN."
+        request.notices.warn("rt-not-read", message, remedy=remedy, count=len(suspects))
 
 
 def _refuse(request: Request, ids: pd.Series[str], faulty: np.ndarray, fault: str) -> None:
