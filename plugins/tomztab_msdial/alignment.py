@@ -25,6 +25,7 @@ def read(request: Request) -> Study:
         raise _no_samples(table, request)
     matrices.refuse_by_name(request)
     table.leave_out(samples.statistics, "it is a class's Average or Stdev, which are computed afresh")
+    table.expect_numbers(samples.positions[1:] if samples.vouched_for else [])  # the first is looked at as text
     columns = Columns(table, request, [*samples.positions, *samples.statistics])
     select_rows(columns, request)
     matrices.refuse_truth_values(table, samples.positions[0])

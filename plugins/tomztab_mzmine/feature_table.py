@@ -39,6 +39,7 @@ def read(request: Request, software: Param) -> Study:
         raise TomztabError("missing-column", "The table has no m/z column.", remedy, table.place())
     samples = find_samples(table, request)
     _leave_out_sample_columns(table, samples, request)
+    table.expect_numbers(samples.columns(samples.measure))
     table.skip_rows_without(mz)
     abundances = table.matrix(samples.columns(samples.measure), to="abundance_assay[{}]")
     per_sample = _PerSample(table, samples, request, abundances)

@@ -59,6 +59,9 @@ def candidate_named(text: str) -> dict[str, Any] | None:
 
 
 def _of_row(cells: dict[str, str]) -> Iterator[dict[str, Any]]:
+    if cells["main"] and not any(text for name, text in cells.items() if name != "main"):  # the usual case
+        yield from filter(None, [candidate_named(cells["main"])])
+        return
     properties = _properties(cells["details"]) | {to: cells[to] for to in _PROPERTIES.values() if cells.get(to)}
     main = cells["main"] or properties.get("name", "")
     properties.pop("name", None)

@@ -48,6 +48,7 @@ class TableSource(Source):
         table = open_table(request)
         roles = find_roles(table, {option.name: request.settings[option.name] for option in _COLUMN_OPTIONS})
         samples = find_samples(table, pattern, roles, request)
+        table.expect_numbers(samples)
         table.skip_rows_without(roles["mz"])
         features: dict[str, Any] = {
             "id": table.text(roles.get("id"), to=terms.SOURCE_ID),

@@ -90,6 +90,7 @@ def test_a_cell_may_span_lines_and_later_lines_keep_their_numbers():
     [
         (text().replace("2.5E7", "high"), "t.csv, line 3, column 'b.mzML Peak area': 'high' is not a number"),
         (text().replace("2.5E7", "inf"), "'inf' is not a number"),
+        (text().replace("2.5E7", "1e999"), "'1e999' is not a number"),
         (text().replace(",2.5E7", ""), "t.csv, line 3, column 'b.mzML Peak area': The row has 5 cells"),
         (text().replace("2.5E7", "2,5"), "line 3, column 'b.mzML Peak area': The row has 7 cells"),
         (workbook([*ROWS[:2], [*ROWS[2][:5], "#DIV/0!"]]), "'#DIV/0!' is not a number"),
@@ -98,7 +99,7 @@ def test_a_cell_may_span_lines_and_later_lines_keep_their_numbers():
         (text() + "3,\0\0\0", "binary data"),
         ("", "empty"),
     ],
-    ids=["word", "inf", "short", "long", "error cell", "gzip", "zip", "binary", "empty"],
+    ids=["word", "inf", "overflow", "short", "long", "error cell", "gzip", "zip", "binary", "empty"],
 )
 def test_faults_are_named_with_their_place(content, expected):
     assert expected in refusal(save("t.csv", content), *POSITIVE)

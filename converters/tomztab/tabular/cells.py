@@ -1,8 +1,8 @@
-"""Reading the chosen columns of a table as Arrow text, block by block."""
+"""Reading the chosen columns of a table as Arrow arrays, block by block."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -30,11 +30,20 @@ class Cells:
     columns: dict[int, pa.ChunkedArray]  # by position; empty cells are null
 
 
-def read_cells(path: Path, layout: Layout, wanted: Sequence[int], encoding: str | None, notices: Notices) -> Cells:
+def read_cells(
+    path: Path,
+    layout: Layout,
+    wanted: Sequence[int],
+    encoding: str | None,
+    notices: Notices,
+    numeric: Collection[int] = (),
+) -> Cells:
+    """The columns as text, and those in `numeric` as floats; a cell there that is none raises `ArrowInvalid`."""
+    types = [pa.float64() if position in numeric else pa.string() for position in range(len(layout.names))]
     names = [str(position) for position in range(len(layout.names))]
-    text_only = pyarrow.csv.ConvertOptions(
+    conversion = pyarrow.csv.ConvertOptions(
         include_columns=[names[position] for position in wanted or [0]],
-        column_types=dict.fromkeys(names, pa.string()),
+        column_types=dict(zip(names, types, strict=True)),
         null_values=[""],
         strings_can_be_null=True,
         check_utf8=False,
@@ -52,13 +61,13 @@ def read_cells(path: Path, layout: Layout, wanted: Sequence[int], encoding: str 
             pyarrow.csv.ParseOptions(
                 delimiter=layout.separator, newlines_in_values=any(b"\n" in record for record in block)
             ),
-            text_only,
+            conversion,
         )
         if len(block) < _FEWEST_ROWS_IN_A_CHUNK * parsed.column(0).num_chunks:
             parsed = parsed.combine_chunks()
         for position, column in zip(wanted, parsed.columns, strict=False):
             chunks[position] += column.chunks
-    columns = {position: pa.chunked_array(parts, pa.string()) for position, parts in chunks.items()}
+    columns = {position: pa.chunked_array(parts, types[position]) for position, parts in chunks.items()}
     return Cells(np.array(numbers, dtype=np.int64), columns)
 
 

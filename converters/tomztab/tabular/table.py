@@ -19,24 +19,21 @@ from tomztab.diagnostics import ColumnLedger, Notices, Place, TomztabError, did_
 from tomztab.model import terms
 from tomztab.model.columns import Floats, Integers, opt_name, text_column
 from tomztab.options import Options
-from tomztab.tabular.cells import read_cells
 from tomztab.tabular.numbers import (
     MISSING,
-    DecimalMark,
     NotANumberError,
-    decimal_mark,
     parse_numbers,
     trimmed,
     with_decimal_points,
 )
 from tomztab.tabular.peek import HeaderSign, Layout, Peek, column_key, layouts
+from tomztab.tabular.store import CellStore
 
 Column: TypeAlias = str | int
 """A column's name, in any case and spacing, or its position from 0."""
 
 _UNNAMED = re.compile(r"|na|x|\.\.\.\d+|unnamed: \d+")  # what R and pandas call a column without a name
 _TOTALS = r"(?:grand |sub)?totals?:?|(?:sum|summe|gesamt|ergebnis|mean|average|median):?"
-_CELLS_FOR_DECIMAL_MARK = 100_000
 
 
 def open_table(
@@ -79,7 +76,7 @@ class Table:
     def __init__(self, path: Path, layout: Layout, options: Options, notices: Notices, ledger: ColumnLedger) -> None:
         self.names, self.above = layout.names, layout.above
         self.keys = [column_key(name) for name in self.names]
-        self._path, self._layout, self._options, self._notices, self._ledger = path, layout, options, notices, ledger
+        self._path, self._layout, self._notices, self._ledger = path, layout, notices, ledger
         self._positions: dict[str, list[int]] = {}
         for position, key in enumerate(self.keys):
             self._positions.setdefault(key, []).append(position)
@@ -90,10 +87,9 @@ class Table:
         ]
         ledger.expect(self._labels)
         self._settled: set[int] = set()
-        self._cells: dict[int, pa.ChunkedArray] = {}
-        self._all_lines: Integers | None = None
+        self._numeric: set[int] = set()
+        self._store = CellStore(path, layout, options, notices)
         self._rows: Integers | None = None  # None: all
-        self._mark = DecimalMark(options.decimal or ".", certain=options.decimal is not None)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -104,7 +100,7 @@ class Table:
     @property
     def lines(self) -> Integers:
         """Each row's line in the file."""
-        lines = self._load() if self._all_lines is None else self._all_lines
+        lines = self._store.load(self.unsettled(), self._numeric) if self._store.lines is None else self._store.lines
         return lines if self._rows is None else lines[self._rows]
 
     def find(self, *names: str) -> int | None:
@@ -126,9 +122,11 @@ class Table:
         """A column's numbers, NaN where missing; for None, all are. A word is an error, or with `lenient` NaN."""
         if column is None:
             return np.full(len(self), np.nan)
-        cells = self._column(column, to)
+        cells = self._column(column, to, as_numbers=True)
+        if pa.types.is_floating(cells.type):
+            return np.asarray(cells.to_numpy(zero_copy_only=False, writable=True))
         try:
-            return np.require(parse_numbers(cells, self._mark, lenient=lenient), requirements="W")
+            return np.require(parse_numbers(cells, self._store.mark, lenient=lenient), requirements="W")
         except NotANumberError as error:
             cell, place = listed([cells[error.row].as_py().strip()]), self.place(error.row, column)
             if error.ambiguous:
@@ -143,9 +141,14 @@ class Table:
         for number, column in enumerate(columns):
             values[:, number] = self.numbers(column, to=to.replace("{}", str(number + 1)))
             if column is not None and to and len(columns) > 50:
-                del self._cells[self._position(column)]  # the text of a wide matrix outweighs its numbers
+                for held in (self._store.texts, self._store.numbers):  # or a wide matrix is in memory twice
+                    held.pop(self._position(column), None)
         pa.default_memory_pool().release_unused()
         return values
+
+    def expect_numbers(self, columns: Iterable[Column | None]) -> None:
+        """Say, before the first cell is read, that only these columns' numbers will be asked for. It saves time."""
+        self._numeric |= {self._position(column) for column in columns if column is not None}
 
     def is_numeric(self, column: Column) -> bool:
         """Whether most of a column's filled cells are numbers."""
@@ -185,7 +188,7 @@ class Table:
         cells, position = trimmed(self._column(column, "")), self._position(column)
         self._settled.add(position)
         self._ledger.carried(self._labels[position], name)
-        return text_column(with_decimal_points(cells) if self._mark.sign == "," else cells)
+        return text_column(with_decimal_points(cells) if self._store.mark.sign == "," else cells)
 
     def carry_rest(self, taken: Collection[str] = ()) -> dict[str, pd.Series[str]]:
         """Every unsettled column that holds anything, under a new `opt_global_` name that is not in `taken`."""
@@ -211,25 +214,13 @@ class Table:
             raise TomztabError("missing-column", f"There is no column '{column}'.", remedy, self.place())
         return position
 
-    def _column(self, column: Column, to: str) -> pa.Array:
-        position = self._position(column)
-        if position not in self._cells:
-            self._load(position)
+    def _column(self, column: Column, to: str, *, as_numbers: bool = False) -> pa.Array:
+        """The text; or with `as_numbers` the numbers, if the column was read as such."""
+        position, store = self._position(column), self._store
+        while (cells := store.numbers.get(position) if as_numbers else None) is None and position not in store.texts:
+            store.load([*self.unsettled(), position], self._numeric)
         if to:
             self._settled.add(position)
             self._ledger.mapped(self._labels[position], to)
-        cells = self._cells[position].combine_chunks()
-        return cells if self._rows is None else cells.take(self._rows)
-
-    def _load(self, *also: int) -> Integers:
-        wanted = sorted({*self.unsettled(), *also} - set(self._cells))
-        first_pass = self._all_lines is None
-        notices = self._notices if first_pass else Notices()
-        cells = read_cells(self._path, self._layout, wanted, self._options.encoding, notices)
-        self._cells |= cells.columns
-        self._all_lines = cells.lines
-        if first_pass and wanted and not self._mark.certain:
-            rows = _CELLS_FOR_DECIMAL_MARK // len(wanted) + 1
-            sample = [chunk for column in cells.columns.values() for chunk in column.slice(0, rows).chunks]
-            self._mark = decimal_mark(pa.chunked_array(sample, pa.string()).combine_chunks()) or self._mark
-        return cells.lines
+        whole = (store.texts[position] if cells is None else cells).combine_chunks()
+        return whole if self._rows is None else whole.take(self._rows)
