@@ -28,6 +28,7 @@ PEPTIDES = table("PEH", "PEP", [{"sequence": "null"}])
         (mztab([ION]) + "SML\tnull\tnull\n", "line 7: The row has 2 cells, but the header has 17"),
         (mztab([ION]).rstrip() + "\tmore\n", "line 6: The row has 18 cells"),
         (mztab([ION | {"retention_time": "1|x"}]), "line 6, column 'retention_time': 'x' is not a number"),
+        (mztab([ION | {"retention_time": "1\u0663"}]), "'1\u0663' is not a number"),
         (mztab([ION | {"exp_mass_to_charge": "1,234"}]), "give --decimal"),
         (mztab([ION | {"charge": 1.5}]), "'1.5' is no charge"),
         (mztab([ION]).replace("SML", "SLM"), "'SLM', which is no prefix"),

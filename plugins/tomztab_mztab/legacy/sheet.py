@@ -22,8 +22,8 @@ Texts: TypeAlias = "pd.Series[str]"
 
 _NULLS = ("", "null", "Null", "NULL")
 _FOREIGN_NULLS = ("NA", "N/A", "#N/A", "--")  # of R, spreadsheets and the earliest drafts
-_NUMBER = r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf|infinity)"
-_THOUSANDS = r"[+-]?[1-9]\d{{0,2}}(?:[{}]\d{{3}})+"
+_NUMBER = r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|nan|inf|infinity)"
+_THOUSANDS = r"[+-]?[1-9][0-9]{{0,2}}(?:[{}][0-9]{{3}})+"
 _OPTIONAL = re.compile(r"^opt_(?:global_|gobal_)?", re.IGNORECASE)  # SiriusAdapter misspells one column
 
 
