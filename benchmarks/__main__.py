@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import os
 import subprocess
 import sys
@@ -12,6 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.cases import CASES, Case, Command
+
+_CHECKOUT = Path(__file__).parents[1]
 
 
 @dataclass(frozen=True, order=True)
@@ -56,6 +59,8 @@ def main() -> int:
     parser.add_argument("--size", type=float, default=1, help="scale the inputs; the targets hold for 1")
     parser.add_argument("--repeats", type=int, default=1, help="run each process so often, and take its fastest")
     arguments = parser.parse_args()
+    for sources in ("converters", "plugins"):  # as pip did for the libraries; else each start may compile them anew
+        compileall.compile_dir(_CHECKOUT / sources, quiet=1)
     all_met = True
     print("| Case | tomztab | Baseline | Ratio | Target | Met |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as temporary:
@@ -65,7 +70,7 @@ def main() -> int:
             for name in case.inputs:
                 # In a process of its own, since a child's peak memory starts from its parent's.
                 maker = [sys.executable, "-m", "benchmarks.inputs", str(folder), str(arguments.size), name]
-                subprocess.run(maker, cwd=Path(__file__).parents[1], check=True)
+                subprocess.run(maker, cwd=_CHECKOUT, check=True)
             pairs = [(measure(case.work, folder), measure(case.baseline, folder)) for _ in range(arguments.repeats)]
             line, met = row(case, *map(min, zip(*pairs, strict=True)))
             print(line, flush=True)
