@@ -25,6 +25,7 @@ from tomztab.chemistry.adducts import parse_adduct
 from tomztab.chemistry.formulas import formula_mass, normalise_formula
 from tomztab.diagnostics import Notices
 from tomztab.model import terms
+from tomztab.model.ambiguity import ambiguity_codes, compound_numbers
 from tomztab.model.columns import (
     EVIDENCE_COLUMNS,
     INTEGER,
@@ -46,7 +47,7 @@ _OPTIONAL = (
     *("name", "formula", "smiles", "inchi", "uri", "identifier", "database", "adduct", "theoretical_mz"),
     *("neutral_mass", "method", "ms_level", "reliability", "rank", "run"),
 )
-_UNKNOWN = 4
+LEAST_RELIABLE = 4
 _MASS_DECIMALS = 6  # of computed masses; the atomic masses are no better
 
 
@@ -80,7 +81,7 @@ def build_evidence(
     method_codes = factorized(methods)[0]
     matrix = _score_matrix(scores, len(given), metadata)
     ranks = _ranks(floats(given, "rank"), features, method_codes, matrix)
-    reliabilities = np.nan_to_num(floats(given, "reliability"), nan=_UNKNOWN).astype(np.int64)
+    reliabilities = np.nan_to_num(floats(given, "reliability"), nan=LEAST_RELIABLE).astype(np.int64)
 
     formulas, odd_formulas = normalised(
         texts(given, "formula"), normalise_formula, "neutral formula", terms.SOURCE_FORMULA, notices
@@ -118,7 +119,7 @@ def build_evidence(
         table=table,
         scores=matrix[order],
         features=features[order],
-        compounds=_compounds(table),
+        compounds=compound_numbers(table),
         reliabilities=reliabilities[order],
         neutral_masses=neutral_masses[order],
         ids_as_given=np.argsort(order) + 1,
@@ -128,11 +129,7 @@ def build_evidence(
 def cite_evidence(ions: pd.DataFrame, evidence: Evidence) -> None:
     """Give each feature its evidence and ambiguity code, and the charge on which all its candidates agree."""
     ions["SME_ID_REFS"] = group_lists(evidence.features, evidence.table["SME_ID"], len(ions), INTEGERS)
-    rows = np.bincount(evidence.features, minlength=len(ions))
-    pairs = np.unique(np.column_stack([evidence.features, evidence.compounds]), axis=0)
-    compounds = np.bincount(pairs[:, 0], minlength=len(ions))
-    codes = np.select([rows < 2, compounds == rows, compounds == 1], [np.nan, 1, 2], 3)
-    ions["SME_ID_REF_ambiguity_code"] = pd.Series(codes).astype(INTEGER)
+    ions["SME_ID_REF_ambiguity_code"] = ambiguity_codes(evidence.features, evidence.compounds, len(ions))
     charges = evidence.table["charge"].groupby(evidence.features).agg(["min", "max"])
     ions["charge"] = ions["charge"].fillna(charges["min"].where(charges["min"] == charges["max"]))
 
@@ -187,11 +184,3 @@ def _identifiers(
         bare = accessions[prefixes == prefix].str.replace(f"(?i)^{re.escape(prefix)}:", "", regex=True)
         accessions.update(bare)
     return prefixes + ":" + accessions
-
-
-def _compounds(table: pd.DataFrame) -> Integers:
-    """Rows name one compound if their names agree or, lacking names, their identifiers, formulas and structures."""
-    others = (
-        table["database_identifier"] + "\t" + table["chemical_formula"].fillna("") + "\t" + table["smiles"].fillna("")
-    )
-    return np.asarray(pd.factorize(table["chemical_name"].str.lower().fillna(others))[0], dtype=np.int64)

@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tomztab.builder.evidence import Evidence
+from tomztab.builder.evidence import LEAST_RELIABLE, Evidence
 from tomztab.builder.given import texts
 from tomztab.model.columns import IDENTITY, INTEGERS, NUMBERS, TEXT, TEXTS, Integers, group_lists
 from tomztab.model.metadata import Metadata
-
-_UNKNOWN = 4
 
 
 def molecule_of_each_feature(given: pd.DataFrame) -> Integers:
@@ -45,7 +43,7 @@ def build_molecules(
     count = int(owners.max()) + 1
     named = owners[evidence.features[best]]
     candidates = evidence.table.iloc[best]
-    reliabilities = np.full(count, _UNKNOWN)
+    reliabilities = np.full(count, LEAST_RELIABLE)
     reliabilities[named] = evidence.reliabilities[best]
     measures, values = _best_scores(evidence, best, named, count, metadata)
     return pd.DataFrame(

@@ -10,6 +10,12 @@ from functools import cache, lru_cache
 
 ELECTRON_MASS = 0.000548579909
 _PLAIN = re.compile(r"(?:[A-Z][a-z]?(?:[1-9][0-9]{0,5})?)+")
+_USUAL_AND_IN_ORDER = re.compile(
+    "C{0}(?:H{0})?(?:Br{0})?(?:Cl{0})?(?:F{0})?(?:N{0})?(?:O{0})?(?:P{0})?(?:S{0})?".format(
+        "(?:[2-9]|[1-9][0-9]{1,2})?"
+    )
+)
+_ELEMENT = re.compile(r"([A-Z][a-z]?)([0-9]*)")
 _TOKEN = re.compile(r"(\[\d{1,3}[A-Z][a-z]?\]|[A-Z][a-z]?|\))(\d{0,6})|(\()", re.ASCII)
 
 
@@ -22,7 +28,7 @@ def parse_formula(text: str) -> Mapping[str, int] | None:
 
 def _plain_atoms(text: str) -> dict[str, int]:
     atoms: dict[str, int] = {}
-    for atom, count, _ in _TOKEN.findall(text):
+    for atom, count in _ELEMENT.findall(text):
         atoms[atom] = atoms.get(atom, 0) + int(count or 1)
     return atoms
 
@@ -54,6 +60,8 @@ def hill_formula(atoms: Mapping[str, int]) -> str:
 @lru_cache(maxsize=65536)
 def normalise_formula(text: str) -> str | None:
     """The formula in Hill order, or None if the text is no neutral formula."""
+    if _USUAL_AND_IN_ORDER.fullmatch(text):
+        return text
     atoms = parse_formula("".join(text.split()))
     return hill_formula(atoms) if atoms else None
 

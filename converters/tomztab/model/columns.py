@@ -113,9 +113,10 @@ def _typed(column: pd.Series[Any] | None, dtype: Any, length: int) -> pd.Series[
             return pd.Series(pd.arrays.ArrowExtensionArray(pa.array(cells, dtype.pyarrow_dtype, from_pandas=True)))
         return column
     if column is None:
-        return pd.Series([None] * length, dtype=dtype)
+        return pd.Series([None], dtype=dtype).repeat(length).reset_index(drop=True)
     if dtype == PARAM:
-        return column.astype(object).where(column.notna(), None)
+        params = column.to_numpy(object)
+        return pd.Series(np.where(pd.isna(params), None, params), dtype=PARAM)  # type: ignore[call-overload]
     return column if column.dtype == dtype else column.astype(dtype)
 
 
@@ -124,12 +125,13 @@ def factorized(column: pd.Series[Any]) -> tuple[Integers, list[Any]]:
     if column.dtype != PARAM:
         codes, distinct = pd.factorize(column)
         return np.asarray(codes, dtype=np.int64), distinct.tolist()
-    # Hashing a Param is slow, and a column repeats a few objects: so first by identity.
+    # Hashing a Param is slow, and a column repeats a few objects: so first by their addresses, which are its bytes.
     cells = column.to_numpy()
-    identities = np.fromiter(map(id, cells), np.int64, len(cells))
-    _, first, objects = np.unique(identities, return_index=True, return_inverse=True)
-    codes, params = pd.factorize(cells[np.sort(first)])
-    return np.asarray(codes[np.argsort(np.argsort(first))][objects], dtype=np.int64), params.tolist()
+    objects, identities = pd.factorize(np.frombuffer(cells.tobytes(), np.intp))
+    one_of_each = np.empty(len(identities), dtype=object)
+    one_of_each[objects] = cells
+    codes, params = pd.factorize(one_of_each)
+    return np.asarray(codes[objects], dtype=np.int64), params.tolist()
 
 
 def to_arrow(column: pd.Series[Any]) -> pa.Array:
@@ -140,6 +142,12 @@ def to_arrow(column: pd.Series[Any]) -> pa.Array:
 
 def text_column(values: pa.Array | pa.ChunkedArray) -> pd.Series[str]:
     return pd.Series(pd.array(values.cast(pa.large_string()), dtype=TEXT))
+
+
+def joined_cells(*parts: pa.Array | str, between: str = "") -> pa.Array:
+    """The parts joined row by row; null where one is null. A `str` stands in every row."""
+    texts = (pa.scalar(part, pa.large_string()) if isinstance(part, str) else part for part in (*parts, between))
+    return pc.binary_join_element_wise(*texts)
 
 
 def group_lists(owners: npt.ArrayLike, values: Any, length: int, dtype: Any) -> pd.Series[Any]:

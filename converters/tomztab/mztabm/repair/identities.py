@@ -5,18 +5,19 @@ from __future__ import annotations
 import re
 
 import numpy as np
-import pandas as pd
 
+from tomztab.chemistry.formulas import normalise_formula
 from tomztab.model import terms
-from tomztab.model.columns import INTEGER, TEXT, TEXTS, factorized, flatten_lists, group_lists, list_lengths, missing
+from tomztab.model.ambiguity import ambiguity_codes, compound_numbers
+from tomztab.model.columns import TEXT, TEXTS, factorized, flatten_lists, group_lists, list_lengths, missing
 from tomztab.model.locations import URI, repaired_uri
 from tomztab.model.metadata import Database, Metadata
 from tomztab.model.param import Param
-from tomztab.mztabm.repair.items import items_of, rewrite_items, set_items
+from tomztab.mztabm.repair.items import rewrite_items, set_items
 from tomztab.mztabm.repair.log import Repairs
 from tomztab.mztabm.repair.metadata import is_absolute
 from tomztab.mztabm.rules.cells import wrong_ambiguity_codes
-from tomztab.mztabm.rules.forms import has_declared_prefix, in_hill_order, measure_key
+from tomztab.mztabm.rules.forms import has_declared_prefix, items_of, measure_key
 from tomztab.mztabm.rules.metadata import is_no_database
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, PARALLEL, Section
 
@@ -42,7 +43,7 @@ def _uri(text: str) -> str | None:
 
 
 def _formula(text: str) -> str:
-    return in_hill_order(text) or text
+    return normalise_formula(text) or text
 
 
 def _declared(metadata: Metadata, prefix: str) -> str:
@@ -133,15 +134,11 @@ def _mend_ambiguity_codes(repairs: Repairs) -> None:
     wrong = wrong_ambiguity_codes(repairs.document)
     if not wrong.any():
         return
-    features, evidence = study.features, study.evidence
+    features = study.features
     owners, cited = study.feature_evidence()
-    described = evidence[[_IDENTIFIER, "chemical_formula", "smiles"]].fillna("").sum(axis=1).astype(TEXT)
-    compounds = pd.factorize(evidence["chemical_name"].str.lower().fillna(described))[0]
-    rows = np.bincount(owners, minlength=len(features))
-    rivals = np.bincount(np.unique(np.column_stack([owners, compounds[cited]]), axis=0)[:, 0], minlength=len(features))
-    codes = np.select([rows < 2, rivals == rows, rivals == 1], [np.nan, 1, 2], 3)
+    codes = ambiguity_codes(owners, compound_numbers(study.evidence)[cited], len(features))
     repairs.keep_cells(FEATURES, name, wrong & features[name].notna().to_numpy())
-    features[name] = features[name].mask(wrong, pd.Series(codes).astype(INTEGER))
+    features[name] = features[name].mask(wrong, codes)
     repairs.of_rows(
         "ambiguity-code", "Ambiguity codes were set from the evidence that each feature cites.", FEATURES, wrong
     )

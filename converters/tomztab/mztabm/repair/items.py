@@ -4,17 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 
-from tomztab.model.columns import IDENTITY, TEXT, TEXTS, Integers, flatten_lists, group_lists
+from tomztab.model.columns import IDENTITY, TEXT, TEXTS, Integers, group_lists
 from tomztab.mztabm.repair.log import Repairs
+from tomztab.mztabm.rules.forms import items_of
 from tomztab.mztabm.schema import Section
-
-
-def items_of(column: pd.Series[str]) -> tuple[Integers, pd.Series[str]]:
-    """The row and the text of every item, null ones too."""
-    return flatten_lists(column) if column.dtype == TEXTS else (np.arange(len(column)), column)
 
 
 def set_items(table: pd.DataFrame, name: str, rows: Integers, items: pd.Series[str]) -> None:

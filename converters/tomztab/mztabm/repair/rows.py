@@ -77,7 +77,7 @@ def add_missing_rows(repairs: Repairs) -> None:
     study = repairs.study
     if len(study.evidence) and not len(study.features):
         _add_features(repairs)
-    uncited = np.setdiff1d(np.arange(len(study.features)), study.molecule_features()[1])
+    uncited = np.flatnonzero(np.bincount(study.molecule_features()[1], minlength=len(study.features)) == 0)
     if len(uncited):
         _add_molecules(repairs, uncited)
 

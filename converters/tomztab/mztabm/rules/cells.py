@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from tomztab.chemistry.formulas import normalise_formula
 from tomztab.model import terms
 from tomztab.model.columns import NUMBER, Mask, is_not_calculable, list_lengths
 from tomztab.model.param import Param
@@ -81,7 +82,7 @@ def _check_identities(document: Document, section: Section) -> None:
     bad = ~forms.has_declared_prefix(identifiers, document.study.metadata)
     document.flag_rows("undeclared-prefix", section, "database_identifier", rows[bad], identifiers[bad])
     rows, formulas = forms.present_items(table["chemical_formula"])
-    bad = forms.each_distinct(formulas, lambda formula: forms.in_hill_order(formula) != formula, False)
+    bad = forms.each_distinct(formulas, lambda formula: normalise_formula(formula) != formula, False)
     document.flag_rows("bad-formula", section, "chemical_formula", rows[bad], formulas[bad])
     rows, uris = forms.present_items(table["uri"])
     faults = forms.each_distinct(uris, forms.uri_fault, "")

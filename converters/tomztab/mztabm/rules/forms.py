@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
-from tomztab.chemistry.formulas import normalise_formula
-from tomztab.model.columns import TEXTS, Integers, Mask, factorized, flatten_lists
+from tomztab.model.columns import TEXTS, Integers, Mask, factorized, flatten_lists, text_column, to_arrow
 from tomztab.model.locations import URI
 from tomztab.model.metadata import Metadata
 from tomztab.model.param import Param
@@ -18,21 +18,11 @@ from tomztab.model.param import Param
 ADDUCT = r"\[\d*M(?:[+-]\w+)*\]\d*[+-]"
 PUBLICATION = re.compile(r"(pubmed|doi|uri):\s*(\S.*)", re.IGNORECASE)
 _NOT_IN_A_URI = re.compile(r'[\s\\<>"{}|^`]|%(?![0-9A-Fa-f]{2})|^[^?#\[\]]*(?<!//)[\[\]]')
-_USUAL_FORMULA = re.compile(
-    "C{0}(?:H{0})?(?:Br{0})?(?:Cl{0})?(?:F{0})?(?:N{0})?(?:O{0})?(?:P{0})?(?:S{0})?".format(
-        "(?:[2-9]|[1-9][0-9]{1,2})?"
-    )
-)
 _SCALES = {
     None: ("1", "2", "3", "4"),
     "MS:1002896": ("0", "1", "2", "3", "4"),
     "MS:1002955": ("1", "2", "2a", "2b", "3", "4", "5"),
 }
-
-
-def in_hill_order(formula: str) -> str | None:
-    """As `normalise_formula`, but quick for the many formulas that are in order already."""
-    return formula if _USUAL_FORMULA.fullmatch(formula) else normalise_formula(formula)
 
 
 def uri_fault(text: str) -> str:
@@ -54,13 +44,18 @@ def measure_key(measure: Param) -> str:
 
 def has_declared_prefix(identifiers: pd.Series[str], metadata: Metadata) -> Mask:
     declared = [database.prefix.lower() for database in metadata.databases if database.prefix]
-    prefixes = identifiers.str.replace(r":.*", "", regex=True).str.lower()
-    return (identifiers.str.contains(":", regex=False) & prefixes.isin(declared)).to_numpy(bool)
+    parts = pc.split_pattern(to_arrow(identifiers), ":", max_splits=1)
+    prefixes = text_column(pc.list_element(parts, 0)).str.lower()
+    return identifiers.str.contains(":", regex=False).to_numpy(bool) & prefixes.isin(declared).to_numpy(bool)
+
+
+def items_of(column: pd.Series[Any]) -> tuple[Integers, pd.Series[Any]]:
+    """The row and the value of each item, null ones too, of a list column or a plain one."""
+    return flatten_lists(column) if column.dtype == TEXTS else (np.arange(len(column)), column)
 
 
 def present_items(column: pd.Series[Any]) -> tuple[Integers, pd.Series[Any]]:
-    """The row and the value of each item that is not null, of a list column or a plain one."""
-    rows, items = flatten_lists(column) if column.dtype == TEXTS else (np.arange(len(column)), column)
+    rows, items = items_of(column)
     present = items.notna().to_numpy()
     return rows[present], items[present].reset_index(drop=True)
 
