@@ -1,63 +1,23 @@
-"""Values as the text of cells, a whole column or block at a time."""
+"""Values as the text of cells, a whole column at a time."""
 
 from __future__ import annotations
 
 import re
 from typing import Any
 
-import numpy as np
-import orjson
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tomztab.model.columns import NUMBER, PARAM, Floats, factorized, is_not_calculable, to_arrow
+from tomztab.model.columns import NUMBER, PARAM, factorized, to_arrow
+from tomztab.mztabm.decimals import format_numbers
 
 NULL = "null"
 # A spreadsheet runs text with such a start as a formula, unless an apostrophe precedes it.
 FORMULA = r"^'*[=@+-]"
+_FORMULA_STARTS = pa.array(list("'=@+-"), pa.large_binary())
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _HARMLESS = rf"^(?:[+-]|{_NUMBER}(?: ?[|;, ] ?{_NUMBER})*)$"
-
-
-def format_number(value: float) -> str:
-    """A plain decimal, the shortest that reads back equal."""
-    if np.isnan(value):
-        return "NaN" if is_not_calculable(np.array([value]))[0] else NULL
-    return np.format_float_positional(value, trim="-")
-
-
-def format_rows(block: Floats) -> list[bytes]:
-    """Each row of a matrix as tab-separated numbers."""
-    if not block.size:
-        return [b""] * len(block)
-    block = np.ascontiguousarray(block)
-    # orjson writes the shortest round-trip digits several times faster than anything in numpy or Arrow.
-    rows = _json_as_rows(orjson.dumps(block, option=orjson.OPT_SERIALIZE_NUMPY))
-    magnitudes = np.abs(block)
-    unusual = (magnitudes >= 1e15) | ((magnitudes < 1e-4) & (magnitudes > 0)) | is_not_calculable(block)
-    for row in np.flatnonzero(unusual.any(axis=1)):
-        cells = rows[row].split(b"\t")
-        for column in np.flatnonzero(unusual[row]):
-            cells[column] = format_number(block[row, column]).encode()
-        rows[row] = b"\t".join(cells)
-    return rows
-
-
-def _json_as_rows(matrix: bytes) -> list[bytes]:
-    """`[[1.0,2.5],[3.0,null]]` as rows with tabs and without `.0`. `bytes.replace` takes three times as long."""
-    text = np.frombuffer(matrix, np.uint8)[2:-1]
-    commas = text == ord(",")
-    ends_whole = (text[:-2] == ord(".")) & (text[1:-1] == ord("0")) & (commas[2:] | (text[2:] == ord("]")))
-    kept = np.ones(len(text), dtype=bool)
-    kept[:-2] = ~ends_whole
-    kept[1:-1] &= ~ends_whole
-    with_tabs = text - commas.view(np.uint8) * np.uint8(ord(",") - ord("\t"))
-    return bytes(with_tabs[kept][:-1]).split(b"]\t[")
-
-
-def format_numbers(values: Floats) -> pa.Array:
-    return pa.array(format_rows(values[:, None]), pa.large_binary()).cast(pa.large_string())
 
 
 def format_column(column: pd.Series[Any]) -> pa.Array:
@@ -85,9 +45,10 @@ def _joined_items(lists: pa.Array) -> pa.Array:
 
 
 def is_formula(cells: pa.Array) -> pa.Array:
-    suspect = pc.match_substring_regex(cells, FORMULA).fill_null(False)
-    if not pc.any(suspect).as_py():
+    first_bytes = pc.binary_slice(cells.cast(pa.large_binary()), 0, 1)  # far quicker than the pattern
+    if not pc.any(suspect := pc.is_in(first_bytes, _FORMULA_STARTS)).as_py():
         return suspect
+    suspect = pc.match_substring_regex(cells, FORMULA).fill_null(False)
     return pc.and_not(suspect, pc.match_substring_regex(cells, _HARMLESS).fill_null(False))
 
 

@@ -21,8 +21,9 @@ from tomztab.model.metadata import Contact, Database, Instrument, Metadata, Samp
 from tomztab.model.param import Param
 from tomztab.model.statistics import compute_statistics, undefined_variable
 from tomztab.model.study import Study, positions_of
-from tomztab.mztabm.cells import NULL, format_numbers
+from tomztab.mztabm.cells import NULL
 from tomztab.mztabm.clean import clean_metadata, clean_param
+from tomztab.mztabm.decimals import format_numbers
 from tomztab.mztabm.rules.metadata import is_no_database
 from tomztab.mztabm.schema import NATIVE_ID_PATTERNS, PARALLEL, SECTIONS, short_version
 from tomztab.mztabm.vocabularies import declare_vocabularies
@@ -133,8 +134,8 @@ def _strongest_runs(study: Study, features: np.ndarray) -> np.ndarray:
     run_of_assay = np.array([(assay.runs or [0])[0] for assay in study.metadata.assays] or [0])
     strongest = np.zeros(len(features), dtype=np.int64)
     known = np.flatnonzero(features >= 0) if study.feature_abundances.size else np.array([], dtype=np.int64)
-    for rows in np.array_split(known, len(known) // 2000 + 1) if len(known) else ():
-        strongest[rows] = np.nan_to_num(study.feature_abundances[features[rows]], nan=-1).argmax(axis=1)
+    for rows in np.array_split(known, len(known) // 500 + 1) if len(known) else ():
+        strongest[rows] = np.fmax(study.feature_abundances[features[rows]], -np.inf).argmax(axis=1)
     return np.asarray(run_of_assay[strongest])
 
 

@@ -29,9 +29,11 @@ def keyed_holders(metadata: Metadata, *, any_version: bool = False) -> Iterator[
         if not isinstance(entry, Element):
             yield entry.name, entry, metadata
             continue
-        keys = [key for key in entry.keys if key.only_in in versions]
+        keys = [(f"-{key.name}".rstrip("-"), key) for key in entry.keys if key.only_in in versions]
         for index, holder in enumerate(getattr(metadata, entry.attribute), 1):
-            yield from ((f"{entry.name}[{index}]-{key.name}".rstrip("-"), key, holder) for key in keys)
+            element = f"{entry.name}[{index}]"
+            for ending, key in keys:
+                yield element + ending, key, holder
 
 
 def is_absent(value: Any) -> bool:

@@ -14,17 +14,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tomztab.model import terms
-from tomztab.model.columns import TEXT, TEXTS, Floats, group_lists, to_arrow
+from tomztab.model.columns import TEXT, TEXTS, Floats, group_lists, joined_cells, to_arrow
 from tomztab.model.metadata import Metadata
 from tomztab.model.study import Study, positions_of
-from tomztab.mztabm.cells import format_column, format_rows, guarded_text
+from tomztab.mztabm.cells import format_column, guarded_text
+from tomztab.mztabm.decimals import format_rows
 from tomztab.mztabm.metadata_lines import metadata_lines, with_group_refs
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, PACKING_NOTE, SECTIONS, SPECTRA_REF, Section, Series
 from tomztab.options import Progress, no_progress
 
-_CELLS_AT_ONCE = 200_000
-_Part = Callable[[slice], list[bytes]]
-"""Gives, for some rows, the tab-joined cells of neighbouring columns."""
+_CELLS_AT_ONCE = 50_000  # the memory of larger blocks goes back to the system, and is asked for anew
+_ROWS_FOR_AN_ESTIMATE = 200
+_Part = Callable[[slice], pa.Array]
+"""Gives, for some rows, the cells of neighbouring columns, each after a tab."""
 
 
 def write_study(study: Study, stream: BinaryIO, *, pack: bool = True, progress: Progress = no_progress) -> None:
@@ -47,12 +49,30 @@ def write_study(study: Study, stream: BinaryIO, *, pack: bool = True, progress: 
         names, optional = section.column_names(metadata), [name for name in columns if name not in section.layout]
         stream.write(("\n" + "\t".join([section.header, *names, *optional]) + "\n").encode())
         parts = list(_parts(study, [*section.layout, *optional], columns, abundances))
-        start_of_row = f"{section.prefix}\t".encode()
         for block in _blocks(rows, len(names) + len(optional)):
-            joined = map(b"\t".join, zip(*(part(block) for part in parts), strict=True))
-            stream.writelines([start_of_row, (b"\n" + start_of_row).join(joined), b"\n"])
+            stream.write(_content(joined_cells(section.prefix, *(part(block) for part in parts), "\n")))
             done += block.stop - block.start
             progress("Writing", done, total)
+
+
+def _content(lines: pa.Array) -> pa.Buffer:
+    """The bytes of an array that is no slice of another."""
+    _, offsets, text = lines.buffers()
+    return text[: np.frombuffer(offsets, np.int64)[len(lines)]]
+
+
+def _all_rows(matrix: Floats) -> pa.Array:
+    """`format_rows`, block by block into one buffer: concatenating the blocks would hold all the text twice."""
+    step = len(matrix) // _ROWS_FOR_AN_ESTIMATE + 1
+    text = np.empty(int(format_rows(matrix[::step]).nbytes * step * 1.1), np.uint8)
+    offsets = np.zeros(len(matrix) + 1, np.int64)
+    for block in _blocks(*matrix.shape):
+        rows, start = format_rows(matrix[block]), offsets[block.start]
+        offsets[1:][block] = start + np.cumsum(pc.binary_length(rows))
+        if (end := offsets[block.stop]) > len(text):
+            text.resize(end + end // 4, refcheck=False)
+        text[start:end] = np.frombuffer(_content(rows), np.uint8)
+    return pa.LargeStringArray.from_buffers(len(matrix), pa.py_buffer(offsets), pa.py_buffer(text))
 
 
 def _pack_if_wide(columns: dict[str, pd.Series[Any]], section: Section, metadata: Metadata) -> None:
@@ -81,25 +101,22 @@ class _AbundanceText:
 
     def __init__(self, study: Study) -> None:
         self._molecules, self._features = study.molecule_abundances, study.feature_abundances
-        self._rows = [row for block in _blocks(*self._features.shape) for row in format_rows(self._features[block])]
+        self._rows = _all_rows(self._features)
         owners, members = study.molecule_features()
         self._an_ion = np.zeros(len(self._molecules), dtype=np.int64)
         self._an_ion[owners] = members
 
-    def feature_abundances(self, block: slice) -> list[bytes]:
+    def feature_abundances(self, block: slice) -> pa.Array:
         return self._rows[block]
 
-    def molecule_abundances(self, block: slice) -> list[bytes]:
+    def molecule_abundances(self, block: slice) -> pa.Array:
         values, ions = self._molecules[block], self._an_ion[block]
         if self._molecules is self._features:
             return self._rows[block]
-        if not self._rows:
+        if not len(self._rows):
             return format_rows(values)
-        rows = [self._rows[ion] for ion in ions.tolist()]
-        differing = np.flatnonzero((values.view(np.uint64) != self._features[ions].view(np.uint64)).any(axis=1))
-        for row, text in zip(differing, format_rows(values[differing]), strict=True):
-            rows[row] = text
-        return rows
+        differing = (values.view(np.uint64) != self._features[ions].view(np.uint64)).any(axis=1)
+        return pc.replace_with_mask(self._rows.take(ions), differing, format_rows(values[differing]))
 
 
 def _parts(
@@ -115,8 +132,8 @@ def _parts(
 
 
 def _text_part(cells: list[pa.Array]) -> _Part:
-    joined = pc.binary_join_element_wise(*cells, pa.scalar("\t", pa.large_string())).cast(pa.large_binary())
-    return lambda block: list(joined[block].to_numpy(zero_copy_only=False))
+    joined = joined_cells("", *cells, between="\t")
+    return lambda block: joined[block]
 
 
 def _matrix_part(matrix: Floats) -> _Part:
@@ -150,15 +167,18 @@ def _packed(optional: dict[str, pd.Series[Any]]) -> pd.Series[str]:
     members = []
     for name, column in optional.items():
         cells = to_arrow(column) if column.dtype == TEXT else format_column(column)
-        cells = pc.if_else(pc.equal(cells, "null"), None, cells)
-        # Cleaned text holds no control characters, so only these two need escaping.
-        escaped = pc.replace_substring(pc.replace_substring(cells, "\\", "\\\\"), '"', '\\"')
-        members.append(_enclosed(escaped, "," + orjson.dumps(name).decode() + ':"', '"').fill_null(""))
-    inside = pc.binary_join_element_wise(*members, pa.scalar("", pa.large_string()))
+        if (spelt_null := pc.equal(cells, "null")).true_count:
+            cells = pc.if_else(spelt_null, None, cells)
+        members.append(joined_cells("," + orjson.dumps(name).decode() + ':"', _escaped(cells), '"').fill_null(""))
+    inside = joined_cells(*members)
     present = pc.if_else(pc.equal(inside, ""), None, pc.utf8_replace_slice(inside, 0, 1, ""))
-    return pd.Series(pd.array(_enclosed(present, "{", "}"), dtype=TEXT))
+    return pd.Series(pd.array(joined_cells("{", present, "}"), dtype=TEXT))
 
 
-def _enclosed(cells: pa.Array, before: str, after: str) -> pa.Array:
-    first, last, between = (pa.scalar(text, pa.large_string()) for text in (before, after, ""))
-    return pc.binary_join_element_wise(first, cells, last, between)
+def _escaped(cells: pa.Array) -> pa.Array:
+    """For JSON. Cleaned text holds no control characters, so only two need it."""
+    text = bytes(cells.buffers()[2] or b"")
+    for sign in '\\"':
+        if sign.encode() in text:
+            cells = pc.replace_substring(cells, sign, "\\" + sign)
+    return cells
