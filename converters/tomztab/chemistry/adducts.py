@@ -10,7 +10,7 @@ from functools import lru_cache
 from tomztab.chemistry.formulas import ELECTRON_MASS, formula_mass
 
 ADDUCT_PATTERN = r"\[\d*M(?:[+-][A-Za-z0-9]+)*\]\d*[+-]"
-"""What mzTab-M accepts."""
+"""What tomztab writes. mzTab-M's own pattern also lets underscores pass."""
 
 _ABBREVIATIONS = {
     "FA": "CH2O2",
@@ -37,6 +37,7 @@ _SPELLING = re.compile(
     r"\[?(?P<molecules>\d{0,3})M(?P<parts>(?:[+-][A-Za-z0-9]*[A-Za-z][A-Za-z0-9]*)*)[\];]?"
     r"(?:(?P<count>\d{0,3})(?P<signs>\++|-+)|(?P<sign>[+-])(?P<late_count>\d{1,3}))?"
 )
+_START = re.compile(r"[\s()\[\d]*(?:M|Cat)")
 _PART = re.compile(r"([+-])(\d{0,3})(\w+)")
 
 
@@ -69,6 +70,8 @@ class Adduct:
 @lru_cache(maxsize=4096)
 def parse_adduct(text: str) -> Adduct | None:
     """Read `[M+H]+`, `[M + 2H]+2`, `[M+2H]++`, `2M+Na;1+`, `[Cat]+`, `[M]+.` or `M+NH4`. None if it is not certain."""
+    if not _START.match(text):  # sources ask this of every compound's name
+        return None
     tidy = re.sub(r"[\s()]", "", text).replace("\u2212", "-").replace("Cat", "M").rstrip(".*\u2022\u00b7")
     match = _SPELLING.fullmatch(tidy)
     if match is None:

@@ -16,7 +16,7 @@ UNCHECKED = "unchecked"
 BROKEN = "broken"
 
 # What stands in place of a native id when evidence has no known spectrum.
-_DESCRIPTION = r"mz=[^;_ ]+(?:[;_]rt=\S+)?"
+_DESCRIPTION = r"mz=[^;_ ]+(?:[;_]rt=[^ \t\r\n]+)?"  # with `\S`, pandas would match cell by cell
 
 
 def names_spectrum(links: pd.DataFrame) -> pd.Series[bool]:

@@ -55,9 +55,11 @@ def _summarise(values: Floats, median: bool) -> tuple[Floats, Floats]:
     present = ~np.isnan(values)
     count = present.sum(axis=1)
     with np.errstate(all="ignore"):  # rows with fewer than two values
-        mean = np.where(present, values, 0).sum(axis=1) / count
-        deviations = np.where(present, values - mean[:, None], 0)
-        variation = np.sqrt((deviations * deviations).sum(axis=1) / (count - 1)) / np.abs(mean)
+        deviations = np.where(present, values, 0)
+        mean = deviations.sum(axis=1) / count
+        deviations -= mean[:, None]
+        deviations *= present
+        variation = np.sqrt(np.square(deviations, out=deviations).sum(axis=1) / (count - 1)) / np.abs(mean)
         average = _median(values, count) if median else mean
     variation[variation < _ROUNDING_ERROR] = 0  # of equal values, whose mean is not exact
     return np.where(np.isfinite(average), average, np.nan), np.where(np.isfinite(variation), variation, np.nan)
