@@ -19,7 +19,9 @@ from tomztab.tabular.lines import read_lines
 from tomztab.tabular.peek import Layout
 from tomztab.tabular.records import RecordReader
 
-_BLOCK_BYTES = 16 * limits.MIB
+_BLOCK_BYTES = 3 * limits.MIB  # small enough that its memory is used again, and not asked of the system anew
+_FEWEST_ROWS_IN_A_BLOCK = 1000
+_MOST_BLOCK_BYTES = 16 * limits.MIB
 _PIECE_BYTES = limits.MIB
 _FEWEST_ROWS_IN_A_CHUNK = 200  # or a wide table's chunks outweigh their cells
 
@@ -38,7 +40,10 @@ def read_cells(
     notices: Notices,
     numeric: Collection[int] = (),
 ) -> Cells:
-    """The columns as text, and those in `numeric` as floats; a cell there that is none raises `ArrowInvalid`."""
+    """The columns as text, and those in `numeric` as floats.
+
+    With `numeric` this is the quick try: a cell there that is no number, or a ragged row, raises `ArrowInvalid`.
+    """
     types = [pa.float64() if position in numeric else pa.string() for position in range(len(layout.names))]
     names = [str(position) for position in range(len(layout.names))]
     conversion = pyarrow.csv.ConvertOptions(
@@ -49,35 +54,38 @@ def read_cells(
         check_utf8=False,
     )
     numbers: list[int] = []
-    chunks: dict[int, list[pa.Array]] = {position: [] for position in wanted}
-    for block in _blocks(_records(path, layout, encoding, notices), numbers):
+    tables: list[pa.Table] = []
+    for block in _blocks(_records(path, layout, encoding, notices, trusting=bool(numeric)), numbers):
         if len(numbers) * len(names) > limits.CELLS:
             raise limits.exceeded(f"more than {limits.CELLS:,} cells", Place(path.name, numbers[-1]))
         # Arrow walks a piece once for each column, which is twice as fast while the piece fits the processor's cache.
         piece = max(_PIECE_BYTES, 2 * max(map(len, block)))
+        text = b"\n".join([*block, b""])
         parsed = pyarrow.csv.read_csv(
-            pa.BufferReader(b"\n".join([*block, b""])),
+            pa.BufferReader(text),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=piece),
-            pyarrow.csv.ParseOptions(
-                delimiter=layout.separator, newlines_in_values=any(b"\n" in record for record in block)
-            ),
+            pyarrow.csv.ParseOptions(delimiter=layout.separator, newlines_in_values=_has_line_breaks(text, block)),
             conversion,
         )
-        if len(block) < _FEWEST_ROWS_IN_A_CHUNK * parsed.column(0).num_chunks:
-            parsed = parsed.combine_chunks()
-        for position, column in zip(wanted, parsed.columns, strict=False):
-            chunks[position] += column.chunks
-    columns = {position: pa.chunked_array(parts, types[position]) for position, parts in chunks.items()}
-    return Cells(np.array(numbers, dtype=np.int64), columns)
+        is_fragmented = len(block) < _FEWEST_ROWS_IN_A_CHUNK * parsed.column(0).num_chunks
+        tables.append(parsed.combine_chunks() if is_fragmented else parsed)
+    columns = pa.concat_tables(tables).columns if tables else [pa.chunked_array([], types[each]) for each in wanted]
+    return Cells(np.array(numbers, dtype=np.int64), dict(zip(wanted, columns, strict=False)))
 
 
-def _records(path: Path, layout: Layout, encoding: str | None, notices: Notices) -> Iterator[tuple[int, bytes]]:
+def _has_line_breaks(text: bytes, records: list[bytes]) -> bool:
+    return b'"' in text and any(b"\n" in record for record in records)
+
+
+def _records(
+    path: Path, layout: Layout, encoding: str | None, notices: Notices, *, trusting: bool
+) -> Iterator[tuple[int, bytes]]:
     if layout.worksheet is None:
         lines = enumerate(chain.from_iterable(read_lines(path, encoding, notices)), 1)
     else:
         lines = enumerate(workbook.worksheets(path)[layout.worksheet], 1)
     _, header = next(islice(lines, layout.header_line - 1, None))
-    reader = RecordReader(path.name, header, layout.separator.encode(), layout.short_rows)
+    reader = RecordReader(path.name, header, layout.separator.encode(), short_rows=layout.short_rows, trusting=trusting)
     if reader.width != len(layout.names):
         raise limits.exceeded("a header that does not end within its first 4 MiB", Place(path.name, layout.header_line))
     yield from reader.records(lines)
@@ -93,7 +101,7 @@ def _blocks(records: Iterator[tuple[int, bytes]], numbers: list[int]) -> Iterato
         numbers.append(number)
         block.append(record)
         size += len(record)
-        if size > _BLOCK_BYTES:
+        if size > _BLOCK_BYTES and (len(block) >= _FEWEST_ROWS_IN_A_BLOCK or size > _MOST_BLOCK_BYTES):
             yield block
             block, size = [], 0
     if block:

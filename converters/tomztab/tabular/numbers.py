@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A", "<NA>")
 _OTHER_MARK = {".": ",", ",": "."}
-_BLANK_GROUPS = " '\u00a0\u202f\u2019"
+BLANK_GROUPS = " '\u00a0\u202f\u2019"
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 
 
@@ -25,7 +25,7 @@ class NotANumberError(ValueError):
 
 
 def _pattern(mark: str) -> str:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{_OTHER_MARK[mark]}{_BLANK_GROUPS}]\d{{3}})+"
+    grouped = rf"[1-9]\d{{0,2}}(?:[{_OTHER_MARK[mark]}{BLANK_GROUPS}]\d{{3}})+"
     return rf"^[+-]?(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}$"
 
 
@@ -52,7 +52,8 @@ def decimal_mark(cells: pa.Array) -> DecimalMark | None:
 def trimmed(cells: pa.Array, missing: Collection[str] = MISSING) -> pa.Array:
     """The cells without surrounding blanks, and null where they say that a value is missing."""
     cells = pc.utf8_trim_whitespace(cells)
-    return pc.if_else(pc.is_in(cells, pa.array(list(missing), cells.type)), None, cells)
+    absent = pc.is_in(cells, pa.array(list(missing), cells.type))
+    return pc.if_else(absent, None, cells) if absent.true_count else cells
 
 
 def with_decimal_points(cells: pa.Array) -> pa.Array:
@@ -75,7 +76,7 @@ def parse_numbers(cells: pa.Array, mark: DecimalMark, *, lenient: bool = False) 
     doubtful = good & _fits(cells, other) & np.asarray(pc.match_substring(cells, other).fill_null(False))
     if doubtful.any() and not mark.certain:
         raise NotANumberError(int(doubtful.argmax()), ambiguous=True)
-    digits = pc.replace_substring_regex(cells, rf"^\+|[{other}{_BLANK_GROUPS}]", "")
+    digits = pc.replace_substring_regex(cells, rf"^\+|[{other}{BLANK_GROUPS}]", "")
     values = _floats(pc.if_else(pa.array(good), pc.replace_substring(digits, ",", "."), None))
     bad = present & ~np.isfinite(values)
     if bad.any() and not lenient:

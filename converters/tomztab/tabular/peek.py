@@ -22,6 +22,7 @@ HeaderSign: TypeAlias = str | Collection[str] | Callable[[list[str]], bool] | No
 for the first well-filled row."""
 
 _HEAD_BYTES = 4 * limits.MIB
+_START_BYTES = limits.MIB // 2
 _HEAD_LINES = 100
 _SEPARATORS = "\t;,|"
 _RARE_SEPARATORS = "~^!#$&*+=@:\\ "
@@ -61,7 +62,7 @@ class Peek:
     def xml_root(self) -> str | None:
         """The name of the root element, without its prefix, if the file is XML."""
         prolog = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\]\s*)?>)*+"
-        found = re.match(prolog + r"<(?:[\w.-]+:)?([\w.-]+)", self.text[:100_000], re.DOTALL)
+        found = re.match(prolog + r"<(?:[\w.-]+:)?([\w.-]+)", self._start[:100_000], re.DOTALL)
         return found[1] if found else None
 
     def header(self, sign: HeaderSign = None) -> list[str] | None:
@@ -82,9 +83,15 @@ class Peek:
                 yield layout
 
     @cached_property
+    def _start(self) -> str:
+        """The beginning of `text`, which mostly suffices."""
+        return decode_head(self.head[:_START_BYTES], self._encoding)
+
+    @cached_property
     def _sheets(self) -> dict[str | None, list[bytes]]:
         if not workbook.is_workbook(self.head):
-            start = self.text.split("\n", _HEAD_LINES)[:_HEAD_LINES]
+            text = self._start if self._start.count("\n") >= _HEAD_LINES else self.text
+            start = text.split("\n", _HEAD_LINES)[:_HEAD_LINES]
             return {} if self.xml_root or "\0" in start[0] else {None: [line.encode() for line in start]}
         sheets = workbook.worksheets(self._path)
         if self._worksheet is not None and self._worksheet not in sheets:

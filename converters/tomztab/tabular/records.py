@@ -42,8 +42,9 @@ def _joined(cells: Iterable[bytes], separator: bytes) -> bytes:
 class RecordReader:
     """Turns the lines below a header into records of the header's width, quoted as CSV demands."""
 
-    def __init__(self, file: str, header: bytes, separator: bytes, short_rows: bool = False) -> None:
-        self._short_rows = short_rows
+    def __init__(self, file: str, header: bytes, separator: bytes, *, short_rows: bool, trusting: bool) -> None:
+        """With `trusting`, if the first row has the header's width, later ones without quotes are not counted."""
+        self._short_rows, self._trusting = short_rows, trusting and not short_rows
         self._file, self._header, self._separator = file, header.strip(), separator
         names = split_cells(header, separator)
         self.width = len(names)
@@ -65,15 +66,19 @@ class RecordReader:
             if line.startswith(headers):
                 self.repeated_headers.append(number)
                 continue
-            if self._plain_width(line) != self.width:
-                line = _joined(self._fitted(number, self._cells(line)), self._separator)
-            elif self._first is None:
-                self._first = (number, self.width)
-            elif self._first[1] != self.width:
-                raise self._ragged(*self._first)
+            if b'"' in line or not (self._trusting and self._first and self._first[1] == self.width):
+                line = self._record(number, line)
             if len(line) > limits.CELL_CHARACTERS:
                 self._check_cell_lengths(number, line)
             yield number, line
+
+    def _record(self, number: int, line: bytes) -> bytes:
+        if self._plain_width(line) != self.width:
+            return _joined(self._fitted(number, self._cells(line)), self._separator)
+        self._first = self._first or (number, self.width)
+        if self._first[1] != self.width:
+            raise self._ragged(*self._first)
+        return line
 
     def _plain_width(self, line: bytes) -> int | None:
         """The number of cells, if the line's quoting is regular."""

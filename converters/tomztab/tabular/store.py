@@ -39,7 +39,7 @@ class CellStore:
         return self.lines
 
     def _first_pass(self, columns: list[int], numeric: Collection[int]) -> bool:
-        """False, with nothing changed, if a cell of `numeric` needs the closer look that text gets."""
+        """False, with nothing changed, if a row, or a cell of `numeric`, needs the closer look that text gets."""
         notices = Notices()
         try:
             cells = read_cells(self._path, self._layout, columns, self._encoding, notices, numeric)

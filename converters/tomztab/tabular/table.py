@@ -17,7 +17,7 @@ import pyarrow as pa
 from tomztab import limits
 from tomztab.diagnostics import ColumnLedger, Notices, Place, TomztabError, did_you_mean, listed
 from tomztab.model import terms
-from tomztab.model.columns import Floats, Integers, opt_name, text_column
+from tomztab.model.columns import Floats, Integers, opt_name, text_column, to_arrow
 from tomztab.options import Options
 from tomztab.tabular.numbers import (
     MISSING,
@@ -116,15 +116,16 @@ class Table:
         """A column's trimmed text, missing where a cell is one of `missing`. For None, all is missing."""
         if column is None:
             return text_column(pa.nulls(len(self), pa.string()))
-        return text_column(trimmed(self._column(column, to), missing))
+        return text_column(trimmed(self._chunks(column, to).combine_chunks(), missing))
 
     def numbers(self, column: Column | None, *, to: str = "", lenient: bool = False) -> Floats:
         """A column's numbers, NaN where missing; for None, all are. A word is an error, or with `lenient` NaN."""
         if column is None:
             return np.full(len(self), np.nan)
-        cells = self._column(column, to, as_numbers=True)
+        cells = self._chunks(column, to, as_numbers=True)
         if pa.types.is_floating(cells.type):
-            return np.asarray(cells.to_numpy(zero_copy_only=False, writable=True))
+            return np.require(np.asarray(cells), requirements="W")
+        cells = cells.combine_chunks()
         try:
             return np.require(parse_numbers(cells, self._store.mark, lenient=lenient), requirements="W")
         except NotANumberError as error:
@@ -185,27 +186,29 @@ class Table:
 
     def carry(self, column: Column, name: str) -> pd.Series[str]:
         """A column's text for the optional column `name`, with decimal points whatever the table has."""
-        cells, position = trimmed(self._column(column, "")), self._position(column)
-        self._settled.add(position)
-        self._ledger.carried(self._labels[position], name)
-        return text_column(with_decimal_points(cells) if self._store.mark.sign == "," else cells)
+        return self._carried(self._position(column), name, self.text(column))
 
     def carry_rest(self, taken: Collection[str] = ()) -> dict[str, pd.Series[str]]:
         """Every unsettled column that holds anything, under a new `opt_global_` name that is not in `taken`."""
         carried: dict[str, pd.Series[str]] = {}
         used = {*taken, *terms.RESERVED_COLUMNS}
         for position in self.unsettled():
-            if self.text(position).isna().all():
+            if not (cells := self.text(position)).count():
                 self.leave_out([position], "it is empty")
                 continue
             name = opt_name(f"column {position + 1}" if self.is_unnamed(position) else self.names[position], used)
             used.add(name)
-            carried[name] = self.carry(position, name)
+            carried[name] = self._carried(position, name, cells)
         return carried
 
     def is_unnamed(self, column: Column) -> bool:
         """Whether the header cell is empty, or what R or pandas write in place of an empty one."""
         return bool(_UNNAMED.fullmatch(self.keys[self._position(column)]))
+
+    def _carried(self, position: int, name: str, cells: pd.Series[str]) -> pd.Series[str]:
+        self._settled.add(position)
+        self._ledger.carried(self._labels[position], name)
+        return text_column(with_decimal_points(to_arrow(cells))) if self._store.mark.sign == "," else cells
 
     def _position(self, column: Column) -> int:
         position = self.find(column) if isinstance(column, str) else int(column)
@@ -214,7 +217,7 @@ class Table:
             raise TomztabError("missing-column", f"There is no column '{column}'.", remedy, self.place())
         return position
 
-    def _column(self, column: Column, to: str, *, as_numbers: bool = False) -> pa.Array:
+    def _chunks(self, column: Column, to: str, *, as_numbers: bool = False) -> pa.ChunkedArray:
         """The text; or with `as_numbers` the numbers, if the column was read as such."""
         position, store = self._position(column), self._store
         while (cells := store.numbers.get(position) if as_numbers else None) is None and position not in store.texts:
@@ -222,5 +225,5 @@ class Table:
         if to:
             self._settled.add(position)
             self._ledger.mapped(self._labels[position], to)
-        whole = (store.texts[position] if cells is None else cells).combine_chunks()
+        whole = store.texts[position] if cells is None else cells
         return whole if self._rows is None else whole.take(self._rows)
