@@ -49,6 +49,10 @@ class Request:
         """Whether this conversion has a use for `Peaks`, which cost time to read."""
         return self.options.has_spectra or self.options.qc is not None or self.options.report is not None
 
+    def peek(self) -> Peek:
+        """The start of the input, as `detect` was given it."""
+        return Peek(self.path, encoding=self.options.encoding, worksheet=self.options.worksheet)
+
     def open_table(self, header: HeaderSign = None, path: Path | None = None) -> Table:
         """The input, or a companion file, as a table, however it was saved."""
         ledger = self.columns if path is None else self.columns.of_companion(path.name)

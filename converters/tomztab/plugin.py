@@ -31,6 +31,7 @@ from tomztab.model.usi import usi_scans
 from tomztab.mztabm.reader import is_mztabm
 from tomztab.mztabm.repair.source import read_repaired as read_mztabm
 from tomztab.options import Options
+from tomztab.tabular.ids import whole_numbers
 from tomztab.tabular.lines import read_lines
 from tomztab.tabular.peek import Peek, column_key
 from tomztab.tabular.table import Table
@@ -82,4 +83,5 @@ __all__ = [
     "run_stem",
     "terms",
     "usi_scans",
+    "whole_numbers",
 ]

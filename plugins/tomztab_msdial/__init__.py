@@ -31,7 +31,7 @@ class MSDialSource(Source):
         return 0.7 if long_format.is_export(peek) or other_files.refusal(peek) else 0.0
 
     def read(self, request: Request) -> Study:
-        peek = Peek(request.path, encoding=request.options.encoding, worksheet=request.options.worksheet)
+        peek = request.peek()
         if refusal := other_files.refusal(peek):
             raise refusal
         if alignment.is_export(peek):

@@ -10,7 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Injection, Param, Request, formula_mass, listed, opt_name, parse_adduct, run_stem
+from tomztab.plugin import (
+    Injection,
+    Param,
+    Request,
+    formula_mass,
+    listed,
+    opt_name,
+    parse_adduct,
+    run_stem,
+    whole_numbers,
+)
 from tomztab_msdial.columns import (
     ADDUCT,
     LIBRARY_VALUES,
@@ -23,7 +33,6 @@ from tomztab_msdial.columns import (
     Columns,
     Floats,
     Mask,
-    whole,
 )
 from tomztab_msdial.names import Names, split_names
 from tomztab_msdial.reliability import grade
@@ -92,7 +101,7 @@ def _ion_mz(formula: str, adduct: str) -> float:
 
 def _further_columns(columns: Columns) -> dict[str, pd.Series[str]]:
     codes = columns.carry("opt_global_annotation_tag", TAG) | columns.carry("opt_global_MSI_level", "MSI level")
-    further = {name: whole(cells) for name, cells in codes.items()}
+    further = {name: whole_numbers(cells) for name, cells in codes.items()}
     for keys in columns.carry(_INCHIKEY, "INCHIKEY").values():
         sound = keys.str.fullmatch("[A-Z]{14}-[A-Z]{10}-[A-Z]")
         further |= {_INCHIKEY: keys.where(sound), "opt_global_source_InChIKey": keys.mask(sound)}
@@ -111,8 +120,8 @@ def _reference_runs(columns: Columns, samples: Sequence[Injection], named: Mask,
         return np.full(named.sum(), 0 if len(samples) == 1 else np.nan)
     stated = columns.text(REFERENCE_RUN)[named]
     positions = {run_stem(sample.name): position for position, sample in reversed(list(enumerate(samples)))}
-    known = {name: positions.get(run_stem(name), np.nan) for name in stated.dropna().unique()}
-    runs = stated.map(known).to_numpy(np.float64)
+    codes, names = pd.factorize(stated)
+    runs = np.array([*(positions.get(run_stem(name), np.nan) for name in names), np.nan])[codes]
     strays = stated[np.isnan(runs)].dropna()
     message = f"The spectra behind some names are from runs such as {listed(strays.unique(), 2)}, which have no column."
     request.notices.info("reference-run-unknown", message, count=len(strays))

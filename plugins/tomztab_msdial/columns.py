@@ -161,11 +161,6 @@ class Columns:
         return {}
 
 
-def whole(numbers: pd.Series[str]) -> pd.Series[str]:
-    """Ids and codes without the `.0` that pandas and R add."""
-    return numbers.str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
-
-
 def by_value(cells: pd.Series[str], change: Callable[[str], str | None]) -> pd.Series[str]:
     """For columns that repeat a few texts: `change` is called once for each."""
     codes, distinct = pd.factorize(cells)

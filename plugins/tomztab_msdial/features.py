@@ -2,16 +2,39 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Injection, Param, Peaks, Request, Study, TomztabError, build_study, opt_name, terms
+from tomztab.plugin import (
+    Injection,
+    Param,
+    Peaks,
+    Request,
+    Study,
+    TomztabError,
+    build_study,
+    opt_name,
+    terms,
+    whole_numbers,
+)
 from tomztab_msdial.adduct_groups import adduct_groups
 from tomztab_msdial.annotations import read_annotations
-from tomztab_msdial.columns import ADDUCT, FEATURE_FLAGS, ID, ISOTOPE, MZ, RETENTION_INDEX, RT, Columns, Floats, whole
+from tomztab_msdial.columns import (
+    ADDUCT,
+    FEATURE_FLAGS,
+    ID,
+    ISOTOPE,
+    MZ,
+    RETENTION_INDEX,
+    RT,
+    Columns,
+    Floats,
+    by_value,
+)
 from tomztab_msdial.mobility import mobility_columns, settle_parents
 from tomztab_msdial.quantity import Quantity
 
@@ -69,11 +92,10 @@ def _measured(columns: Columns, request: Request) -> dict[str, Any]:
         times = columns.table.numbers(columns.find(*names), to=to)
         return request.seconds(np.where(times < 0, np.nan, times), "minutes")
 
-    ids = whole(columns.text(*ID, to=terms.SOURCE_ID))
+    ids = whole_numbers(columns.text(*ID, to=terms.SOURCE_ID))
     message = "Several rows have one id, as when results are pasted together. Each row is a feature of its own."
     request.notices.info("id-repeated", message, count=ids.dropna().duplicated().sum())
     adducts = columns.text(*ADDUCT, to="adduct_ion")
-    modes = columns.text("Ion mode").str.lower().str.replace(r"^.*(pos|neg).*$", r"\1", regex=True)
     return {
         "id": ids,
         "mz": columns.table.numbers(columns.find(*MZ), to="exp_mass_to_charge"),
@@ -81,8 +103,13 @@ def _measured(columns: Columns, request: Request) -> dict[str, Any]:
         "rt_start": seconds("retention_time_in_seconds_start", "RT left(min)"),
         "rt_end": seconds("retention_time_in_seconds_end", "RT right (min)"),
         "adduct": adducts,
-        "polarity": modes.where(adducts.isna()).map({"pos": "positive", "neg": "negative"}),
+        "polarity": by_value(columns.text("Ion mode").where(adducts.isna()), _polarity),
     }
+
+
+def _polarity(ion_mode: str) -> str | None:
+    named = re.findall("pos|neg", ion_mode.lower())
+    return {"pos": "positive", "neg": "negative"}[named[-1]] if named else None
 
 
 def _described(columns: Columns, request: Request) -> dict[str, Any]:
@@ -98,7 +125,7 @@ def _described(columns: Columns, request: Request) -> dict[str, Any]:
 
 def _isotopomers(columns: Columns) -> pd.Series[Any]:
     """From `M + 1` or `1`. The monoisotopic peak has none."""
-    steps = whole(columns.text(*ISOTOPE).str.replace(r"^M *\+ *", "", regex=True))
+    steps = whole_numbers(columns.text(*ISOTOPE).str.replace(r"^M *\+ *", "", regex=True))
     heavy = steps[steps.str.fullmatch(r"[1-9]\d*")]
     isotopomers = np.full(len(steps), None)
     for step, rows in heavy.groupby(heavy).groups.items():

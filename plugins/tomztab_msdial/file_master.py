@@ -8,7 +8,7 @@ import pandas as pd
 
 from tomztab.plugin import Injection, Request, Table, TomztabError
 from tomztab_msdial.peak_values import PeakValues
-from tomztab_msdial.sample_rows import LABELS, injection
+from tomztab_msdial.sample_rows import LABELS, injection, with_whole_numbers
 
 
 def describe_files(values: PeakValues, file_master: Path | None, request: Request) -> list[Injection]:
@@ -25,6 +25,7 @@ def describe_files(values: PeakValues, file_master: Path | None, request: Reques
     else:
         message = f"The rows were sorted anew, so those of {file_master.name} cannot be matched to the files."
         request.notices.warn("file-master-unused", message, remedy="Convert the file as MS-DIAL wrote it.")
+    facts = with_whole_numbers(facts)
     return [
         injection(name, {label: cells[number] for label, cells in facts.items()})
         for number, name in enumerate(values.files)

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Peaks, Peek, Place, Request, Study, TomztabError, build_study, listed
+from tomztab.plugin import Peaks, Peek, Place, Request, Study, TomztabError, build_study, listed, whole_numbers
 from tomztab_msdial import alignment
-from tomztab_msdial.columns import ID, MZ, Columns, Floats, has_any, keys_of, spellings, whole
+from tomztab_msdial.columns import ID, MZ, Columns, Floats, has_any, keys_of, spellings
 from tomztab_msdial.features import build, select_rows, software
 from tomztab_msdial.file_master import describe_files
 from tomztab_msdial.peak_values import PeakValues
@@ -75,7 +75,7 @@ def _open_master(request: Request, path: Path) -> Columns:
 def _join(values: PeakValues, master: Columns, request: Request) -> None:
     """Bring the values into the order of the master's rows."""
     table, remedy = master.table, "Use the files of one export, with all their rows."
-    listed_ids = whole(master.text(*ID)).dropna()
+    listed_ids = whole_numbers(master.text(*ID)).dropna()
     if listed_ids.duplicated().any():
         row = listed_ids.index[listed_ids.duplicated()][0]
         message = f"The id {listed([listed_ids[row]])} occurs twice, so its values cannot be told apart."
@@ -86,7 +86,7 @@ def _join(values: PeakValues, master: Columns, request: Request) -> None:
     message = f"The ids {listed(strays)} have values, but no row that describes them, and were skipped."
     request.notices.warn("row-skipped", message, remedy=remedy, count=len(strays), places=[table.place()])
     select_rows(master, request)
-    ids = whole(master.text(*ID))
+    ids = whole_numbers(master.text(*ID))
     empty = np.flatnonzero(~ids.isin(values.ids))
     message = "Features have no rows with values, so their abundances are null."
     request.notices.warn("feature-without-values", message, count=len(empty), places=map(table.place, empty))

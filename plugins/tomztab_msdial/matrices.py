@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 
 import numpy as np
-import pandas as pd
 
 from tomztab.plugin import Place, Request, Table, TomztabError
 from tomztab_msdial.columns import CCS, MOBILITY, MZ, RETENTION_INDEX, RT, TRUTH, Columns, Floats
@@ -55,7 +54,7 @@ def refuse_truth_values(table: Table, sample: int) -> None:
 def refuse_by_content(columns: Columns, matrix: Floats, *, is_declared: bool) -> None:
     rows = slice(None, None, len(matrix) // _ROWS_LOOKED_AT + 1)
     cells = matrix[rows]
-    typical = pd.DataFrame(np.where(cells > 0, cells, np.nan)).median(axis=1).to_numpy()
+    typical = _positive_medians(cells)
     for kind, (names, absolute, share) in _OWN_VALUES.items():
         own = columns.numbers(*names)[rows]
         known = (own > 0) & (typical > 0)
@@ -63,13 +62,19 @@ def refuse_by_content(columns: Columns, matrix: Floats, *, is_declared: bool) ->
         if near[known].sum() > _MOST_ROWS * known.sum():
             raise _refusal(columns.table, kind, "they repeat each row's own")
     present = cells[~np.isnan(cells)]
-    if not len(present) or (present % 1).any():
+    if not len(present) or (present != np.floor(present)).any():
         return
     if np.nanmin(matrix) == _NO_PEAK:
         raise _refusal(columns.table, "peakid", f"they are whole numbers, with {_NO_PEAK} for no peak")
     if not is_declared and any(_count_along(cells, columns.numbers(*names)[rows]) for names in (MZ, RT)):
         remedy = f"{_REMEDY} If they are abundances, give --quantity."
         raise _refusal(columns.table, "peakid", "they count up with m/z or retention time", remedy)
+
+
+def _positive_medians(cells: Floats) -> Floats:
+    ordered = np.sort(np.where(cells > 0, cells, np.nan), axis=1)  # missing values come last
+    count, rows = (cells > 0).sum(axis=1), np.arange(len(cells))
+    return np.asarray(ordered[rows, (count - 1) // 2] / 2 + ordered[rows, count // 2] / 2)
 
 
 def _count_along(cells: Floats, order: Floats) -> bool:

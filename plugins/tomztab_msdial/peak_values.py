@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Peaks, Request, Table, TomztabError, listed, opt_name, terms
-from tomztab_msdial.columns import Columns, Floats, whole
+from tomztab.plugin import Peaks, Request, Table, TomztabError, listed, opt_name, terms, whole_numbers
+from tomztab_msdial.columns import Columns, Floats
 from tomztab_msdial.quantity import Quantity
 
 _QUANTITIES: tuple[Quantity, ...] = ("area", "height")
@@ -23,7 +23,7 @@ class PeakValues:
             table.skip_rows_without(name)
         if not len(table):
             raise TomztabError("no-features", "The file holds no features.", "Export it again.", table.place())
-        features, ids = pd.factorize(whole(table.text("ID", to=terms.SOURCE_ID)))
+        features, ids = pd.factorize(whole_numbers(table.text("ID", to=terms.SOURCE_ID)))
         files, names = pd.factorize(table.text("File", to="assay"))
         self.ids, self.files = pd.Series(ids), list(names)
         self.first_rows = np.unique(files, return_index=True)[1]

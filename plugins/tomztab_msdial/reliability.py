@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Param, Request, terms
-from tomztab_msdial.columns import SPECTRUM_SCORES, TAG, Columns, Mask, whole
+from tomztab.plugin import Param, Request, terms, whole_numbers
+from tomztab_msdial.columns import SPECTRUM_SCORES, TAG, Columns, Mask
 
 _LIPID_RULES = Param.user("rule-based lipid annotation")
 _TEXT_LIBRARY = Param.user("text library search")
@@ -29,7 +29,7 @@ _UNSTATED = _Basis(terms.NOT_REPORTED, 3)
 
 def grade(columns: Columns, named: Mask, suggested: Mask, request: Request) -> dict[str, Any]:
     """The `method`, `ms_level` and `reliability` of the named rows."""
-    tags = whole(columns.text(TAG)).str.lower()
+    tags = whole_numbers(columns.text(TAG)).str.lower()
     cases = _cases(columns, tags, suggested)
     bases = [*(basis for _, basis in cases), _UNSTATED]
     chosen = np.select([applies for applies, _ in cases], range(len(cases)), len(cases))

@@ -14,7 +14,9 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tomztab.plugin import Injection, Notices, Param, Table, TomztabError, listed, terms
+import pandas as pd
+
+from tomztab.plugin import Injection, Notices, Param, Table, TomztabError, listed, terms, whole_numbers
 from tomztab_msdial.columns import DESCRIPTIVE, REFERENCE_RUN, SPECTRA, key
 
 LABELS = ("Class", "File type", "Injection order", "Batch ID")
@@ -50,11 +52,17 @@ def injection(name: str, facts: Mapping[str, str]) -> Injection:
             group = value
         elif value in _NOTHING:
             continue
-        elif term in (terms.INJECTION_ORDER, terms.BATCH):
-            value = re.sub(r"^(\d+)[.,]0+$", r"\1", value)
         if value:
             attributes.append(term.with_value(value))
     return Injection(name, group=group, attributes=attributes)
+
+
+def with_whole_numbers(rows: Mapping[str, list[str]]) -> dict[str, list[str]]:
+    """The sample rows, with injection orders and batches free of a spreadsheet's number format."""
+    return {
+        label: whole_numbers(pd.Series(row, dtype="str")).tolist() if key(label) in _NUMBERED_ROWS else row
+        for label, row in rows.items()
+    }
 
 
 def find_samples(table: Table, notices: Notices) -> SampleColumns:
@@ -65,7 +73,7 @@ def find_samples(table: Table, notices: Notices) -> SampleColumns:
         _refuse_foreign(table, keys)
     last = _last_descriptive(keys) if label_column is None else label_column
     of_samples = [row for row in above if any(row[last + 1 : len(keys)]) or key(row[last]) in _TERMS]
-    rows = _labelled(of_samples, last, notices)
+    rows = with_whole_numbers(_labelled(of_samples, last, notices))
     if not any(cell for row in rows.values() for place, cell in enumerate(row) if place != last):
         return _by_place(table, keys, last, notices)
     classes = {cell for label, row in rows.items() if key(label) == "class" for cell in row if cell}

@@ -24,7 +24,7 @@ class MZmineSource(Source):
         return 0.9 if any(peek.header(sign) for sign in signs) or metaboanalyst.is_export(peek) else 0.0
 
     def read(self, request: Request) -> Study:
-        peek = Peek(request.path, encoding=request.options.encoding, worksheet=request.options.worksheet)
+        peek = request.peek()
         software = Param.term("MS:1002342", "mzmine", request.settings["version"] or "")
         if peek.header(feature_table.is_header):
             return feature_table.read(request, software)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Place, Request, Table, TomztabError, listed, run_stem, usi_scans
+from tomztab.plugin import Place, Request, Table, TomztabError, listed, run_stem, usi_scans, whole_numbers
 from tomztab_mzmine import candidates
 from tomztab_mzmine.blocks import Fields
 from tomztab_mzmine.candidates import SCORE
@@ -45,8 +45,8 @@ def add_companion(
 
 def _features(table: Table, ids: pd.Series[str], request: Request) -> np.ndarray:
     """The row of the feature table that each line annotates. Lines of other rows are skipped."""
-    rows = pd.Series(np.arange(len(ids)), index=_whole(ids))
-    found = _whole(table.text("id", to="SME_ID_REFS")).map(rows[~rows.index.duplicated() & rows.index.notna()])
+    rows = pd.Series(np.arange(len(ids)), index=ids)
+    found = whole_numbers(table.text("id", to="SME_ID_REFS")).map(rows[~rows.index.duplicated() & rows.index.notna()])
     strays = np.flatnonzero(found.isna())
     if len(strays) == len(table):
         remedy = "Export both files from one feature list, the table with its row ids."
@@ -55,10 +55,6 @@ def _features(table: Table, ids: pd.Series[str], request: Request) -> np.ndarray
     request.notices.warn("annotation-skipped", message, count=len(strays), places=map(table.place, strays))
     table.keep_rows(found.notna())
     return found.dropna().to_numpy(np.int64)
-
-
-def _whole(ids: pd.Series[str]) -> pd.Series[str]:
-    return ids.str.replace(r"[.,]0+$", "", regex=True)
 
 
 def _check_masses(frame: pd.DataFrame, mz: np.ndarray, table: Table) -> None:

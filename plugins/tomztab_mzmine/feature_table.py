@@ -8,7 +8,19 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from tomztab.plugin import Param, Peaks, Request, Study, Table, TomztabError, build_study, listed, opt_name, terms
+from tomztab.plugin import (
+    Param,
+    Peaks,
+    Request,
+    Study,
+    Table,
+    TomztabError,
+    build_study,
+    listed,
+    opt_name,
+    terms,
+    whole_numbers,
+)
 from tomztab_mzmine.blocks import block_candidates
 from tomztab_mzmine.candidates import joined, split_scores
 from tomztab_mzmine.companion import add_companion
@@ -44,7 +56,7 @@ def read(request: Request, software: Param) -> Study:
     abundances = table.matrix(samples.columns(samples.measure), to="abundance_assay[{}]")
     per_sample = _PerSample(table, samples, request, abundances)
     features: dict[str, Any] = {
-        "id": table.text(find(table, "row id", "id"), to=terms.SOURCE_ID),
+        "id": whole_numbers(table.text(find(table, "row id", "id"), to=terms.SOURCE_ID)),
         "mz": table.numbers(mz, to="exp_mass_to_charge"),
         "rt": request.seconds(table.numbers(find(table, *_RT), to="retention_time_in_seconds"), "minutes"),
         "rt_start": per_sample.bound("rt_range:min", "retention_time_in_seconds_start", np.fmin),
@@ -152,7 +164,7 @@ def _ion_identities(table: Table) -> dict[str, pd.Series[str]]:
     network = find(table, "annotation network number", "ion_identities:iin_id")
     if network is None and adduct is not None and table.is_numeric(adduct):
         adduct, network = None, adduct  # without its support columns, `best ion` holds the network's number
-    groups = table.text(network, to="SMF_ID_REFS").str.replace(r"[.,]0+$", "", regex=True)
+    groups = whole_numbers(table.text(network, to="SMF_ID_REFS"))
     return {"adduct": table.text(adduct, to="adduct_ion"), "group": groups}
 
 

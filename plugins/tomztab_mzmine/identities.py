@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tomztab.plugin import Param, Table, parse_adduct
-from tomztab_mzmine.candidates import DATABASE, LIBRARY, SCORE, UNKNOWN, method_named
+from tomztab_mzmine.candidates import DATABASE, LIBRARY, SCORE, UNKNOWN, joined, method_named
 from tomztab_mzmine.spelling import find
 
 _LIBRARY_MATCH = re.compile(r"(.+) \((0\.\d{3}|1\.000)\)")
@@ -41,10 +41,22 @@ def identity_candidates(table: Table) -> Iterator[pd.DataFrame]:
         own = {to: table.find(name) for name, to in _PROPERTIES.items() if name != "id" or "row id" in table}
         columns |= {to: table.text(position) for to, position in own.items()}
     texts = pd.DataFrame(columns).dropna(how="all").fillna("")
-    rows = zip(texts.index.tolist(), texts.to_numpy().tolist(), strict=True)
-    yield pd.DataFrame(
-        [{"feature": row, **found} for row, cells in rows for found in _of_row(dict(zip(columns, cells, strict=True)))]
-    )
+    main_only = texts.drop(columns="main").eq("").all(axis=1)  # the usual case, which needs no splitting
+    plain = main_only & _is_plain_library_match(texts["main"])
+    found = [(row, candidate_named(text)) for row, text in texts["main"][main_only & ~plain].astype(object).items()]
+    found += [(row, each) for row, cells in texts[~main_only].to_dict("index").items() for each in _of_row(cells)]
+    others = pd.DataFrame([{"feature": row, **each} for row, each in found if each])
+    yield joined([_library_matches(texts["main"][plain]), others]).sort_values("feature", kind="stable")
+
+
+def _is_plain_library_match(texts: pd.Series[str]) -> pd.Series[bool]:
+    """Most identities are such, and are read all at once."""
+    return texts.str.fullmatch(_LIBRARY_MATCH.pattern) & ~texts.str.contains(" of | by ", case=False)
+
+
+def _library_matches(texts: pd.Series[str]) -> pd.DataFrame:
+    names, scores = texts.str.slice(0, -len(" (0.942)")), texts.str.slice(-len("0.942)"), -1).astype(np.float64)
+    return pd.DataFrame({"feature": texts.index, "name": names, SCORE + LIBRARY.measure: scores, **LIBRARY.columns()})
 
 
 def candidate_named(text: str) -> dict[str, Any] | None:
@@ -58,10 +70,7 @@ def candidate_named(text: str) -> dict[str, Any] | None:
     return {"name": text, **UNKNOWN.columns()}
 
 
-def _of_row(cells: dict[str, str]) -> Iterator[dict[str, Any]]:
-    if cells["main"] and not any(text for name, text in cells.items() if name != "main"):  # the usual case
-        yield from filter(None, [candidate_named(cells["main"])])
-        return
+def _of_row(cells: dict[Any, str]) -> Iterator[dict[str, Any]]:
     properties = _properties(cells["details"]) | {to: cells[to] for to in _PROPERTIES.values() if cells.get(to)}
     main = cells["main"] or properties.get("name", "")
     properties.pop("name", None)

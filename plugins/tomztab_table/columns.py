@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Literal, TypeAlias
 
-from tomztab.plugin import Peek, Request, Table, TomztabError, column_key, listed
+from tomztab.plugin import Request, Table, TomztabError, column_key, listed
 
 Roles: TypeAlias = dict[str, int]
 """A column's position, by the name of the option that chose it."""
@@ -23,8 +23,7 @@ _UNITS: dict[TimeUnit, re.Pattern[str]] = {
 
 def open_table(request: Request) -> Table:
     """The header is the row with the m/z column's name. Failing that it is the first full row, to say what it lacks."""
-    peek = Peek(request.path, encoding=request.options.encoding, worksheet=request.options.worksheet)
-    return request.open_table(request.settings["mz"] if peek.header(request.settings["mz"]) else None)
+    return request.open_table(request.settings["mz"] if request.peek().header(request.settings["mz"]) else None)
 
 
 def find_roles(table: Table, given: Mapping[str, str | None]) -> Roles:

@@ -49,6 +49,14 @@ def test_replicates_keep_their_own_injection_order(designed):
     assert assay_values(metadata, terms.INJECTION_ORDER) == [str(n) for n in range(24, 0, -1)]
 
 
+@pytest.mark.parametrize(
+    "orders", [("999", "1.000", "1.001"), ("999", "1,000", "1,001"), ("999,00", "1.000,00", "1.001,00")]
+)
+def test_injection_orders_with_thousands_marks(designed, orders):
+    file = designed(("filename", "injection order"), *zip("abc", orders, strict=True))
+    assert assay_values(tomztab.read(file.path).metadata, terms.INJECTION_ORDER) == ["999", "1000", "1001"]
+
+
 def test_in_the_draft_each_factor_is_a_group(designed, groups):
     details = save("m.yaml", "version: 1\nfactors: {name: Time, type: ordinal, unit: hour, description: Since dosing}")
     file = designed(*TIME_COURSE, options=[*BOTH, "--mztab-version", "2.1", "--metadata", details])

@@ -97,3 +97,18 @@ def test_statistics_stay_out_when_a_row_is_added_below_their_marks():
 def test_a_shortened_time_column_is_read_as_minutes():
     table = "Alignment ID,Average Rt,Average Mz,Adduct type,MS/MS spectrum,a\n0,2.5,100,[M+H]+,,5\n"
     assert convert(save("Height_0.csv", table)).features[0]["retention_time_in_seconds"] == "150"
+
+
+def test_thousands_marks_change_no_id_and_no_injection_order():
+    def formatted(spelling):
+        grid = alignment(features=[CAFFEINE | {"Alignment ID": spelling.format(n)} for n in (999, 1000, 1001)])
+        orders = next(row for row in grid if "Injection order" in row)
+        numbered = [place for place, cell in enumerate(orders) if cell.isdigit()]
+        for order, place in enumerate(numbered, 999):
+            orders[place] = spelling.format(order)
+        return convert(save("Area.txt", text(grid)))
+
+    grouped = formatted("{:,}")
+    assert [row["opt_global_source_id"] for row in grouped.features] == ["999", "1000", "1001"]
+    assert "injection sequence label, 1000]" in grouped.text
+    assert grouped.results() == formatted("{}").results()

@@ -116,6 +116,15 @@ def test_identities(identity, name, reliability, score):
     assert molecule["best_id_confidence_value"] == score
 
 
+def test_library_matches_and_other_identities_stay_with_their_rows():
+    names = ["Caffeine (0.942)", "Theobromine", "", "Glucose (1.000)", "Cer 13:6;2O/20:4;O"]
+    table = "row m/z,row identity (main ID),a Peak area\n" + "".join(f"195.0877,{name},1\n" for name in names)
+    file = convert(save("t.csv", table), *POSITIVE)
+    assert column(file.evidence, "chemical_name") == ["Caffeine", "Theobromine", "Glucose", "Cer 13:6;2O/20:4;O"]
+    assert column(file.features, "SME_ID_REFS") == ["1", "2", "null", "3", "4"]
+    assert column(file.molecules, "best_id_confidence_value") == ["0.942", "null", "null", "1", "null"]
+
+
 def test_further_identities_are_ranked_and_lipid_names_stay_whole():
     table = (
         "row m/z,row identity (main ID),row identity (all IDs),a Peak area\n"

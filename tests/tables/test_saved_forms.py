@@ -138,3 +138,51 @@ def test_any_number_is_written_as_a_plain_decimal_that_reads_back_equal(values, 
         cells = [line.split("\t")[11] for line in file if line.startswith("SMF")]
     assert all(re.fullmatch(r"\d+(\.\d*[1-9])?", cell) for cell in cells)
     assert list(map(float, cells)) == values
+
+
+@pytest.mark.parametrize(
+    "ids",
+    [
+        ["999", "1,000", "1,001"],
+        ["999", "1.000", "1.001"],
+        ["999", "1\u202f000", "1'001"],
+        ["999.00", "1,000.00", "1,001.00"],
+        ["999.000", "1,000.000", "1,001.000"],
+        ["999,000", "1000,000", "1001,000"],
+        ["999.0", "1000.0", "1001"],
+    ],
+    ids=" ".join,
+)
+def test_a_number_format_on_the_ids_changes_none(ids):
+    table = text([["row ID", "row m/z", "a Peak area"], *([each, "100.5", "1"] for each in ids)])
+    file = convert(save("t.csv", table), *POSITIVE)
+    assert column(file.features, "SMF_ID") == column(file.features, "opt_global_source_id") == ["999", "1000", "1001"]
+
+
+def test_ids_of_an_unknown_tool_keep_zeros_that_may_count():
+    table = save("t.csv", "name,mass,a\n195.088,195.088,1\n200.000,200,1\n7.0,7,1\n")
+    file = convert(table, "--from", "table", "-O", "mz=mass", "-O", "id=name", "-O", "samples=a", *POSITIVE)
+    assert column(file.features, "opt_global_source_id") == ["195.088", "200.000", "7"]
+
+
+def test_a_ragged_row_far_down_a_table_of_numbers_is_named():
+    rows = [f"{number},100.5,{'1234.5,' * 199}1\n" for number in range(1, 4001)]
+    rows[3500] = rows[3500].replace("1234.5,", "", 1)
+    header = "row ID,row m/z," + ",".join(f"s{number} Peak area" for number in range(200)) + "\n"
+    assert "[ragged-row]: t.csv, line 3502" in refusal(save("t.csv", header + "".join(rows)), *POSITIVE)
+
+
+def test_rows_much_longer_than_those_sampled_for_the_size_are_written_whole():
+    long = "1" + "0" * 200
+    values = ["1" if row % 4 == 0 else long for row in range(600)]
+    table = "row m/z,a Peak area\n" + "".join(f"100.5,{value}\n" for value in values)
+    file = convert(save("t.csv", table), *POSITIVE)
+    assert column(file.features, "abundance_assay[1]") == column(file.molecules, "abundance_assay[1]") == values
+
+
+def test_whole_tiny_huge_and_missing_numbers_side_by_side():
+    cells = {"10.0": "10", "100.01": "100.01", "": "null", "1e-7": "0.0000001", "1e16": "10000000000000000", "0.0": "0"}
+    header = ["row m/z", *(f"s{number} Peak area" for number in range(len(cells)))]
+    file = convert(save("t.csv", text([header, ["100.5", *cells], ["200.5", *["20.0"] * len(cells)]])), *POSITIVE)
+    written = [[row[f"abundance_assay[{n}]"] for n in range(1, len(cells) + 1)] for row in file.features]
+    assert written == [list(cells.values()), ["20"] * len(cells)]

@@ -7,13 +7,22 @@ import re
 import numpy as np
 import pandas as pd
 
-from tomztab.builder.given import adduct_charges, check_names, floats, normalised, optional_columns, texts
+from tomztab.builder.given import (
+    adduct_charges,
+    check_names,
+    floats,
+    for_each_value,
+    normalised,
+    optional_columns,
+    texts,
+)
 from tomztab.chemistry.adducts import parse_adduct
 from tomztab.contract import Request
 from tomztab.diagnostics import Place, TomztabError, listed
 from tomztab.model import polarity, terms
 from tomztab.model.columns import FEATURE_COLUMNS, INTEGER, LARGEST_ID, TEXT, Integers, conform
 from tomztab.model.metadata import Metadata
+from tomztab.tabular.ids import without_zero_decimals
 
 _OPTIONAL = ("id", "rt", "rt_start", "rt_end", "charge", "adduct", "polarity", "group")
 _TIME_COLUMN = re.compile(r"(?i)opt_global_(?:row_|average_)?(?:rt|ret(?:ention)?_?time)(?:_(?:s|sec|min)\w*)?")
@@ -22,8 +31,7 @@ _TIME_COLUMN = re.compile(r"(?i)opt_global_(?:row_|average_)?(?:rt|ret(?:ention)
 def build_features(given: pd.DataFrame, request: Request) -> pd.DataFrame:
     check_names(given, "features", "mz", _OPTIONAL)
     row_numbers = pd.Series(np.arange(1, len(given) + 1))
-    # pandas and R turn whole numbers into `17.0`.
-    source_ids = texts(given, "id").str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True).fillna(row_numbers.astype(TEXT))
+    source_ids = without_zero_decimals(texts(given, "id")).fillna(row_numbers.astype(TEXT))
     mz, charges = floats(given, "mz"), np.abs(floats(given, "charge"))
     _refuse(request, source_ids, ~np.isfinite(mz), "has no m/z")
     _refuse(request, source_ids, (np.nan_to_num(charges) % 1 != 0) | (charges > LARGEST_ID), "has no whole charge")
@@ -63,7 +71,7 @@ def settle_table_polarity(
     given: pd.DataFrame, ions: pd.DataFrame, evidence: pd.DataFrame, annotated: Integers, metadata: Metadata
 ) -> None:
     """Give the runs the polarities that the table shows. A positive charge shows nothing: many tools drop the sign."""
-    signs = texts(given, "polarity").map(polarity.SIGNS).fillna(0).to_numpy(np.int64)
+    signs = for_each_value(texts(given, "polarity"), polarity.SIGNS.get, np.float64).fillna(0).to_numpy(np.int64)
     signs = np.where(signs != 0, signs, polarity.adduct_signs(ions["adduct_ion"]))
     signs = np.where((signs == 0) & (floats(given, "charge") < 0), -1, signs)
     if not signs.any():

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import copy
-import re
 from collections.abc import Iterator, Sequence
+
+import pandas as pd
 
 from tomztab.design.cell_terms import is_stated, sample_type
 from tomztab.design.facts import KEYS, Attribute, Facts
 from tomztab.design.roles import Role, folded
 from tomztab.diagnostics import Notices, listed
 from tomztab.model.attributes import NOT_AVAILABLE, assay_values, assays_of_samples, sample_value
+from tomztab.model.columns import TEXT
 from tomztab.model.metadata import Metadata, Sample
 from tomztab.model.param import Param
+from tomztab.tabular.ids import whole_numbers, without_zero_decimals
 
 BIOLOGY = {Role.SPECIES: "species", Role.TISSUE: "tissues", Role.CELL_TYPE: "cell_types", Role.DISEASE: "diseases"}
 
@@ -60,8 +63,9 @@ def _custom_values(facts: Facts, factors: Sequence[Attribute]) -> Iterator[tuple
     for attribute in (each for each in facts.attributes if each.headers):
         texts = attribute.texts
         if attribute.role in KEYS:
-            stated = [text if is_stated(text) else "" for text in texts]
-            stated = [re.sub(r"^(\d+)\.0$", r"\1", text) for text in stated]  # as pandas writes a column with gaps
+            cells = pd.Series([text if is_stated(text) else "" for text in texts], dtype=TEXT)
+            restored = whole_numbers if attribute.role is Role.INJECTION_ORDER else without_zero_decimals
+            stated = restored(cells).tolist()
             values = list(map(sample_type, stated)) if attribute.role is Role.SAMPLE_TYPE else stated
             yield KEYS[attribute.role], values
             if [value.casefold() for value in values] != [text.casefold() for text in stated]:
