@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import gzip
 import json
 import os
@@ -50,6 +51,9 @@ class Outputs:
     def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
         try:
             if error_type is None:
+                for destination in self._staged:
+                    with _explained(destination):
+                        _check_replaceable(destination)
                 # Streams go first: they are what can still fail.
                 for destination in sorted(self._staged, key=lambda path: not _is_stream(path)):
                     with _explained(destination):
@@ -85,9 +89,23 @@ def as_json(content: Any) -> bytes:
     return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode(errors="replace")
 
 
+def is_closed_pipe(error: BaseException) -> bool:
+    """Windows reports a pipe that has lost its reader as an invalid argument, without a file name."""
+    if os.name == "nt" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None
+    return isinstance(error, BrokenPipeError)
+
+
 def _is_stream(destination: Path) -> bool:
     """Devices and named pipes must be written to, never replaced."""
     return destination == STANDARD_OUTPUT or (destination.exists() and not destination.is_file())
+
+
+def _check_replaceable(destination: Path) -> None:
+    """Windows does not replace a file that is read-only or open in another program."""
+    if os.name == "nt" and destination != STANDARD_OUTPUT and destination.is_file():
+        destination.open("r+b").close()
+        destination.replace(destination)
 
 
 def _publish(temporary: Path, destination: Path) -> None:
@@ -109,9 +127,12 @@ def _publish(temporary: Path, destination: Path) -> None:
 def _explained(destination: Path) -> Iterator[None]:
     try:
         yield
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        if is_closed_pipe(error) and _is_stream(destination):
+            raise
         message = f"Cannot write the file: {os.strerror(error.errno) if error.errno else error}."
-        remedy = "Free some space or choose a folder that you may write to; any earlier file is untouched."
+        remedy = "Free some space or choose another folder"
+        if isinstance(error, PermissionError):  # on Windows also for a file that is open in a spreadsheet
+            remedy = "Choose a folder that you may write to, or close the file in other programs"
+        remedy += "; any earlier file is untouched."
         raise TomztabError("unwritable", message, remedy, Place(str(destination))) from error

@@ -18,12 +18,12 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pyarrow as pa
 
-from tomztab.plugin import Peek, Place, Request, TomztabError, limits
+from tomztab.plugin import Place, Request, TomztabError, limits
 from tomztab_openms import extraction
 from tomztab_openms.extraction import Content
 from tomztab_openms.kinds import root_of
 from tomztab_openms.screening import WRITE_AGAIN, Stated, refuse_malformed, screen
-from tomztab_openms.staging import stage
+from tomztab_openms.staging import stage, usable_name
 
 _RESULT = "content.pickle"
 
@@ -36,7 +36,7 @@ def load_live(request: Request) -> Content:
 
 
 def load_file(request: Request) -> Content:
-    peek = Peek(request.path, encoding=request.options.encoding)
+    peek = request.peek()
     root = root_of(peek)
     if find_spec("pyopenms") is None:
         raise _library_missing("it is not installed", peek.name)
@@ -66,7 +66,7 @@ def _load(copy: Path, root: str, request: Request) -> Content:
     # The library sees only plain relative names, whatever letters the folder's has.
     done = subprocess.run(
         [sys.executable, "-P", str(Path(extraction.__file__).absolute()), root, copy.name, result.name, *flags],
-        cwd=copy.parent,
+        cwd=usable_name(copy.parent, name),
         env=os.environ | {"PYTHONPATH": search_path},
         stdin=subprocess.DEVNULL,
         capture_output=True,

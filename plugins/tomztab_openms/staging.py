@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import ctypes
 import re
+import sys
 from pathlib import Path
 
-from tomztab.plugin import Peek, Request, read_lines
+from tomztab.plugin import Peek, Place, Request, TomztabError, read_lines
 from tomztab_openms.extraction import MASK, PEAK_LISTS
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
@@ -17,6 +19,7 @@ _UNUSED = re.compile(
     rb'<(?:quality dim="[01]">[^<\n]*+</quality>|UserParam type="floatList" name="(?:%b)" value="[^"\n]*+"/>)'
     % "|".join(PEAK_LISTS).encode()
 )
+_LONGEST_WINDOWS_PATH = 32_768
 
 
 def stage(request: Request, peek: Peek, copy: Path) -> list[str]:
@@ -37,6 +40,20 @@ def stage(request: Request, peek: Peek, copy: Path) -> list[str]:
             stream.write(block.replace(b' type="int"', b' type="string"'))
             stream.write(b"\n")
     return dropped
+
+
+def usable_name(folder: Path, source_name: str) -> str:
+    """On Windows pyOpenMS fails in a folder with letters outside the code page. The 8.3 name has none."""
+    name = str(folder)
+    if sys.platform == "win32" and not name.isascii():
+        short = ctypes.create_unicode_buffer(_LONGEST_WINDOWS_PATH)
+        ctypes.windll.kernel32.GetShortPathNameW(name, short, len(short))
+        name = short.value or name
+        if name.encode("mbcs", "replace").decode("mbcs") != name:  # a drive can have 8.3 names turned off
+            message = f"pyOpenMS cannot work in {folder.parent}, because of the letters in that name."
+            remedy = "Name a folder with plain letters in the variable TMPDIR."
+            raise TomztabError("temporary-copy", message, remedy, Place(source_name))
+    return name
 
 
 def _declared_encoding(peek: Peek) -> str | None:

@@ -58,6 +58,7 @@ def test_a_disk_that_fills_up():
     assert process.returncode == 1
 
 
+@posix
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 def test_one_output_that_fails_holds_back_the_others():
     earlier = save("o.mztab", "earlier")
@@ -75,10 +76,29 @@ def test_an_unwritable_folder():
     process = start("-o", earlier, prefix=["setpriv", "--bounding-set=-dac_override"] if as_root else [])
     message = process.communicate()[1]
     earlier.parent.chmod(0o755)
-    assert_one_line_and_nothing_changed(message, earlier, "Permission denied")
+    assert_one_line_and_nothing_changed(message, earlier, "Permission denied. Choose a folder that you may write to")
 
 
-@posix
+@pytest.mark.skipif(os.name != "nt", reason="only Windows refuses to replace such a file")
+@pytest.mark.parametrize("state", ["open", "read-only"])
+def test_one_output_that_is_held_holds_back_the_others(state):
+    earlier, held = save("o.mztab", "earlier"), save("s.json", "earlier")
+    with held.open() as reader:
+        if state == "read-only":
+            reader.close()
+            held.chmod(0o444)
+        result = run_process("convert", TABLE, "--quiet", "-o", earlier, "--summary", held)
+    assert_one_line_and_nothing_changed(result.err, earlier, "s.json: Cannot write the file: Permission denied")
+
+
+def test_a_closed_pipe_under_a_listing():
+    process = subprocess.Popen([*COMMAND, "sources"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    process.stdout.close()
+    (message,) = process.stderr.read().splitlines()
+    assert "closed the pipe" in message
+    assert process.wait() == 1
+
+
 def test_a_closed_pipe():
     earlier = save("s.json", "earlier")
     process = start("-o", "-", "--summary", earlier, stdout=subprocess.PIPE)

@@ -71,7 +71,7 @@ def test_the_encoding_is_passed_on():
 
 def test_a_sample_with_a_bad_cell_stays_a_sample():
     command = suggestion(save("t.csv", "mz,rt,a,b\n100.5,2,1,2\n101.5,late,3,#DIV/0!\n102.5,4,5,6\n"))
-    assert "-O rt=rt -O 'samples=a|b'" in command
+    assert "-O rt=rt -O samples=a|b --" in " ".join(shlex.split(command))
 
 
 def test_guesses_are_called_guesses():

@@ -134,6 +134,15 @@ def test_the_temporary_copy_is_removed_and_its_folder_may_have_any_name(monkeypa
     assert not list(folder.iterdir())
 
 
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows has a code page and 8.3 names")
+def test_a_temporary_folder_that_has_no_plain_name(monkeypatch):
+    folder = Path("茶 чай شاي").absolute()
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.setattr("ctypes.windll.kernel32.GetShortPathNameW", lambda *_: 0)
+    assert "Name a folder with plain letters in the variable TMPDIR" in refused(SOUND)
+
+
 def test_nan_is_not_an_abundance():
     file = convert(save("map.featureXML", SOUND.replace(">17.5<", ">nan<")))
     assert column(file.features, "abundance_assay[1]") == ["null", "1000"]

@@ -18,6 +18,7 @@ from tomztab._version import __version__
 from tomztab.cli import commands, flags
 from tomztab.cli.terminal import say, show_notices
 from tomztab.diagnostics import TomztabError, UsageError
+from tomztab.outputs import is_closed_pipe
 
 _INTERRUPTED = 130
 
@@ -88,7 +89,7 @@ def _explain(error: BaseException) -> int:
     if isinstance(error, KeyboardInterrupt):
         say("error: Interrupted. No file was left half written.")
         return _INTERRUPTED
-    if isinstance(error, BrokenPipeError):
+    if is_closed_pipe(error):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again on leaving
         say("error: The program that reads the output closed the pipe before the end.")
     elif isinstance(error, MemoryError):
