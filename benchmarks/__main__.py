@@ -55,7 +55,7 @@ def row(case: Case, work: Cost, baseline: Cost) -> tuple[str, bool]:
 def main() -> int:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=[case.name for case in CASES], help="the cases to run")
-    parser.add_argument("--folder", type=Path, help="keep the inputs (5 GB) here, and use those that it holds")
+    parser.add_argument("--folder", type=Path, help="keep the inputs (6 GB) here, and use those that it holds")
     parser.add_argument("--size", type=float, default=1, help="scale the inputs; the targets hold for 1")
     parser.add_argument("--repeats", type=int, default=1, help="run each process so often, and take its fastest")
     arguments = parser.parse_args()
