@@ -29,10 +29,10 @@ requirements:
     - numpy >=2.0
     - orjson >=3.10
     - pandas >=3.0
-    - psims >=1.4
+    - psims >=1.4,<2
     - pyarrow >=19.0.1
     - pyopenms >=3.3
-    - pyteomics >=5.0.2
+    - pyteomics >=5.0.2,<6
     - python-calamine >=0.4
     - pyyaml >=6.0.1
     - rich >=13.8

@@ -3,6 +3,8 @@ from hypothesis import HealthCheck, settings
 
 from support import network
 
+pytest_plugins = ["support.fixtures"]
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from tomztab._version import __version__
 
 if TYPE_CHECKING:
-    from tomztab.conversion import Conversion
-    from tomztab.diagnostics import Notice, TomztabError, UsageError
+    from tomztab.base.diagnostics import Notice, TomztabError, UsageError
+    from tomztab.model.conversion import Conversion
     from tomztab.model.study import Study
     from tomztab.mztabm.findings import Finding
     from tomztab.mztabm.reader import read
-    from tomztab.mztabm.saving import write
-    from tomztab.pipeline import convert
+    from tomztab.mztabm.writer import write
+    from tomztab.pipeline.steps import convert
     from tomztab.validation import Validation, validate
 
 __all__ = [
@@ -35,15 +35,15 @@ __all__ = [
 
 # Loaded on first use, so that `tomztab --version` need not import pandas.
 _HOMES = {
-    "Conversion": "conversion",
+    "Conversion": "model.conversion",
     "Finding": "mztabm.findings",
-    "Notice": "diagnostics",
+    "Notice": "base.diagnostics",
     "Study": "model.study",
-    "TomztabError": "diagnostics",
-    "UsageError": "diagnostics",
+    "TomztabError": "base.diagnostics",
+    "UsageError": "base.diagnostics",
     "Validation": "validation",
-    "convert": "pipeline",
-    "write": "mztabm.saving",
+    "convert": "pipeline.steps",
+    "write": "mztabm.writer",
     "read": "mztabm.reader",
     "validate": "validation",
 }

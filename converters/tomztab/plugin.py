@@ -1,16 +1,13 @@
 """All that a source may import from tomztab. docs/plugin-reference.md describes it."""
 
-from tomztab import limits
-from tomztab.builder.injections import Injection
-from tomztab.builder.study import build_study
-from tomztab.chemistry.adducts import Adduct, parse_adduct
+from tomztab.base import limits
+from tomztab.base.diagnostics import ColumnLedger, Notices, Place, TomztabError, UsageError, listed
+from tomztab.base.inputs import open_input
+from tomztab.base.options import Options
+from tomztab.chemistry.adducts import Adduct, adduct_charges, parse_adduct
 from tomztab.chemistry.formulas import formula_mass, normalise_formula
-from tomztab.contract import Request, Source, SourceOption
-from tomztab.diagnostics import ColumnLedger, Notices, Place, TomztabError, UsageError, listed
-from tomztab.inputs import open_input
 from tomztab.model import terms
-from tomztab.model.columns import NOT_CALCULABLE, opt_name
-from tomztab.model.locations import file_name, repaired_uri, run_stem
+from tomztab.model.columns import NOT_CALCULABLE, Floats, Integers, Mask, opt_name
 from tomztab.model.metadata import (
     Assay,
     Contact,
@@ -25,14 +22,14 @@ from tomztab.model.metadata import (
     StudyVariableGroup,
     Vocabulary,
 )
-from tomztab.model.param import Param
+from tomztab.model.names import file_name, name_key, numbered_names, repaired_uri, run_finder, run_stem, usi_scans
 from tomztab.model.study import Peaks, Study
-from tomztab.model.usi import usi_scans
+from tomztab.model.vocabulary import Param
 from tomztab.mztabm.reader import is_mztabm
-from tomztab.mztabm.repair.source import read_repaired as read_mztabm
-from tomztab.options import Options
-from tomztab.tabular.ids import whole_numbers
+from tomztab.sources.building import Injection, build_study
+from tomztab.sources.contract import Request, Source, SourceOption, read_mztabm
 from tomztab.tabular.lines import read_lines
+from tomztab.tabular.numbers import read_numbers, whole_numbers
 from tomztab.tabular.peek import Peek, column_key
 from tomztab.tabular.table import Table
 
@@ -43,8 +40,11 @@ __all__ = [
     "ColumnLedger",
     "Contact",
     "Database",
+    "Floats",
     "Injection",
     "Instrument",
+    "Integers",
+    "Mask",
     "Metadata",
     "Notices",
     "Options",
@@ -66,6 +66,7 @@ __all__ = [
     "TomztabError",
     "UsageError",
     "Vocabulary",
+    "adduct_charges",
     "build_study",
     "column_key",
     "file_name",
@@ -73,13 +74,17 @@ __all__ = [
     "is_mztabm",
     "limits",
     "listed",
+    "name_key",
     "normalise_formula",
+    "numbered_names",
     "open_input",
     "opt_name",
     "parse_adduct",
     "read_lines",
     "read_mztabm",
+    "read_numbers",
     "repaired_uri",
+    "run_finder",
     "run_stem",
     "terms",
     "usi_scans",

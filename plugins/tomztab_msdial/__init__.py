@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from tomztab.plugin import Peek, Place, Request, Source, SourceOption, Study, TomztabError
-from tomztab_msdial import alignment, long_format, other_files, peak_list
-from tomztab_msdial.mobility import MOBILITY_COLUMNS
+from tomztab_msdial import long_format
+from tomztab_msdial.columns import keys_of
+from tomztab_msdial.ions import MOBILITY_COLUMNS
+from tomztab_msdial.wide_tables import is_alignment, is_peak_list, read_alignment, read_peak_list
 
 __all__ = ["MSDialSource"]
+
+_PROJECT_FILE = re.compile(r"\.(?:mdproject|mddata|mtd[23]?|arf2?|pai2?|dcl|aef)(?:\.gz)?$", re.IGNORECASE)
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
+_EXPORT = "In MS-DIAL choose Export > Alignment result, tick the height or area matrix, and convert that text file."
 
 
 class MSDialSource(Source):
@@ -26,20 +33,38 @@ class MSDialSource(Source):
     )
 
     def detect(self, peek: Peek) -> float:
-        if other_files.is_project(peek) or alignment.is_export(peek) or peak_list.is_export(peek):
+        if _is_project(peek) or is_alignment(peek) or is_peak_list(peek):
             return 0.9
-        return 0.7 if long_format.is_export(peek) or other_files.refusal(peek) else 0.0
+        return 0.7 if long_format.is_export(peek) or _refusal(peek) else 0.0
 
     def read(self, request: Request) -> Study:
         peek = request.peek()
-        if refusal := other_files.refusal(peek):
+        if refusal := _refusal(peek):
             raise refusal
-        if alignment.is_export(peek):
-            return alignment.read(request)
-        if peak_list.is_export(peek):
-            return peak_list.read(request)
+        if is_alignment(peek):
+            return read_alignment(request)
+        if is_peak_list(peek):
+            return read_peak_list(request)
         if long_format.is_export(peek):
             return long_format.read(request)
         message = f"This is no MS-DIAL table, which has {self.looks_for}."
         remedy = "Export the alignment result or a peak list as text, or leave --from out."
         raise TomztabError("no-header", message, remedy, Place(peek.name))
+
+
+def _is_project(peek: Peek) -> bool:
+    """These formats have no signature, so the name counts once the content is seen to be binary."""
+    return bool(_PROJECT_FILE.search(peek.name) and _CONTROL_CHARACTER.search(peek.text))
+
+
+def _refusal(peek: Peek) -> TomztabError | None:
+    place = Place(peek.name)
+    if _is_project(peek):
+        return TomztabError("project-file", "This is a binary project file of MS-DIAL, not a table.", _EXPORT, place)
+    if ".mdmsp" in peek.name.lower() and peek.text.lstrip().upper().startswith("NAME:"):
+        message = "This file of MS-DIAL holds spectra, and no abundances."
+        return TomztabError("companion-only", message, "Convert the .mdalign or .mdpeak file beside it.", place)
+    if keys_of(peek, ["Batch ID"])[:4] == ["class", "filetype", "injectionorder", "batchid"]:
+        message = "This is the FileMaster of MS-DIAL's long format, which only describes the samples."
+        return TomztabError("companion-only", message, "Convert the PeakValues file beside it.", place)
+    return None

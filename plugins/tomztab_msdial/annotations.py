@@ -11,31 +11,20 @@ import numpy as np
 import pandas as pd
 
 from tomztab.plugin import (
+    Floats,
     Injection,
+    Mask,
     Param,
     Request,
     formula_mass,
     listed,
     opt_name,
     parse_adduct,
-    run_stem,
+    run_finder,
     whole_numbers,
 )
-from tomztab_msdial.columns import (
-    ADDUCT,
-    LIBRARY_VALUES,
-    MATCH_FLAGS,
-    MZ,
-    NAME,
-    REFERENCE_RUN,
-    SCORES,
-    TAG,
-    Columns,
-    Floats,
-    Mask,
-)
-from tomztab_msdial.names import Names, split_names
-from tomztab_msdial.reliability import grade
+from tomztab_msdial.columns import ADDUCT, LIBRARY_VALUES, MATCH_FLAGS, MZ, NAME, REFERENCE_RUN, SCORES, TAG, Columns
+from tomztab_msdial.evidence import Names, split_names, stated_evidence
 
 _INCHIKEY = "opt_global_cv_MS:1002894_InChIKey"
 _UNNAMED_MATCH = "opt_global_unnamed_match"
@@ -72,7 +61,7 @@ def read_annotations(columns: Columns, samples: Sequence[Injection], request: Re
         **{name: kept for name, cells in texts.items() if not pd.isna(kept := cells.array[named]).all()},
         "theoretical_mz": columns.numbers("Reference m/z", to="theoretical_mass_to_charge")[named],
         "run": _reference_runs(columns, samples, named, request),
-        **grade(columns, named, names.doubt.notna().to_numpy(), request),
+        **stated_evidence(columns, named, names.doubt.notna().to_numpy(), request),
     }
     scores = {
         Param.user(f"MS-DIAL {name}"): columns.numbers(name, to="id_confidence_measure")[named]
@@ -119,9 +108,9 @@ def _reference_runs(columns: Columns, samples: Sequence[Injection], named: Mask,
     if not columns.has(REFERENCE_RUN):
         return np.full(named.sum(), 0 if len(samples) == 1 else np.nan)
     stated = columns.text(REFERENCE_RUN)[named]
-    positions = {run_stem(sample.name): position for position, sample in reversed(list(enumerate(samples)))}
+    find_run = run_finder([sample.name for sample in samples])
     codes, names = pd.factorize(stated)
-    runs = np.array([*(positions.get(run_stem(name), np.nan) for name in names), np.nan])[codes]
+    runs = np.array([*map(find_run, names), None], dtype=np.float64)[codes]
     strays = stated[np.isnan(runs)].dropna()
     message = f"The spectra behind some names are from runs such as {listed(strays.unique(), 2)}, which have no column."
     request.notices.info("reference-run-unknown", message, count=len(strays))

@@ -7,13 +7,9 @@ from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
-from tomztab.plugin import Peek, Request, Table, listed
-
-Floats = npt.NDArray[np.float64]
-Mask = npt.NDArray[np.bool_]
+from tomztab.plugin import Floats, Peek, Request, Table, listed, name_key
 
 # Each tuple holds the names of one column; the first that a table has is read.
 ID = ("Alignment ID", "Peak ID")
@@ -65,11 +61,6 @@ _NO_TEXT = ("", "null", "NULL", "NA", "N/A", "#N/A", "NaN", "nan", _NO_RECORD)
 _NONE = -1  # in scores, library values, retention indices and mobilities
 
 
-def key(name: str) -> str:
-    """A name's letters and digits: versions differ in blanks, and R turns punctuation into dots."""
-    return re.sub(r"[\W_]+", "", name).casefold()
-
-
 def spellings(names: Iterable[str]) -> list[str]:
     """These header cells as MS-DIAL writes them, and as R or a script leaves them."""
     return [spelt for name in names for spelt in (name, re.sub(r"\W", ".", name), name.replace(" ", "_"))]
@@ -77,11 +68,11 @@ def spellings(names: Iterable[str]) -> list[str]:
 
 def keys_of(peek: Peek, signs: Iterable[str]) -> list[str]:
     """The keys of the header that holds one of `signs`; none if there is no such header."""
-    return [key(name) for name in peek.header(spellings(signs)) or ()]
+    return [name_key(name) for name in peek.header(spellings(signs)) or ()]
 
 
 def has_any(keys: Collection[str], *names: str) -> bool:
-    return any(key(name) in keys for name in names)
+    return any(name_key(name) in keys for name in names)
 
 
 class Columns:
@@ -92,13 +83,13 @@ class Columns:
         self._positions: dict[str, int] = {}
         self._texts: dict[tuple[int | None, int], pd.Series[str]] = {}
         for position in sorted(set(range(len(table.names))) - set(samples)):
-            self._positions.setdefault(key(table.names[position]), position)
+            self._positions.setdefault(name_key(table.names[position]), position)
         if not request.options.peak_lists:  # before any cell is read: they are most of the file
-            spectra = (self._positions[key(name)] for name in SPECTRA if self.has(name))
+            spectra = (self._positions[name_key(name)] for name in SPECTRA if self.has(name))
             table.leave_out(spectra, "it is a peak list; --peak-lists carries it")
 
     def find(self, *names: str) -> int | None:
-        return next((self._positions[each] for each in map(key, names) if each in self._positions), None)
+        return next((self._positions[each] for each in map(name_key, names) if each in self._positions), None)
 
     def has(self, *names: str) -> bool:
         return self.find(*names) is not None

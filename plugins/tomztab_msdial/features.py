@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tomztab.plugin import (
+    Floats,
     Injection,
     Param,
     Peaks,
@@ -21,21 +22,9 @@ from tomztab.plugin import (
     terms,
     whole_numbers,
 )
-from tomztab_msdial.adduct_groups import adduct_groups
 from tomztab_msdial.annotations import read_annotations
-from tomztab_msdial.columns import (
-    ADDUCT,
-    FEATURE_FLAGS,
-    ID,
-    ISOTOPE,
-    MZ,
-    RETENTION_INDEX,
-    RT,
-    Columns,
-    Floats,
-    by_value,
-)
-from tomztab_msdial.mobility import mobility_columns, settle_parents
+from tomztab_msdial.columns import ADDUCT, FEATURE_FLAGS, ID, ISOTOPE, MZ, RETENTION_INDEX, RT, Columns, by_value
+from tomztab_msdial.ions import adduct_groups, mobility_columns, settle_parents
 from tomztab_msdial.quantity import Quantity
 
 _ISOTOPOMER = Param.term("MS:1002957", "isotopomer MS peak")

@@ -10,17 +10,33 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Peaks, Peek, Place, Request, Study, TomztabError, build_study, listed, whole_numbers
-from tomztab_msdial import alignment
-from tomztab_msdial.columns import ID, MZ, Columns, Floats, has_any, keys_of, spellings
+from tomztab.plugin import (
+    Floats,
+    Injection,
+    Peaks,
+    Peek,
+    Place,
+    Request,
+    Study,
+    Table,
+    TomztabError,
+    build_study,
+    listed,
+    opt_name,
+    terms,
+    whole_numbers,
+)
+from tomztab_msdial.columns import ID, MZ, Columns, has_any, keys_of, spellings
 from tomztab_msdial.features import build, select_rows, software
-from tomztab_msdial.file_master import describe_files
-from tomztab_msdial.peak_values import PeakValues
-from tomztab_msdial.quantity import normalised
-from tomztab_msdial.sample_rows import find_samples
+from tomztab_msdial.quantity import Quantity, normalised
+from tomztab_msdial.samples import LABELS, find_samples, injection, with_whole_numbers
+from tomztab_msdial.wide_tables import ALIGNMENT_SIGNS
 
 _MEASUREMENTS = ("Height", "Area", "Normalized height", "Normalized area", "RT", "MZ", "SN")
 _MOST_MZ_DIFFERENCE = 0.5
+
+_QUANTITIES: tuple[Quantity, ...] = ("area", "height")
+_PER_SAMPLE = "it is per sample; --per-sample-columns carries it"
 
 
 def is_export(peek: Peek) -> bool:
@@ -65,7 +81,7 @@ def _beside(path: Path, own: str, other: str) -> Path | None:
 
 
 def _open_master(request: Request, path: Path) -> Columns:
-    table = request.open_table(spellings(alignment.SIGNS), path)
+    table = request.open_table(spellings(ALIGNMENT_SIGNS), path)
     wide = find_samples(table, request.notices)
     samples = [*wide.positions, *wide.statistics] if wide.vouched_for else []
     table.leave_out(samples, "the abundances are read from the long table")
@@ -115,3 +131,116 @@ def _mean_features(values: PeakValues, peaks: Peaks, request: Request) -> dict[s
 
 def _row_means(matrix: Floats) -> Floats:
     return pd.DataFrame(matrix).mean(axis=1).to_numpy(np.float64)
+
+
+class PeakValues:
+    """`ids` and `files` are in the order of their first rows; `first_rows` are those of the files."""
+
+    def __init__(self, table: Table, request: Request) -> None:
+        self.table, self.columns, self._request = table, Columns(table, request), request
+        self._measure, self.quantity, self.is_normalised = self._choose_measure()
+        for name in ("ID", "File"):
+            table.skip_rows_without(name)
+        if not len(table):
+            raise TomztabError("no-features", "The file holds no features.", "Export it again.", table.place())
+        features, ids = pd.factorize(whole_numbers(table.text("ID", to=terms.SOURCE_ID)))
+        files, names = pd.factorize(table.text("File", to="assay"))
+        self.ids, self.files = pd.Series(ids), list(names)
+        self.first_rows = np.unique(files, return_index=True)[1]
+        self._refuse_repeats(features * len(names) + files)
+        if len(ids) * len(names) > max(10**6, 100 * len(table)):
+            message = f"{len(ids):,} ids and {len(names):,} files share only {len(table):,} rows."
+            raise TomztabError("bad-long-table", message, "Check the columns 'ID' and 'File'.", table.place())
+        # The table's row for each feature and file; -1 where there is none.
+        self._rows = np.full((len(ids), len(names)), -1)
+        self._rows[features, files] = np.arange(len(table))
+
+    @property
+    def keeps_file_order(self) -> bool:
+        """Whether every feature lists the files in one order, which sorting by a value would upset."""
+        return all((np.diff(rows[rows >= 0]) > 0).all() for rows in self._rows[:: len(self._rows) // 1000 + 1])
+
+    def arrange(self, ids: pd.Series[str]) -> None:
+        """From now on, give the rows of these features."""
+        positions = pd.Index(self.ids).get_indexer(pd.Index(ids))
+        self._rows, self.ids = np.where(positions[:, np.newaxis] >= 0, self._rows[positions], -1), ids
+
+    def abundances(self) -> Floats:
+        return self._matrix(self.table.numbers(self._measure, to="abundance_assay"))
+
+    def peaks(self) -> Peaks:
+        mz, rt = (self._positive(*names) for names in (("MZ",), ("RT", "RT (min)")))
+        return Peaks(mz=mz, rt=None if rt is None else self._request.seconds(rt, "minutes"))
+
+    def further_columns(self) -> dict[str, pd.Series[str]]:
+        """The columns not read so far, if they were asked for, as one optional column for each file."""
+        further: dict[str, pd.Series[str]] = {}
+        if not self._request.options.per_sample_columns:
+            self.table.leave_out(self.table.unsettled(), _PER_SAMPLE)
+        for position in self.table.unsettled():
+            cells = self.table.carry(position, opt_name(self.table.names[position], scope="assay[n]"))
+            for number, rows in enumerate(self._rows.T, 1):
+                name = opt_name(self.table.names[position], further, f"assay[{number}]")
+                further[name] = pd.Series(cells.array.take(rows, allow_fill=True))
+        return further
+
+    def _choose_measure(self) -> tuple[int, Quantity, bool]:
+        asked = self._request.options.quantity
+        for quantity in sorted(_QUANTITIES, key=lambda quantity: quantity != asked):
+            if (position := self.columns.find(quantity)) is not None:
+                return position, quantity, False
+        for quantity in sorted(_QUANTITIES, key=lambda quantity: quantity != asked):
+            if (position := self.columns.find(f"Normalized {quantity}")) is not None:
+                return position, quantity, True
+        message = f"The table has {listed(self.table.names, 8)}, and neither 'Height' nor 'Area': no abundances."
+        raise TomztabError("no-abundances", message, "Export it again with one of them.", self.table.place())
+
+    def _refuse_repeats(self, pairs: np.ndarray) -> None:
+        repeated = pd.Index(pairs).duplicated()
+        if repeated.any():
+            remedy = "Remove the row, or give files of one name different names."
+            message = "An earlier row has the same ID and file."
+            raise TomztabError("bad-long-table", message, remedy, self.table.place(repeated.argmax()))
+
+    def _positive(self, *names: str) -> Floats | None:
+        if not self.columns.has(*names):
+            return None
+        values = self.columns.numbers(*names)
+        return self._matrix(np.where(values > 0, values, np.nan))
+
+    def _matrix(self, values: Floats) -> Floats:
+        return np.asarray(np.append(values, np.nan)[self._rows])
+
+
+def describe_files(values: PeakValues, file_master: Path | None, request: Request) -> list[Injection]:
+    inline = {label: values.columns.find(label) for label in LABELS if values.columns.has(label)}
+    facts = {label: _cells(values.table, place).iloc[values.first_rows].tolist() for label, place in inline.items()}
+    if file_master is None:
+        if len(facts) == 1:
+            message = "No FileMaster file was found, so the samples have no file type, injection order or batch."
+            request.notices.info("file-master-missing", message, remedy="Name it with -O file_master=FILE.")
+    elif values.keeps_file_order:
+        facts = _of_master(request.open_table("Class", file_master), facts["Class"]) | facts
+        message = f"The rows of {file_master.name}, which names no file, were matched to the files by their order."
+        request.notices.assume("files-by-order", message)
+    else:
+        message = f"The rows were sorted anew, so those of {file_master.name} cannot be matched to the files."
+        request.notices.warn("file-master-unused", message, remedy="Convert the file as MS-DIAL wrote it.")
+    facts = with_whole_numbers(facts)
+    return [
+        injection(name, {label: cells[number] for label, cells in facts.items()})
+        for number, name in enumerate(values.files)
+    ]
+
+
+def _of_master(table: Table, classes: list[str]) -> dict[str, list[str]]:
+    named = [place for place in range(len(table.names)) if not table.is_unnamed(place)]
+    if _cells(table, table.find("Class")).tolist() != classes:
+        message = f"Its {len(table)} rows do not have the classes of the long table's {len(classes)} files, in order."
+        remedy = "Use the files of one export, as MS-DIAL wrote them."
+        raise TomztabError("companion-mismatch", message, remedy, table.place(column="Class"))
+    return {table.names[place]: _cells(table, place).tolist() for place in named}
+
+
+def _cells(table: Table, position: int | None) -> pd.Series[str]:
+    return table.text(position, to="sample-custom", missing=[""]).fillna("")

@@ -28,7 +28,7 @@ _TEXTS = {
     "database": ("database", "database_name"),
     "identifier": ("database_identifier", "entry_id"),
 }
-_RT_OR_CCS_ERRORS = ("rt_absolute_error", "rt_relative_error", "ccs_percent_error")
+_ERRORS = {"matched_rt": ("rt_absolute_error", "rt_relative_error"), "matched_ccs": ("ccs_percent_error",)}
 
 
 class Fields:
@@ -86,14 +86,14 @@ def _block(table: Table, block: str, method: Method, score_fields: tuple[str, ..
         }
     columns |= {SCORE + name: table.numbers(column, to="id_confidence_measure") for name, column in scores.items()}
     if method is DATABASE:
-        errors = table.matrix([fields.left.get(name) for name in _RT_OR_CCS_ERRORS])
-        columns["reliability"] = np.where(np.isnan(errors).all(axis=1), 4, 3)
+        for evidence, names in _ERRORS.items():
+            columns[evidence] = ~np.isnan(table.matrix([fields.left.get(name) for name in names])).all(axis=1)
     if method is LIBRARY and _is_electron_ionisation(table, columns):
         columns["ms_level"] = 1
     found = _named(pd.DataFrame({"feature": np.arange(len(table)), **columns, **fields.rest()}))
     if not len(found):
         table.leave_out(positions, "the block names no compound")
-    return candidates.settle_lipids(found)
+    return candidates.with_lipid_evidence(found)
 
 
 def _is_electron_ionisation(table: Table, columns: dict[str, Any]) -> bool:

@@ -10,9 +10,10 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from tomztab.plugin import Param, Table, opt_name, terms
+from tomztab.plugin import Floats, Param, Table, opt_name, terms
 
 SCORE = "score:"  # opens the name of a column of scores; the measure follows
+EVIDENCE = ("matched_spectrum", "class_only", "matched_mass", "matched_rt", "matched_ccs")
 _MEASURES = ("spectral similarity", "lipid quality score", "lipid MS/MS score", "compound annotation score")
 # In MZmine's annotations these describe the library's entry, not the feature.
 _OF_THE_LIBRARY = ("rt", "ccs", "ion_mobility", "usi")
@@ -22,48 +23,55 @@ _OF_THE_LIBRARY = ("rt", "ccs", "ion_mobility", "usi")
 class Method:
     param: Param
     ms_level: int
-    reliability: int
     measure: str
+    evidence: tuple[str, ...] = ()  # those of `EVIDENCE` that are true
 
     def columns(self) -> dict[str, Any]:
-        return {"method": self.param, "ms_level": self.ms_level, "reliability": self.reliability}
+        return {"method": self.param, "ms_level": self.ms_level, **{name: name in self.evidence for name in EVIDENCE}}
 
 
-LIBRARY = Method(terms.LIBRARY_SEARCH, 2, 2, "spectral similarity")
-DATABASE = Method(Param.user("compound database search"), 1, 4, "compound annotation score")
-LIPID = Method(Param.user("rule-based lipid annotation"), 2, 3, "lipid MS/MS score")
-MANUAL = Method(Param.user("manual annotation"), 1, 4, "annotation score")
-UNKNOWN = Method(terms.NOT_REPORTED, 1, 4, "annotation score")
+LIBRARY = Method(terms.LIBRARY_SEARCH, 2, "spectral similarity", ("matched_spectrum",))
+DATABASE = Method(Param.user("compound database search"), 1, "compound annotation score", ("matched_mass",))
+LIPID = Method(
+    Param.user("rule-based lipid annotation"),
+    2,
+    "lipid MS/MS score",
+    ("matched_spectrum", "class_only", "matched_mass"),
+)
+MANUAL = Method(Param.user("manual annotation"), 1, "annotation score")
+UNKNOWN = Method(terms.NOT_REPORTED, 1, "annotation score")
 
 
 def method_named(text: str) -> Method:
     """From MZmine's word for it, such as `spectral_library_annotation`, `matchedlipid` or `Spectral match`."""
     name = text.lower()
     if "analog" in name:  # a similar compound, not this one
-        return Method(Param.user("spectral analogue search"), 2, 4, LIBRARY.measure)
+        return Method(Param.user("spectral analogue search"), 2, LIBRARY.measure)
     if "lipid" in name:
         return LIPID
     if "spectr" in name:
         return LIBRARY
     if "compound" in name:
         return DATABASE
-    return Method(Param.user(text), 1, 4, UNKNOWN.measure) if text else UNKNOWN
+    return Method(Param.user(text), 1, UNKNOWN.measure) if text else UNKNOWN
 
 
-def with_methods(frame: pd.DataFrame, names: pd.Series[str], scores: npt.NDArray[np.float64]) -> pd.DataFrame:
+def with_methods(frame: pd.DataFrame, names: pd.Series[str], scores: Floats) -> pd.DataFrame:
     """Candidates whose method is named row by row."""
     parts = []
     for name, rows in frame.groupby(names.fillna("").to_numpy(), sort=False).indices.items():
         method = method_named(str(name))
         parts.append(frame.iloc[rows].assign(**method.columns(), **{SCORE + method.measure: scores[rows]}))
-    return settle_lipids(pd.concat(parts).sort_index()) if parts else frame
+    return with_lipid_evidence(pd.concat(parts).sort_index()) if parts else frame
 
 
-def settle_lipids(frame: pd.DataFrame) -> pd.DataFrame:
+def with_lipid_evidence(frame: pd.DataFrame) -> pd.DataFrame:
     """A lipid for which no fragment scored was annotated by its mass alone."""
     fragment_scores = frame.reindex(columns=[SCORE + LIPID.measure, SCORE + "explained intensity"])
     by_mass = (frame["method"] == LIPID.param) & ~(fragment_scores > 0).any(axis=1)
-    return frame.assign(ms_level=frame["ms_level"].mask(by_mass, 1), reliability=frame["reliability"].mask(by_mass, 4))
+    return frame.assign(
+        ms_level=frame["ms_level"].mask(by_mass, 1), matched_spectrum=frame["matched_spectrum"] & ~by_mass
+    )
 
 
 def carried(table: Table, columns: Mapping[str, int], taken: Collection[str] = ()) -> dict[str, pd.Series[str]]:

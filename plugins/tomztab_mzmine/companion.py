@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Place, Request, Table, TomztabError, listed, run_stem, usi_scans, whole_numbers
+from tomztab.plugin import Place, Request, Table, TomztabError, listed, run_finder, usi_scans, whole_numbers
 from tomztab_mzmine import candidates
 from tomztab_mzmine.blocks import Fields
 from tomztab_mzmine.candidates import SCORE
@@ -75,8 +75,8 @@ def _merged(of_companion: pd.DataFrame, of_table: pd.DataFrame) -> pd.DataFrame:
     first = pd.Series(both.index, index=key).groupby(level=0).transform("min").to_numpy()
     same = np.where((both.index >= len(of_companion)) & (first < len(of_companion)), first, both.index)
     merged = both.groupby(same).first().reset_index(drop=True)
-    best = both.groupby(same)["reliability"].idxmin().to_numpy()
-    merged[["reliability", "ms_level"]] = both.loc[best, ["reliability", "ms_level"]].to_numpy()
+    for name in ("ms_level", *candidates.EVIDENCE):
+        merged[name] = both[name].astype(np.float64).groupby(same).max().to_numpy()
     # The scores rank the candidates afresh.
     return (
         merged.drop(columns="rank", errors="ignore") if any(str(name).startswith(SCORE) for name in merged) else merged
@@ -84,12 +84,11 @@ def _merged(of_companion: pd.DataFrame, of_table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _links(merged: pd.DataFrame, samples: Sequence[str], request: Request) -> pd.DataFrame:
-    stems = [run_stem(name).casefold() for name in samples]
-    runs = {stem: position for position, stem in enumerate(stems) if stems.count(stem) == 1}
+    find_run = run_finder(samples)
     links, unknown = [], set()
     for annotation, text in merged[_QUERY].dropna().items():
         for run, scans in filter(None, map(usi_scans, text.split(";"))):
-            if (position := runs.get(run_stem(run).casefold())) is None:
+            if (position := find_run(run)) is None:
                 unknown.add(run)
             else:
                 links += [(annotation, position, f"scan={scan}") for scan in scans]

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
 from tomztab.plugin import (
+    Floats,
     Param,
     Peaks,
     Request,
@@ -25,10 +25,7 @@ from tomztab_mzmine.blocks import block_candidates
 from tomztab_mzmine.candidates import joined, split_scores
 from tomztab_mzmine.companion import add_companion
 from tomztab_mzmine.identities import identity_candidates
-from tomztab_mzmine.samples import Quantity, Samples, find_samples, warn_of_lookalikes
-from tomztab_mzmine.spelling import find, spellings
-
-Floats = npt.NDArray[np.float64]
+from tomztab_mzmine.samples import Quantity, Samples, find, find_samples, spellings, warn_of_lookalikes
 
 _LEGACY_SIGNS = set(spellings("row m/z", "row retention time"))
 _RT = ("row retention time", "rt", "row retention time (min)", "retention time", "rt (min)")

@@ -11,7 +11,7 @@ import pandas as pd
 
 from tomztab.plugin import Param, Table, parse_adduct
 from tomztab_mzmine.candidates import DATABASE, LIBRARY, SCORE, UNKNOWN, joined, method_named
-from tomztab_mzmine.spelling import find
+from tomztab_mzmine.samples import find
 
 _LIBRARY_MATCH = re.compile(r"(.+) \((0\.\d{3}|1\.000)\)")
 _DATABASE_MATCH = re.compile(r"(.+): ([^\s:]+): (\d\.\d+)")

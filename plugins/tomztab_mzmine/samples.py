@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
 from tomztab.plugin import Request, Table, TomztabError, column_key, listed, run_stem
-from tomztab_mzmine.spelling import spelling_of, spellings
 
 Quantity = Literal["area", "height"]
 
@@ -27,6 +27,12 @@ _ROW_COLUMNS = {
     *("correlation group id", "annotation network number", "best ion", "auto ms2 verify", "identified by n="),
     *("partners", "neutral m mass", "compound_id", "intensity_measure", "charge", "area", "height", "id"),
 }
+
+_SPELLINGS: tuple[Callable[[str], str], ...] = (
+    str,
+    lambda name: re.sub(r"\W", ".", name),
+    lambda name: name.replace(" ", "_"),
+)
 
 
 @dataclass
@@ -141,3 +147,16 @@ def _no_abundances(table: Table) -> TomztabError:
     message = "The table has no peak area or height columns, so it holds no abundances."
     remedy = "Export it from MZmine again, with 'Peak area' or 'Peak height' for each data file."
     return TomztabError("no-abundances", message, remedy, table.place())
+
+
+def spellings(*names: str) -> list[str]:
+    return [spell(name) for name in names for spell in _SPELLINGS]
+
+
+def find(table: Table, *names: str) -> int | None:
+    return table.find(*spellings(*names))
+
+
+def spelling_of(table: Table) -> Callable[[str], str]:
+    """The m/z column tells. In an untouched table, `max_peak_area` is a user's column and no sample."""
+    return next((spell for spell in _SPELLINGS if spell("row m/z") in table), str)

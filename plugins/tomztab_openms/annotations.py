@@ -12,9 +12,8 @@ import numpy as np
 import pandas as pd
 
 from tomztab.plugin import Database, Param, Request, opt_name, terms
-from tomztab_openms.assays import Assays
+from tomztab_openms.assays import Assays, assay_of
 from tomztab_openms.extraction import Content, Identification, Meta
-from tomztab_openms.links import assay_of
 from tomztab_openms.meta import FeatureMeta, items, number, text
 
 _MASS_SEARCH = "accurate mass search"
@@ -30,7 +29,6 @@ _HIT_FIELDS = {
 _PREFIXED = re.compile(r"([A-Za-z][A-Za-z0-9_]*):[^/]")
 _TARGET_NAME = re.compile(r"(.+?)_m[\d.]+_z-?\d+_rt[\d.]+(?:, |$)")
 _UNPAIRED = opt_name("unpaired names")
-_MASS_ONLY, _MASS_AND_TIME = 4, 3
 
 Row = dict[str, Any]
 
@@ -69,7 +67,7 @@ class _Hits:
         table = table.loc[table["ppm"].abs().sort_values(kind="stable").index]
         table = table.drop_duplicates(["feature", "database", "identifier", "name", "formula", "adduct"]).sort_index()
         ranks = table["ppm"].abs().fillna(np.inf).groupby(table["feature"]).rank(method="dense")
-        return table.assign(rank=ranks, method=_MASS_SEARCH, reliability=_MASS_ONLY)
+        return table.assign(rank=ranks, method=_MASS_SEARCH, matched_mass=True)
 
     def _rows(self, found: Identification) -> Iterator[Row]:
         notices = self._request.notices
@@ -147,7 +145,7 @@ def _targets(request: Request, content: Content, meta: FeatureMeta) -> pd.DataFr
             "name": meta.texts("label", to="chemical_name" if only_targets else ""),
             "formula": meta.texts("sum_formula", to="chemical_formula" if only_targets else ""),
             "theoretical_mz": meta.numbers("PrecursorMZ"),
-            "reliability": np.where(meta.numbers("expected_rt") > 0, _MASS_AND_TIME, _MASS_ONLY),
+            "matched_rt": meta.numbers("expected_rt") > 0,
             "rank": 1,
         }
     )[is_target]
@@ -155,5 +153,7 @@ def _targets(request: Request, content: Content, meta: FeatureMeta) -> pd.DataFr
     calculated = np.isclose(targets["theoretical_mz"], np.array(content["mz"])[is_target], rtol=1e-12, atol=0)
     request.notices.assume("mz-calculated", message, count=int(calculated.sum()))
     others = meta.texts("alt_PeptideRef")[is_target].dropna().map(_TARGET_NAME.findall).explode().dropna()
-    rivals = pd.DataFrame({"feature": others.index, "name": others.to_numpy(), "reliability": _MASS_ONLY, "rank": 2})
-    return pd.concat([targets, rivals], ignore_index=True).assign(method=_TARGETED, database="target list")
+    further = pd.DataFrame({"feature": others.index, "name": others.to_numpy(), "rank": 2})
+    return pd.concat([targets, further], ignore_index=True).assign(
+        method=_TARGETED, database="target list", matched_mass=True
+    )

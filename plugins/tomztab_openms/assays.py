@@ -1,4 +1,4 @@
-"""The runs of a map, and each feature's values in them."""
+"""The runs of a map, each feature's values in them, and the spectra that IDMapper stored."""
 
 from __future__ import annotations
 
@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 
 from tomztab.plugin import (
+    Floats,
     Injection,
+    Notices,
     Param,
     Peaks,
     Place,
@@ -24,8 +26,8 @@ from tomztab.plugin import (
     run_stem,
 )
 from tomztab_openms import tools
-from tomztab_openms.extraction import Content
-from tomztab_openms.meta import FeatureMeta, Floats, items
+from tomztab_openms.extraction import Content, Identification
+from tomztab_openms.meta import FeatureMeta, items, text
 
 _LABELLING = {
     "labeled_MS1": Param.term("MS:1002018", "MS1 label-based analysis"),
@@ -175,3 +177,31 @@ def settle_runs(study: Study, content: Content, assays: Assays) -> None:
             assay.runs = [run]
         study.links["run"] = pd.array(kept[study.links["run"].to_numpy(np.int64)], dtype="Int64")
         study.links = study.links.drop_duplicates(ignore_index=True)
+
+
+def stored_links(content: Content, assays: Assays, notices: Notices) -> dict[str, list[Any]]:
+    links: dict[str, list[Any]] = {"feature": [], "run": [], "spectrum": []}
+    for found in content["identifications"]:
+        spectrum, run = _spectrum(found), assay_of(found, assays)
+        if spectrum and run is None:
+            message = "Spectrum references that do not say which run they belong to were left out."
+            notices.warn("link-without-run", message, remedy="Run IDMapper on each run's featureXML, before linking.")
+        elif spectrum:
+            links["feature"].append(found["feature"])
+            links["run"].append(run)
+            links["spectrum"].append(spectrum)
+    return links
+
+
+def assay_of(found: Identification, assays: Assays) -> int | None:
+    if len(assays.injections) == 1:
+        return None if assays.merged_runs else 0
+    map_id = text(found["meta"], "map_index")
+    return assays.positions.get(int(map_id)) if map_id.isdecimal() and len(map_id) < 10 else None
+
+
+def _spectrum(found: Identification) -> str:
+    reference, index = text(found["meta"], "spectrum_reference").strip(), text(found["meta"], "spectrum_index")
+    if reference.isdecimal() and any("identifier" in hit for hit in found["hits"]):
+        return ""  # AccurateMassSearch puts the feature's id there
+    return reference or (f"index={index}" if index.isdecimal() else "")

@@ -6,6 +6,8 @@ cannot be interrupted.
 
 from __future__ import annotations
 
+import codecs
+import ctypes
 import os
 import pickle
 import re
@@ -18,14 +20,22 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pyarrow as pa
 
-from tomztab.plugin import Place, Request, TomztabError, limits
-from tomztab_openms import extraction
-from tomztab_openms.extraction import Content
-from tomztab_openms.kinds import root_of
+from tomztab.plugin import Peek, Place, Request, TomztabError, limits, read_lines
+from tomztab_openms import extraction, root_of
+from tomztab_openms.extraction import MASK, PEAK_LISTS, Content
 from tomztab_openms.screening import WRITE_AGAIN, Stated, refuse_malformed, screen
-from tomztab_openms.staging import stage, usable_name
 
 _RESULT = "content.pickle"
+
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
+# Under these declarations the bytes are taken for what they are: OpenMS declares Latin-1 and writes UTF-8.
+_UNRELIABLE = ("iso8859-1", "ascii", "cp1252", "utf")
+# Parsing these would take nearly half of the load.
+_UNUSED = re.compile(
+    rb'<(?:quality dim="[01]">[^<\n]*+</quality>|UserParam type="floatList" name="(?:%b)" value="[^"\n]*+"/>)'
+    % "|".join(PEAK_LISTS).encode()
+)
+_LONGEST_WINDOWS_PATH = 32_768
 
 
 def load_live(request: Request) -> Content:
@@ -123,3 +133,46 @@ def _shortest(widened: list[float]) -> list[float]:
     """The shortest decimals that give these float32 values: 17433.81 for 17433.810546875."""
     values: list[float] = pa.array(widened, pa.float32()).cast(pa.string()).cast(pa.float64()).to_numpy().tolist()
     return values
+
+
+def stage(request: Request, peek: Peek, copy: Path) -> list[str]:
+    """Write the copy, and name the peak lists that it lacks. Lines keep their numbers, for messages."""
+    dropped: list[str] = []
+    encoding = request.options.encoding or _declared_encoding(peek)
+    with copy.open("wb") as stream:
+        for lines in read_lines(request.path, encoding, request.notices):
+            block = b"\n".join(lines)
+            if not block.isascii():
+                block = block.decode().encode("ascii", "xmlcharrefreplace")
+            if b"&" in block:
+                block = block.replace(b"&#", MASK.encode())
+            if not request.options.peak_lists:
+                dropped += [name for name in PEAK_LISTS if name not in dropped and f'"{name}"'.encode() in block]
+                block = _UNUSED.sub(b"", block)
+            # pyOpenMS wraps whole numbers round at 32 bits.
+            stream.write(block.replace(b' type="int"', b' type="string"'))
+            stream.write(b"\n")
+    return dropped
+
+
+def usable_name(folder: Path, source_name: str) -> str:
+    """On Windows pyOpenMS fails in a folder with letters outside the code page. The 8.3 name has none."""
+    name = str(folder)
+    if sys.platform == "win32" and not name.isascii():
+        short = ctypes.create_unicode_buffer(_LONGEST_WINDOWS_PATH)
+        ctypes.windll.kernel32.GetShortPathNameW(name, short, len(short))
+        name = short.value or name
+        if name.encode("mbcs", "replace").decode("mbcs") != name:  # a drive can have 8.3 names turned off
+            message = f"pyOpenMS cannot work in {folder.parent}, because of the letters in that name."
+            remedy = "Name a folder with plain letters in the variable TMPDIR."
+            raise TomztabError("temporary-copy", message, remedy, Place(source_name))
+    return name
+
+
+def _declared_encoding(peek: Peek) -> str | None:
+    declared = _DECLARED.match(peek.head)
+    try:
+        name = codecs.lookup(declared[1].decode()).name if declared else "ascii"
+        return None if name.startswith(_UNRELIABLE) or "<".encode(name) != b"<" else name
+    except (LookupError, UnicodeError):
+        return None

@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Place, Request, Study, TomztabError, build_study, opt_name, terms
+from tomztab.plugin import Floats, Place, Request, Study, TomztabError, build_study, opt_name, terms
 from tomztab_openms import tools
-from tomztab_openms.adducts import contradict, feature_adducts
 from tomztab_openms.annotations import find_candidates
-from tomztab_openms.assays import of_consensus_map, of_feature_map, rt_bounds, settle_runs
+from tomztab_openms.assays import of_consensus_map, of_feature_map, rt_bounds, settle_runs, stored_links
 from tomztab_openms.extraction import Content
-from tomztab_openms.links import stored_links
-from tomztab_openms.meta import FeatureMeta, Floats
+from tomztab_openms.meta import FeatureMeta, contradict, feature_adducts
 
 _POLARITIES = {"positive": terms.POSITIVE, "negative": terms.NEGATIVE}
 _QUALITY = opt_name("quality")

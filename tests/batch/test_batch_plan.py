@@ -7,9 +7,9 @@ import pytest
 
 from support import TESTDATA
 from support.running import run, save
+from tomztab.base.options import Options
 from tomztab.batch.finding import find_files
 from tomztab.batch.planning import plan
-from tomztab.options import Options
 
 TABLE = (TESTDATA / "sources/mzmine/modular.csv").read_bytes()
 

@@ -14,7 +14,7 @@ from support.running import COMMAND, offline_environment, run_process, save
 SOURCE = """
 import os, time
 from pathlib import Path
-from tomztab.outputs import Outputs
+from tomztab.base.outputs import Outputs
 from tomztab.plugin import Param, Source, build_study
 
 class Scripted(Source):

@@ -1,5 +1,3 @@
-import re
-
 import pytest
 
 from support.running import convert, save
@@ -25,28 +23,3 @@ def designed(arguments):
         return convert(*arguments([row[0] for row in rows[1:]], *rows, areas=areas), *options)
 
     return converted
-
-
-@pytest.fixture
-def groups():
-    """The numbers of the assays in each study variable of a written file, by its name."""
-
-    def of(file):
-        variables = [key for key in file.metadata if re.fullmatch(r"study_variable\[\d+\]", key)]
-        return {
-            file.metadata[key]: [int(number) for number in re.findall(r"\d+", file.metadata[f"{key}-assay_refs"])]
-            for key in variables
-        }
-
-    return of
-
-
-@pytest.fixture
-def custom():
-    """The custom values of a written sample, by name."""
-
-    def of(file, sample):
-        lines = (value for key, value in file.metadata.items() if key.startswith(f"sample[{sample}]-custom"))
-        return dict(line[1:-1].split(", ", 3)[2:] for line in lines)
-
-    return of

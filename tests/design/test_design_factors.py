@@ -9,7 +9,7 @@ import tomztab
 from support.running import convert, refusal, run, save
 from synthetic.sheets import tsv
 from tomztab.model import terms
-from tomztab.model.attributes import assay_values
+from tomztab.model.sample_types import assay_values
 
 # Two treatments at three times, with two biological and two technical replicates.
 TIME_COURSE = [

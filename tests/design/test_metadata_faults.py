@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.running import refusal, save
-from tomztab.design import read_design
-from tomztab.design.metadata_file.fields import read_metadata_file
-from tomztab.diagnostics import Notices, TomztabError
+from tomztab.base.diagnostics import Notices, TomztabError
+from tomztab.base.options import TableSettings
+from tomztab.design.metadata_file import read_metadata_file
+from tomztab.design.plan import DesignSettings, read_design
 from tomztab.model.metadata import Database, Metadata, Run
-from tomztab.model.param import Param
 from tomztab.model.study import Study
-from tomztab.options import Options
+from tomztab.model.vocabulary import Param
 
 STORED = (Path(__file__).parent / "stored" / "metadata-1.yaml").read_text(encoding="utf-8")
 LIBRARY = Database(term=Param.user("library"), prefix="lib")
@@ -61,9 +61,9 @@ ALIASES = "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n" + "".join(
 )
 def test_faults(text, line, said):
     study = Study(metadata=Metadata(runs=[Run(location="file:///qc_1.mzML")], databases=[LIBRARY]))
-    options = Options(metadata=save("m.yaml", f"version: 1\n{text}"))
+    settings = DesignSettings(metadata_file=save("m.yaml", f"version: 1\n{text}"))
     with pytest.raises(TomztabError) as refused:
-        read_design(study, options, Notices()).apply(study, Notices())
+        read_design(study, settings, Notices()).apply(study, Notices())
     message = str(refused.value)
     assert f"m.yaml, line {line}" in message
     assert said in message
@@ -83,6 +83,6 @@ def test_files_of_another_kind(arguments, text, said):
 def test_damage_gives_a_result_or_a_clean_error(start, length, inserted):
     with suppress(TomztabError):
         entry = read_metadata_file(
-            save("m.yaml", STORED[:start] + inserted + STORED[start + length :]), Options(), Notices()
+            save("m.yaml", STORED[:start] + inserted + STORED[start + length :]), TableSettings(), Notices()
         )
         assert entry["version"] == "1"

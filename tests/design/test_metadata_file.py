@@ -9,7 +9,7 @@ import yaml
 
 from support import EXAMPLE, ROOT
 from support.running import convert, run, save
-from tomztab.design.metadata_file.fields import FILE, SCHEMA_FILE, json_schema
+from tomztab.design.metadata_file import FILE, SCHEMA_FILE, json_schema
 
 STORED = Path(__file__).parent / "stored" / "metadata-1.yaml"
 STUDY = [EXAMPLE / "features.csv", "--samples", EXAMPLE / "samples.tsv", "--metadata", STORED]

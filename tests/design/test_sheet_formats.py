@@ -12,8 +12,8 @@ from support import EXAMPLE, TESTDATA
 from support.running import convert, refusal, run, save
 from synthetic.example import RUNS
 from synthetic.sheets import quant_table, tsv
-from tomztab.design import describe_sheet
-from tomztab.options import Options
+from tomztab.base.options import Options
+from tomztab.inspection.descriptions import describe_sheet
 
 SHEETS = TESTDATA / "sheets"
 GROUPS = {"qc": [1, 5, 9], "control": [2, 4, 7], "treated": [3, 6, 8]}

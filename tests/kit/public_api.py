@@ -12,7 +12,7 @@ from typing import get_args, get_type_hints
 import typer
 
 from tomztab.cli.app import build_app
-from tomztab.registry import ENTRY_POINT_GROUP
+from tomztab.sources import ENTRY_POINT_GROUP
 
 SNAPSHOT = Path(__file__).with_suffix(".txt")
 MODULES = ("tomztab", "tomztab.plugin", "tomztab.testing")
@@ -74,7 +74,9 @@ def members(cls):
 
 
 def described(name, value):
-    if inspect.isclass(value):
+    if get_args(value):  # a type alias
+        yield name
+    elif inspect.isclass(value):
         bases = [base.__name__ for base in value.__bases__ if base is not object]
         yield f"class {name}({', '.join(bases)})"
         yield from (f"    {line}" for line in members(value))

@@ -9,7 +9,7 @@ import tomztab
 from support.running import save
 from synthetic.mztabm import sound_file
 from tomztab.model.columns import is_not_calculable
-from tomztab.model.param import Param
+from tomztab.model.vocabulary import Param
 from tomztab.mztabm.metadata_lines import is_absent, keyed_holders
 from tomztab.mztabm.schema import key_shape
 

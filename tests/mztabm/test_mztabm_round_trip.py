@@ -9,12 +9,12 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import tomztab
-from tomztab.diagnostics import Notices
+from tomztab.base.diagnostics import Notices
 from tomztab.model import terms
 from tomztab.model.columns import NOT_CALCULABLE, TEXT
 from tomztab.model.metadata import Assay, Contact, Metadata, Protocol, Run, Sample, Software, StudyVariable
-from tomztab.model.param import Param
-from tomztab.mztabm.saving import prepare
+from tomztab.model.vocabulary import Param
+from tomztab.mztabm.prepare import prepare
 from tomztab.mztabm.writer import write_study
 
 AWKWARD = [

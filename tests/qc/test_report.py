@@ -11,7 +11,7 @@ from lxml import etree, html
 from support import EXAMPLE
 from support.running import convert, run, save
 from synthetic.mzml import Spectrum, mzml_text
-from tomztab.qc.report.wording import compact, share, shortened
+from tomztab.qc.report.text import compact, share, shortened
 
 
 class Page:

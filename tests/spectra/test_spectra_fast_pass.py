@@ -13,8 +13,9 @@ from support import EXAMPLE
 from support.running import save
 from synthetic.mzml import Spectrum, mzml_text, term
 from tomztab import TomztabError
-from tomztab.spectra import mzml, mzml_fast, scanning
-from tomztab.spectra.headers import header_table
+from tomztab.spectra import scanning
+from tomztab.spectra.formats import mzml, mzml_fast
+from tomztab.spectra.index import header_table
 
 RUN = mzml_text("a", [MS1, ms2(200, 60), ms2(300, 61, positive=False), ms2(400, 62)])
 START_TAG = re.compile(r'<(\w+)((?: [\w:]+="[^"]*")+)(/?)>')

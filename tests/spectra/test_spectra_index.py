@@ -13,7 +13,8 @@ from spectra.small_studies import MS1, apex_table, inspected, links, ms2, ref, s
 from support import EXAMPLE
 from support.running import convert, refusal, run, run_process, save
 from synthetic.mzml import Spectrum
-from tomztab.spectra import index, loading, mzml_fast
+from tomztab.spectra import files, index
+from tomztab.spectra.formats import mzml_fast
 
 TABLE = EXAMPLE / "features.csv"
 
@@ -25,7 +26,7 @@ def saved():
 
 
 def test_indexes_give_the_same_bytes_as_their_runs(monkeypatch):
-    monkeypatch.setattr(loading, "_KEPT_IN_MEMORY", 10_000)
+    monkeypatch.setattr(files, "_KEPT_IN_MEMORY", 10_000)
     Path("indexes").mkdir()
     for number, path in enumerate(sorted((EXAMPLE / "mzml").iterdir())):
         assert run("index", path, "-o", f"indexes/{number}{['.parquet', '.idx', '.parquet.gz'][number % 3]}").code == 0

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path, PurePosixPath
 
-from tomztab.batch.outcome import Outcome, failed, skipped
-from tomztab.diagnostics import TomztabError, UsageError
+from tomztab.base.diagnostics import TomztabError, UsageError
+from tomztab.batch.task import Outcome, failed, skipped
 
 
 @dataclass(frozen=True)

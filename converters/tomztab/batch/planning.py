@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import hashlib
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from tomztab import limits
-from tomztab.batch.finding import Archive, folded, real
-from tomztab.batch.naming import EXTENSION, output_stems
+from tomztab.base import limits
+from tomztab.base.diagnostics import Place, TomztabError, UsageError, did_you_mean
+from tomztab.base.options import Options, input_paths, no_progress
+from tomztab.base.outputs import check_destinations
+from tomztab.batch.finding import Archive, Member, folded, real
 from tomztab.batch.task import Task, is_convertible
-from tomztab.contract import settings_for
-from tomztab.delivery import destinations
-from tomztab.diagnostics import Place, TomztabError, UsageError, did_you_mean
-from tomztab.options import Options, input_paths, no_progress
-from tomztab.outputs import check_destinations
-from tomztab.registry import installed
+from tomztab.model.names import input_stem
+from tomztab.pipeline.delivery import destinations
+from tomztab.sources import installed
+from tomztab.sources.contract import settings_for
 
 _FILE_FOR_EACH_INPUT = ("qc", "report", "multiqc")
+
+EXTENSION = ".mztab"
 
 
 def plan(archive: Archive, out_dir: Path, options: Options, skip_existing: bool) -> list[Task]:
@@ -131,3 +136,36 @@ def _identity(path: Path) -> tuple[int, int] | None:
     except OSError:
         return None
     return status.st_dev, status.st_ino
+
+
+def output_stems(members: Sequence[Member], is_convertible: Callable[[Path], bool]) -> dict[Member, PurePosixPath]:
+    """Each member's output without its extension. Those that would share one all move on to a longer name.
+
+    Only files that can be converted compete, so `study.mgf` does not change the name that `study.csv` gets.
+    """
+    competes = cache(is_convertible)
+    folders = {folded(parent) for member in members for parent in member.within.parents}
+    attempts = dict.fromkeys(members, 0)
+    while True:
+        stems = {member: _stem(member.within, attempt) for member, attempt in attempts.items()}
+        claims = defaultdict(list)
+        for member, stem in stems.items():
+            claims[folded(f"{stem}{EXTENSION}")].append(member)
+        clashing = []
+        for name, claimants in claims.items():
+            if name in folders:
+                clashing += claimants
+            elif len(claimants) > 1 and len(rivals := [each for each in claimants if competes(each.path)]) > 1:
+                clashing += rivals
+        if not clashing:
+            return stems
+        for member in clashing:
+            attempts[member] += 1
+
+
+def _stem(within: PurePosixPath, attempt: int) -> PurePosixPath:
+    """`a`, then `a.csv`, then `a.csv-1f0c9b3e`."""
+    if attempt < 2:
+        return within.parent / (within.name if attempt else input_stem(within.name))
+    digest = hashlib.sha256(os.fsencode(within) * (attempt - 1)).hexdigest()
+    return within.with_name(f"{within.name}-{digest[:8]}")

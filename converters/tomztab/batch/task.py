@@ -1,22 +1,76 @@
-"""The conversion of one file of a batch. Whatever goes wrong becomes its outcome."""
+"""Converting one file of a batch. Any error becomes that file's outcome, which the summary lists."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, Literal, get_args
 
-from tomztab.batch.outcome import Outcome, failed, skipped
-from tomztab.contract import Source
-from tomztab.delivery import destinations
-from tomztab.diagnostics import Notices, TomztabError
-from tomztab.options import Options
-from tomztab.pipeline import run_conversion
-from tomztab.reading import choose_source
+from tomztab._version import __version__
+from tomztab.base.diagnostics import Notice, Notices, TomztabError
+from tomztab.base.options import Options
+from tomztab.pipeline.delivery import destinations
+from tomztab.pipeline.steps import run_conversion
+from tomztab.sources import choose_source
+from tomztab.sources.contract import Source
+from tomztab.sources.unrecognised import UNRECOGNISED
 from tomztab.tabular.peek import Peek
-from tomztab.unrecognised import UNRECOGNISED
+
+BATCH_SUMMARY_VERSION = 1
+
+Result = Literal["converted", "existing", "skipped", "failed"]
 
 # How a source that --from imposed says that a file is not of its kind.
 _FOREIGN = ("no-header", "not-text", UNRECOGNISED)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`file` is the input's path within the archive and `outputs` lie within the output folder, both with `/`."""
+
+    file: str
+    result: Result
+    source: str | None = None
+    outputs: Sequence[str] = ()
+    counts: dict[str, int] | None = None
+    cause: Notice | None = None  # why it was skipped, or failed
+    warnings: Sequence[Notice] = ()
+    details: dict[str, Any] | None = field(default=None, repr=False)  # the summary of this one conversion
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "file": self.file,
+            "outcome": self.result,
+            "source": self.source,
+            "outputs": list(self.outputs),
+            "counts": self.counts,
+            "cause": self.cause.as_dict() if self.cause else None,
+            "conversion": self.details,
+        }
+
+
+def failed(file: str, error: TomztabError, source: str | None = None) -> Outcome:
+    warnings = [notice for notice in error.notices if notice.level == "warning"]
+    return Outcome(file, "failed", source, cause=error.as_notice(), warnings=warnings)
+
+
+def skipped(file: str, code: str, reason: str) -> Outcome:
+    return Outcome(file, "skipped", cause=Notice(code, "info", reason))
+
+
+def totals(outcomes: Sequence[Outcome]) -> dict[str, int]:
+    return {result: sum(outcome.result == result for outcome in outcomes) for result in get_args(Result)}
+
+
+def batch_summary(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    """What `--summary` writes for a batch."""
+    return {
+        "batch_summary_version": BATCH_SUMMARY_VERSION,
+        "tomztab": __version__,
+        "totals": totals(outcomes),
+        "files": [outcome.as_dict() for outcome in outcomes],
+    }
 
 
 @dataclass(frozen=True)

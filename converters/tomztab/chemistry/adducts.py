@@ -7,6 +7,10 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
 from tomztab.chemistry.formulas import ELECTRON_MASS, formula_mass
 
 ADDUCT_PATTERN = r"\[\d*M(?:[+-][A-Za-z0-9]+)*\]\d*[+-]"
@@ -95,3 +99,10 @@ def _implied_charge(parts: str) -> int:
     if any(name not in _CHARGES and name not in neutrals for _, _, name in found):
         return 0
     return sum(int(sign + (count or "1")) * _CHARGES.get(name, 0) for sign, count, name in found)
+
+
+def adduct_charges(adducts: pd.Series[str]) -> npt.NDArray[np.float64]:
+    """The signed charge of each adduct; NaN where there is none, or it cannot be read."""
+    codes, distinct = pd.factorize(adducts)
+    charges = (adduct.charge if (adduct := parse_adduct(text)) else math.nan for text in distinct)
+    return np.array([*charges, math.nan], dtype=np.float64)[codes]

@@ -5,21 +5,24 @@ from __future__ import annotations
 import functools
 import io
 import os
-import pkgutil
 import signal
 import sys
 from collections.abc import Callable
-from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
 from tomztab._version import __version__
-from tomztab.cli import commands, flags
+from tomztab.base.diagnostics import TomztabError, UsageError
+from tomztab.base.outputs import is_closed_pipe
+from tomztab.cli import flags
+from tomztab.cli.check import qc, validate
+from tomztab.cli.convert import convert
+from tomztab.cli.describe import inspect, sources
+from tomztab.cli.index import index
 from tomztab.cli.terminal import say, show_notices
-from tomztab.diagnostics import TomztabError, UsageError
-from tomztab.outputs import is_closed_pipe
 
+_COMMANDS: tuple[Callable[..., None], ...] = (convert, index, inspect, qc, sources, validate)
 _INTERRUPTED = 130
 
 
@@ -32,9 +35,8 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_options_of_all)
-    for module in pkgutil.iter_modules(commands.__path__):
-        command = getattr(import_module(f"{commands.__name__}.{module.name}"), module.name)
-        app.command(module.name, no_args_is_help=module.name != "sources")(_ending_cleanly(command))
+    for command in _COMMANDS:
+        app.command(command.__name__, no_args_is_help=command is not sources)(_ending_cleanly(command))
     return app
 
 

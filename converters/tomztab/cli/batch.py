@@ -10,12 +10,12 @@ from pathlib import Path
 
 import typer
 
-from tomztab.batch.outcome import Outcome, totals
-from tomztab.batch.running import run_batch
+from tomztab.base.diagnostics import Place, TomztabError, counted
+from tomztab.base.options import Options
+from tomztab.base.outputs import STANDARD_OUTPUT
+from tomztab.batch import run_batch
+from tomztab.batch.task import Outcome, totals
 from tomztab.cli.terminal import progress_bars, say, show, show_notices
-from tomztab.diagnostics import Place, TomztabError, counted
-from tomztab.options import Options
-from tomztab.outputs import STANDARD_OUTPUT
 
 _COUNTS = {"features": "features", "annotated_features": "annotated", "molecules": "molecules", "assays": "assays"}
 

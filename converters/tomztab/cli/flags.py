@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from tomztab.diagnostics import Place, TomztabError, UsageError
+from tomztab.base.diagnostics import Place, TomztabError, UsageError
 
 INPUT, SPECTRA, DESIGN, OUTPUT, RUNNING = "Reading the input", "Spectra", "Study design", "Output", "Running"
 _DATA_EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".featurexml", ".consensusxml", ".mzml", ".mzxml", ".mgf")

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from tomztab.diagnostics import Notice
-from tomztab.options import Progress, no_progress
+from tomztab.base.diagnostics import Notice
+from tomztab.base.options import Progress, no_progress
 
 _PLACES_SHOWN = 3
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")

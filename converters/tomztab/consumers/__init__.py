@@ -11,7 +11,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tomztab.diagnostics import Notice, UsageError, did_you_mean, listed
+from tomztab.base.diagnostics import Notice, UsageError, did_you_mean, listed
 
 if TYPE_CHECKING:
     from tomztab.mztabm.document import Document

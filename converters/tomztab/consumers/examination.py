@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import numpy.typing as npt
 
-from tomztab.consumers.text import Hazards, find_hazards
-from tomztab.diagnostics import Level, Notice, Notices, Place
+from tomztab.base.diagnostics import Level, Notice, Notices, Place
 from tomztab.model.columns import Mask, flatten_lists, list_lengths
 from tomztab.mztabm.document import Document
-from tomztab.mztabm.schema import EVIDENCE, FEATURES, Section
+from tomztab.mztabm.schema import EVIDENCE, FEATURES, SECTIONS, Section
+from tomztab.tabular.lines import read_lines
 
 REPAIR = "`tomztab convert FILE -o NEW` repairs this."
 _PLACES_KEPT = 10
+
+_UNCLOSED_QUOTE = re.compile(rb'\t"[^"\t]*(?:""[^"\t]*)*(?:\t|$)')
+_ROWS_OF_HEADER = {section.header.encode(): section.prefix.encode() for section in SECTIONS}
+_GROUP_REFERENCE = re.compile(rb"MTD\tstudy_variable\[\d+\]-group_refs?\t")
 
 
 class Examination:
@@ -72,3 +79,30 @@ class Examination:
         links = self.study.links
         bare = links["SME_ID"][links["spectrum"].isna()].dropna()
         return self.rows(EVIDENCE, self.study.evidence["SME_ID"].isin(bare).to_numpy(bool))
+
+
+@dataclass
+class Hazards:
+    """Line numbers, except for the count of `group_references`."""
+
+    hashes: set[int] = field(default_factory=set)
+    unclosed_quotes: list[int] = field(default_factory=list)
+    long_rows: list[int] = field(default_factory=list)
+    group_references: int = 0
+
+
+def find_hazards(path: Path) -> Hazards:
+    hazards, tabs_of_header = Hazards(), dict[bytes, int]()
+    for number, line in enumerate(chain.from_iterable(read_lines(path)), 1):
+        prefix = line[:3]
+        if b"#" in line:
+            hazards.hashes.add(number)
+        if b'\t"' in line and _UNCLOSED_QUOTE.search(line):
+            hazards.unclosed_quotes.append(number)
+        if prefix in _ROWS_OF_HEADER:
+            tabs_of_header[_ROWS_OF_HEADER[prefix]] = line.count(b"\t")
+        elif prefix in tabs_of_header and line.count(b"\t") > tabs_of_header[prefix]:
+            hazards.long_rows.append(number)
+        elif _GROUP_REFERENCE.match(line):
+            hazards.group_references += 1
+    return hazards

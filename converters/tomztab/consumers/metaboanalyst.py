@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from tomztab.base.diagnostics import listed
 from tomztab.consumers.examination import REPAIR, Examination
-from tomztab.diagnostics import listed
 from tomztab.model.columns import text_column, to_arrow
 from tomztab.mztabm.schema import FEATURES, MOLECULES
 

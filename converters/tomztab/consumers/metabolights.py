@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from tomztab.base.diagnostics import listed
 from tomztab.consumers.examination import REPAIR, Examination
-from tomztab.design.protocols import PROTOCOL_TYPES
-from tomztab.diagnostics import listed
 from tomztab.model.columns import flatten_lists
-from tomztab.model.metadata import Sample
+from tomztab.model.metadata import PROTOCOL_TYPES, Sample
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, SECTIONS, short_version
 
 _SPECIES_VOCABULARIES = ("NCBITAXON:", "ENVO:", "CHEBI:")

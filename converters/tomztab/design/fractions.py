@@ -10,21 +10,20 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tomztab.design.columns import rename_optional_columns
-from tomztab.design.factors import find_attribute
-from tomztab.design.facts import Facts
+from tomztab.base.diagnostics import Notices, listed
 from tomztab.design.roles import Role
-from tomztab.diagnostics import Notices, listed
+from tomztab.design.sample_table import SampleTable
+from tomztab.design.variables import find_attribute
 from tomztab.model.columns import Floats, Integers, opt_name, text_column
 from tomztab.model.metadata import Assay
-from tomztab.model.selection import summed_rows
+from tomztab.model.selection import rename_optional_columns, summed_rows
 from tomztab.model.statistics import discard_statistics
 from tomztab.model.study import Peaks, Study
 
 RUN_REFS = "opt_global_ms_run_refs"
 
 
-def merge_fractions(study: Study, facts: Facts, notices: Notices, *, by_sample: bool) -> Facts:
+def merge_fractions(study: Study, facts: SampleTable, notices: Notices, *, by_sample: bool) -> SampleTable:
     """Join the assays that the sheet calls fractions of one, and give the facts of the assays that remain.
 
     Fractions share an assay name, or with `by_sample` (SDRF's way) a sample and a technical replicate number.
@@ -59,7 +58,7 @@ def merge_fractions(study: Study, facts: Facts, notices: Notices, *, by_sample: 
     return merged
 
 
-def _fraction_groups(facts: Facts, notices: Notices, by_sample: bool) -> list[list[int]]:
+def _fraction_groups(facts: SampleTable, notices: Notices, by_sample: bool) -> list[list[int]]:
     fractions, samples, wholes = facts.texts(Role.FRACTION), facts.texts(Role.SAMPLE), facts.texts(Role.ASSAY)
     if by_sample:
         replicate = find_attribute("technical replicate", facts.attributes)

@@ -1,24 +1,102 @@
-"""Joining sheets to a study's injections, and so to each other."""
+"""Matching the rows of sample sheets to a study's assays."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from urllib.parse import unquote
 
-from tomztab.design.matching import Injection, Match, match_names, with_nearest
+from tomztab.base.diagnostics import Notices, Place, TomztabError, listed
 from tomztab.design.roles import KEY_ROLES, Role
-from tomztab.design.sheet import Sheet, SheetColumn
-from tomztab.diagnostics import Notices, Place, TomztabError, listed
+from tomztab.design.sheet import SampleSheet, SheetColumn
+from tomztab.model.metadata import Metadata
+from tomztab.model.names import NAME_STEPS, loose_name, owners_by_name
+
+_MOST_LISTED = 20
+
+
+@dataclass
+class AssayRun:
+    """One run of one assay, with the names under which a sheet may know it."""
+
+    assay: int
+    run: int | None
+    assay_name: str
+    location: str
+    sample_name: str
+
+
+@dataclass
+class Match:
+    rows: dict[int, int] = field(default_factory=dict)  # of the sheet, by injection
+    rivals: list[tuple[list[int], list[int]]] = field(default_factory=list)  # rows and injections that share a name
+
+
+def injections_of(metadata: Metadata) -> list[AssayRun]:
+    found = []
+    for position, assay in enumerate(metadata.assays):
+        sample = "" if assay.sample is None else metadata.samples[assay.sample].name
+        for run in assay.runs or (None,):
+            location = "" if run is None else unquote(metadata.runs[run].location)
+            found.append(AssayRun(position, run, assay.name, location, sample))
+    return found
+
+
+_Alias = Callable[[AssayRun], tuple[str, Hashable]]
+"""Gives a name of an injection, and what bears it. One row may stand for all injections of one bearer."""
+
+_OF_FILE: tuple[_Alias, ...] = (
+    lambda each: (each.assay_name, each.assay),
+    lambda each: (each.location, (each.assay, each.run)),
+)
+
+
+def _of_sample(each: AssayRun) -> tuple[str, Hashable]:
+    return each.sample_name, each.sample_name
+
+
+def match_names(
+    names: Sequence[str], contents: Sequence[Hashable], injections: Sequence[AssayRun], *, of_samples: bool
+) -> Match:
+    """Match each row's name as strictly as possible. Rows of equal `contents` count as one."""
+    match = Match()
+    first_rows = {content: row for row, content in reversed(list(enumerate(contents)))}
+    rows, waiting = {row for row in first_rows.values() if names[row]}, set(range(len(injections)))
+    for simplified in NAME_STEPS:
+        for alias in (_of_sample, *_OF_FILE) if of_samples else (*_OF_FILE, _of_sample):
+            rows_of_name = owners_by_name({row: [names[row]] for row in sorted(rows)}, simplified)
+            named = owners_by_name({each: [alias(injections[each])[0]] for each in sorted(waiting)}, simplified)
+            for name, these in named.items():
+                if not (those := rows_of_name.get(name)):
+                    continue
+                if len(those) > 1 or len({alias(injections[each])[1] for each in these}) > 1:
+                    match.rivals.append((those, these))
+                else:
+                    match.rows |= dict.fromkeys(these, those[0])
+                rows -= set(those)
+                waiting -= set(these)
+    return match
+
+
+def with_nearest(names: Iterable[str], others: Iterable[str]) -> str:
+    """The names for a message, each with the most similar of the others."""
+    every, candidates = list(dict.fromkeys(names)), {loose_name(other): other for other in others if other}
+    parts = []
+    for name in every[:_MOST_LISTED]:
+        nearest = get_close_matches(loose_name(name)[:200], candidates, n=1, cutoff=0.3)
+        parts.append(f"'{name[:200]}'" + (f" (nearest: '{candidates[nearest[0]][:200]}')" if nearest else ""))
+    return ", ".join(parts) + (f" and {len(every) - _MOST_LISTED} more" if len(every) > _MOST_LISTED else "")
 
 
 @dataclass
 class Joined:
-    sheet: Sheet
+    sheet: SampleSheet
     key: SheetColumn
     rows: dict[int, int]  # of the sheet, by injection
 
 
-def join_sheets(sheets: Sequence[Sheet], injections: list[Injection], notices: Notices) -> list[Joined]:
+def join_sheets(sheets: Sequence[SampleSheet], injections: list[AssayRun], notices: Notices) -> list[Joined]:
     """Sheets of files come first: they name the samples, which sheets of samples (ISA-Tab's study file) describe."""
     joined: list[Joined] = []
     for of_files in (True, False):
@@ -33,7 +111,7 @@ def join_sheets(sheets: Sequence[Sheet], injections: list[Injection], notices: N
     return joined
 
 
-def _join(sheet: Sheet, injections: list[Injection]) -> Joined:
+def _join(sheet: SampleSheet, injections: list[AssayRun]) -> Joined:
     contents = list(zip(*(column.cells for column in sheet.columns), strict=True))
 
     def matches(columns: list[SheetColumn]) -> Iterator[tuple[SheetColumn, Match]]:
@@ -57,7 +135,7 @@ def _reach(match: Match) -> int:
     return len(match.rows) + sum(len(injections) for _, injections in match.rivals)
 
 
-def _no_match(sheet: Sheet, keys: list[SheetColumn], injections: list[Injection]) -> TomztabError:
+def _no_match(sheet: SampleSheet, keys: list[SheetColumn], injections: list[AssayRun]) -> TomztabError:
     assays = [each.assay_name for each in injections]
     names = with_nearest([cell for column in keys[:1] for cell in column.cells if cell][:5], assays)
     message = (
@@ -72,7 +150,7 @@ def _no_match(sheet: Sheet, keys: list[SheetColumn], injections: list[Injection]
     return TomztabError("sheet-unmatched", message, remedy, Place(sheet.name, column=keys[0].header if keys else None))
 
 
-def _ambiguous(sheet: Sheet, key: SheetColumn, match: Match, injections: list[Injection]) -> TomztabError:
+def _ambiguous(sheet: SampleSheet, key: SheetColumn, match: Match, injections: list[AssayRun]) -> TomztabError:
     rows, rivals = match.rivals[0]
     names, assays = listed(dict.fromkeys(key.cells[row] for row in rows)), [injections[n].assay_name for n in rivals]
     if len(rows) > 1:
@@ -84,13 +162,13 @@ def _ambiguous(sheet: Sheet, key: SheetColumn, match: Match, injections: list[In
     return TomztabError("sheet-ambiguous", message, remedy, sheet.place(rows[-1], key))
 
 
-def _name_samples(joined: Joined, injections: list[Injection]) -> None:
+def _name_samples(joined: Joined, injections: list[AssayRun]) -> None:
     for column in joined.sheet.with_role(Role.SAMPLE)[:1]:
         for injection, row in joined.rows.items() if column is not joined.key else ():
             injections[injection].sample_name = column.cells[row] or injections[injection].sample_name
 
 
-def _report_unmatched(sheets: list[Joined], injections: list[Injection], notices: Notices) -> None:
+def _report_unmatched(sheets: list[Joined], injections: list[AssayRun], notices: Notices) -> None:
     matched = {injection for joined in sheets for injection in joined.rows}
     waiting = [each for position, each in enumerate(injections) if position not in matched]
     assays = list(dict.fromkeys(each.assay_name for each in waiting))

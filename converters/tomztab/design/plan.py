@@ -2,29 +2,39 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from tomztab.base.diagnostics import Notices, listed
+from tomztab.base.options import TableSettings
 from tomztab.design import runs
-from tomztab.design.cell_terms import polarity_signs
-from tomztab.design.factors import likely_factors, named_factors
-from tomztab.design.facts import Attribute, Facts, gather_facts
 from tomztab.design.fractions import merge_fractions
-from tomztab.design.joining import join_sheets
-from tomztab.design.matching import Injection, injections_of
-from tomztab.design.metadata_file import applying
-from tomztab.design.metadata_file.fields import read_metadata_file
+from tomztab.design.joining import AssayRun, injections_of, join_sheets
+from tomztab.design.metadata_file import applying, read_metadata_file
 from tomztab.design.metadata_file.shapes import Entry
+from tomztab.design.roles import polarity_signs
+from tomztab.design.sample_table import Attribute, SampleTable, sample_table
 from tomztab.design.samples import describe_samples, name_assays
 from tomztab.design.sheet import read_sheet
-from tomztab.design.variables import groups_of_input, set_study_variables
-from tomztab.diagnostics import Notices, listed
+from tomztab.design.variables import groups_of_input, likely_factors, named_factors, set_study_variables
 from tomztab.model import terms
 from tomztab.model.statistics import discard_statistics, undefined_variable
 from tomztab.model.study import Study
-from tomztab.options import Options
 
 _AVERAGES = {"mean": terms.MEAN, "median": terms.MEDIAN}
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignSettings:
+    sheets: Sequence[Path] = ()
+    metadata_file: Path | None = None
+    tables: TableSettings = field(default_factory=TableSettings)
+    group: Sequence[str] = ()
+    average: str | None = None
+    mztab_version: str | None = None
+    keep_unit: bool = False  # --quantity was given, which overrides the metadata file's unit
+    keep_polarity: bool = False  # --polarity was given, which overrides all others
 
 
 @dataclass(kw_only=True)
@@ -33,9 +43,9 @@ class Design:
     `--spectra`, and are never opened: the result must not depend on what lies beside a sheet."""
 
     run_files: dict[int, Path]
-    options: Options
-    injections: list[Injection]
-    facts: Facts
+    settings: DesignSettings
+    injections: list[AssayRun]
+    facts: SampleTable
     file: Entry  # the metadata file
     polarities: dict[int, set[int]]
     is_sdrf: bool
@@ -43,32 +53,33 @@ class Design:
     def apply(self, study: Study, notices: Notices) -> None:
         """Put the design into the study. Options stand above sheets, sheets above the metadata file, and that above
         what the spectra and the source said."""
-        metadata, options = study.metadata, self.options
-        version = options.mztab_version or ("2.1" if metadata.version.startswith("2.1") else "2.0")
-        runs.set_polarities(metadata, self.polarities, notices)
-        applying.describe_study(metadata, self.file, options, version, notices)
+        metadata, settings = study.metadata, self.settings
+        version = settings.mztab_version or ("2.1" if metadata.version.startswith("2.1") else "2.0")
+        if not settings.keep_polarity:  # again, since the spectra files have set theirs in the meantime
+            runs.set_polarities(metadata, self.polarities, notices)
+        applying.describe_study(metadata, self.file, version, notices, keep_unit=settings.keep_unit)
         facts = self._facts_of_assays()
-        if options.samples or options.group:
+        if settings.sheets or settings.group:
             facts = self._apply_sheets(study, facts, version, notices)
         if "samples" in self.file:
             applying.describe_biology(metadata, self.file["samples"], facts)
         applying.describe_factors(metadata, self.file.get("factors", []), facts.attributes, notices)
-        if options.average:
-            _set_average(study, options.average, notices)
+        if settings.average:
+            _set_average(study, settings.average, notices)
 
-    def _facts_of_assays(self) -> Facts:
+    def _facts_of_assays(self) -> SampleTable:
         rows: dict[int, list[int]] = {}
         for row, injection in enumerate(self.injections):
             rows.setdefault(injection.assay, []).append(row)
         return self.facts.of_groups(list(rows.values()))
 
-    def _apply_sheets(self, study: Study, facts: Facts, version: str, notices: Notices) -> Facts:
+    def _apply_sheets(self, study: Study, facts: SampleTable, version: str, notices: Notices) -> SampleTable:
         metadata = study.metadata
         runs.complete_locations(metadata, {run: path.name for run, path in self.run_files.items()})
         runs.set_instruments(metadata, self.facts, self.injections)
         facts = merge_fractions(study, facts, notices, by_sample=self.is_sdrf)
         name_assays(metadata, facts)
-        factors = named_factors(self.options.group, facts) or _choose_factors(study, facts, notices)
+        factors = named_factors(self.settings.group, facts) or _choose_factors(study, facts, notices)
         facts.attributes += groups_of_input(metadata, facts) if factors else []
         describe_samples(metadata, facts, factors, notices)
         if factors:
@@ -76,33 +87,29 @@ class Design:
         return facts
 
 
-def read_design(study: Study, options: Options, notices: Notices) -> Design:
-    """Read and match the sheets and the metadata file, so that their faults show before any spectrum is read.
-
-    The polarities that they state are set at once, since linking and the check for a polarity need them.
-    """
+def read_design(study: Study, settings: DesignSettings, notices: Notices) -> Design:
+    """Read and match the sheets and the metadata file, so that their faults show before any spectrum is read."""
     metadata = study.metadata
-    file = read_metadata_file(options.metadata, options, notices) if options.metadata else Entry()
-    sheets = [read_sheet(path, options, notices) for path in dict.fromkeys(options.samples)]
+    file = read_metadata_file(settings.metadata_file, settings.tables, notices) if settings.metadata_file else Entry()
+    sheets = [read_sheet(path, settings.tables, notices) for path in dict.fromkeys(settings.sheets)]
     injections = injections_of(metadata)
-    facts = gather_facts(join_sheets(sheets, injections, notices), injections, metadata)
-    named_factors(options.group, facts)  # only to fail early
+    facts = sample_table(join_sheets(sheets, injections, notices), injections, metadata)
+    named_factors(settings.group, facts)  # only to fail early
     signs = polarity_signs(file.get("runs", {}).get("polarity", ""))
     polarities = dict.fromkeys(range(len(metadata.runs)) if signs else (), signs)
     polarities |= runs.stated_polarities(facts, injections, notices)
-    runs.set_polarities(metadata, polarities, notices)
     return Design(
         run_files={run: Path(name) for run, name in runs.named_files(facts, injections).items()},
-        options=options,
+        settings=settings,
         injections=injections,
         facts=facts,
         file=file,
-        polarities={} if options.polarity else polarities,
+        polarities=polarities,
         is_sdrf=any(sheet.kind == "SDRF" for sheet in sheets),
     )
 
 
-def _choose_factors(study: Study, facts: Facts, notices: Notices) -> list[Attribute]:
+def _choose_factors(study: Study, facts: SampleTable, notices: Notices) -> list[Attribute]:
     has_groups = any(variable.name != terms.UNDEFINED_GROUP for variable in study.metadata.study_variables)
     factors = likely_factors(facts, source_has_groups=has_groups)
     remedy = "Choose with --group COLUMN."

@@ -1,10 +1,25 @@
-"""What a column of a sample sheet means, by its name."""
+"""What the columns and cells of a sample sheet mean."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass
 from enum import Enum, IntEnum
+
+from tomztab.model.names import name_key
+from tomztab.model.vocabulary import Param
+
+_NO_TERM = {"", "na", "n/a", "nan", "none", "-"}
+_ACCESSION = r"[A-Za-z][A-Za-z0-9]*:[A-Za-z]?\d+"
+_SPELLINGS = tuple(
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        r"(?P<taxon>\d+) ?\| ?(?P<name>.+)",  # ReDU
+        rf"(?P<name>.+?) ?[|(\[] ?(?P<accession>{_ACCESSION})[)\]]?",
+        rf"(?P<accession>{_ACCESSION}) ?[| ] ?(?P<name>.+)",
+        r"(?=(?:.*; ?)?NT=(?P<name>[^;]+))(?=(?:.*; ?)?AC=(?P<accession>[^;]+))?.*",  # SDRF
+    )
+)
 
 
 class Role(Enum):
@@ -81,13 +96,37 @@ def meaning_of(header: str) -> Meaning:
         label, claim = bracketed[2].strip(), Claim.FACTOR if bracketed[1].lower().startswith("f") else Claim.NONE
     elif prefixed := _PREFIXED.fullmatch(label):
         label, claim = prefixed[1], Claim.ATTRIBUTE
-    role, rank = _ROLES.get(folded(label), (Role.OTHER, 0))
+    role, rank = _ROLES.get(name_key(label), (Role.OTHER, 0))
     # A factor named "sample" or "fraction" compares them; it must not join assays.
     if claim and role in (*KEY_ROLES, Role.FRACTION):
         role = Role.OTHER
     return Meaning(label, role, rank, claim)
 
 
-def folded(name: str) -> str:
-    """A column's name without case, blanks and punctuation."""
-    return re.sub(r"[\W_]+", "", name).casefold() or name
+def is_stated(text: str) -> bool:
+    """For columns in which `NA` cannot be a value."""
+    return text.casefold() not in _NO_TERM
+
+
+def term_in(text: str, accession: str = "") -> Param:
+    """The cell as a term; without an accession, a user parameter."""
+    if param := Param.parse(text):
+        return param
+    parts = next((found.groupdict() for spelling in _SPELLINGS if (found := spelling.fullmatch(text))), {})
+    name = parts.get("name", text).strip()
+    accession = f"NCBITaxon:{parts['taxon']}" if "taxon" in parts else _curie(parts.get("accession") or accession)
+    return Param.term(accession, name) if accession else Param.user(name)
+
+
+def _curie(reference: str) -> str:
+    """`http://purl.obolibrary.org/obo/BTO_0000131` is `BTO:0000131`."""
+    found = re.search(r"([A-Za-z][A-Za-z0-9]*)[:_/]([A-Za-z]?\d+)$", reference.strip())
+    return "" if not found else f"{'NCBITaxon' if found[1].upper() == 'NCBITAXON' else found[1].upper()}:{found[2]}"
+
+
+def polarity_signs(text: str) -> set[int]:
+    words = set(re.findall(r"[a-z]+|(?<![^\s(/])[+-](?![a-z])|(?<=esi)[+-]", text.casefold()))
+    if words & {"alternating", "switching", "both", "mixed"}:
+        return {1, -1}
+    spellings = {1: {"positive", "pos", "+"}, -1: {"negative", "neg", "-"}}
+    return {sign for sign, known in spellings.items() if words & known}

@@ -7,22 +7,20 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from tomztab.design.cell_terms import polarity_signs
-from tomztab.design.facts import Facts, Value
-from tomztab.design.matching import Injection
-from tomztab.design.roles import Role
-from tomztab.design.vocabulary_names import find_term
-from tomztab.diagnostics import Notices, listed
-from tomztab.model.locations import file_name, run_stem, uri_of_name
+from tomztab.base.diagnostics import Notices, listed
+from tomztab.design.joining import AssayRun
+from tomztab.design.roles import Role, polarity_signs
+from tomztab.design.sample_table import SampleTable, Value
 from tomztab.model.metadata import Instrument, Metadata
-from tomztab.model.param import Param
+from tomztab.model.names import file_name, run_stem, uri_of_name
 from tomztab.model.polarity import polarity_terms, run_signs
+from tomztab.model.vocabulary import Param, find_term
 
 INSTRUMENT_MODEL, ION_SOURCE = "MS:1000031", "MS:1000458"
 _SPECTRA_FILE = re.compile(r"\.mzx?ml(?:\.gz)?$", re.IGNORECASE)
 
 
-def named_files(facts: Facts, injections: Sequence[Injection]) -> dict[int, str]:
+def named_files(facts: SampleTable, injections: Sequence[AssayRun]) -> dict[int, str]:
     """The name of each run's file. Of several, that of spectra is preferred, and then one that adds to the key."""
     columns = [each.texts for each in sorted(facts.with_role(Role.FILE), key=lambda each: each.is_key)]
     files = {}
@@ -42,7 +40,7 @@ def complete_locations(metadata: Metadata, files: Mapping[int, str]) -> None:
             run.location = uri_of_name(name)
 
 
-def stated_polarities(facts: Facts, injections: Sequence[Injection], notices: Notices) -> dict[int, set[int]]:
+def stated_polarities(facts: SampleTable, injections: Sequence[AssayRun], notices: Notices) -> dict[int, set[int]]:
     stated = {}
     for injection, value in zip(injections, facts.values(Role.POLARITY), strict=True):
         if value and not polarity_signs(value.text):
@@ -65,7 +63,7 @@ def set_polarities(metadata: Metadata, stated: Mapping[int, set[int]], notices: 
     notices.assume("polarity-contradicted", message, remedy=remedy, count=len(contradicted), level="warning")
 
 
-def set_instruments(metadata: Metadata, facts: Facts, injections: Sequence[Injection]) -> None:
+def set_instruments(metadata: Metadata, facts: SampleTable, injections: Sequence[AssayRun]) -> None:
     """The sheet's model and ion source stand above those of the instrument that a run has already."""
     columns = (facts.values(role) for role in (Role.INSTRUMENT, Role.ION_SOURCE, Role.POLARITY))
     before = {run.instrument for run in metadata.runs}

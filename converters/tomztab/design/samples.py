@@ -7,20 +7,20 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from tomztab.design.cell_terms import is_stated, sample_type
-from tomztab.design.facts import KEYS, Attribute, Facts
-from tomztab.design.roles import Role, folded
-from tomztab.diagnostics import Notices, listed
-from tomztab.model.attributes import NOT_AVAILABLE, assay_values, assays_of_samples, sample_value
+from tomztab.base.diagnostics import Notices, listed
+from tomztab.design.roles import Role, is_stated
+from tomztab.design.sample_table import KEYS, Attribute, SampleTable
 from tomztab.model.columns import TEXT
 from tomztab.model.metadata import Metadata, Sample
-from tomztab.model.param import Param
-from tomztab.tabular.ids import whole_numbers, without_zero_decimals
+from tomztab.model.names import name_key
+from tomztab.model.sample_types import NOT_AVAILABLE, assay_values, assays_of_samples, sample_type, sample_value
+from tomztab.model.vocabulary import Param
+from tomztab.tabular.numbers import whole_numbers, without_zero_decimals
 
 BIOLOGY = {Role.SPECIES: "species", Role.TISSUE: "tissues", Role.CELL_TYPE: "cell_types", Role.DISEASE: "diseases"}
 
 
-def name_assays(metadata: Metadata, facts: Facts) -> None:
+def name_assays(metadata: Metadata, facts: SampleTable) -> None:
     """A column that gives each assay a name of its own renames them; any other is a plain attribute."""
     for attribute in facts.with_role(Role.ASSAY):
         names = [text or assay.name for text, assay in zip(attribute.texts, metadata.assays, strict=True)]
@@ -31,17 +31,19 @@ def name_assays(metadata: Metadata, facts: Facts) -> None:
                 assay.name = name
 
 
-def describe_samples(metadata: Metadata, facts: Facts, factors: Sequence[Attribute], notices: Notices) -> None:
+def describe_samples(metadata: Metadata, facts: SampleTable, factors: Sequence[Attribute], notices: Notices) -> None:
     """Assays with one sample name are its technical replicates. Every sample gets the same custom keys in order."""
     stated = dict(_custom_values(facts, factors))
-    replaced = {folded(each.label) for each in facts.attributes if each.headers} | {folded(key.name) for key in stated}
+    replaced = {name_key(each.label) for each in facts.attributes if each.headers} | {
+        name_key(key.name) for key in stated
+    }
     of_source = dict.fromkeys(param.with_value("") for sample in metadata.samples for param in sample.custom)
-    custom = stated | {key: assay_values(metadata, key) for key in of_source if folded(key.name) not in replaced}
+    custom = stated | {key: assay_values(metadata, key) for key in of_source if name_key(key.name) not in replaced}
     _regroup(metadata, facts, notices)
     descriptions, members = facts.texts(Role.DESCRIPTION), assays_of_samples(metadata)
     for position, assays in members.items():
         sample = metadata.samples[position]
-        repeats = [each for each in _repeats(sample.custom) if folded(each.name) not in replaced]
+        repeats = [each for each in _repeats(sample.custom) if name_key(each.name) not in replaced]
         sample.custom = [
             key.with_value(sample_value([texts[n] for n in assays])) if any(texts) else key
             for key, texts in custom.items()
@@ -59,7 +61,7 @@ def _repeats(params: list[Param]) -> list[Param]:
     return [param for position, param in enumerate(params) if keys[position] in keys[:position]]
 
 
-def _custom_values(facts: Facts, factors: Sequence[Attribute]) -> Iterator[tuple[Param, list[str]]]:
+def _custom_values(facts: SampleTable, factors: Sequence[Attribute]) -> Iterator[tuple[Param, list[str]]]:
     for attribute in (each for each in facts.attributes if each.headers):
         texts = attribute.texts
         if attribute.role in KEYS:
@@ -74,7 +76,7 @@ def _custom_values(facts: Facts, factors: Sequence[Attribute]) -> Iterator[tuple
             yield Param.user(attribute.label), [text or NOT_AVAILABLE for text in texts]
 
 
-def _regroup(metadata: Metadata, facts: Facts, notices: Notices) -> None:
+def _regroup(metadata: Metadata, facts: SampleTable, notices: Notices) -> None:
     """Make one sample for each name. An assay that the sheets give no sample name keeps the sample it has."""
     names = facts.texts(Role.SAMPLE)
     old, used = metadata.samples, {assay.sample for assay in metadata.assays}

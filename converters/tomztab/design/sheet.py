@@ -8,9 +8,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from tomztab.design.roles import KEY_ROLES, Claim, Meaning, Role, folded, meaning_of
-from tomztab.diagnostics import Notices, Place, TomztabError, UsageError
-from tomztab.options import Options
+from tomztab.base.diagnostics import Notices, Place, TomztabError, UsageError
+from tomztab.base.options import TableSettings
+from tomztab.design.roles import KEY_ROLES, Claim, Meaning, Role, meaning_of
+from tomztab.model.names import name_key
 from tomztab.tabular.peek import HeaderSign, Peek
 from tomztab.tabular.table import Table, open_table
 
@@ -36,7 +37,7 @@ class SheetColumn:
 
 
 @dataclass
-class Sheet:
+class SampleSheet:
     name: str
     kind: str
     columns: list[SheetColumn]
@@ -59,11 +60,11 @@ def is_metadata_file(path: Path) -> bool:
     return path.name.lower().removesuffix(".gz").endswith((".yaml", ".yml"))
 
 
-def read_sheet(path: Path, options: Options, notices: Notices) -> Sheet:
+def read_sheet(path: Path, settings: TableSettings, notices: Notices) -> SampleSheet:
     if is_metadata_file(path):
         message = "By its name this is a metadata file, and no sample sheet."
         raise UsageError("bad-option", message, "Give it with --metadata.", Place(path.name))
-    table = _open(path, options, notices)
+    table = _open(path, settings, notices)
     headers, lines = list(table.names), table.lines.tolist()
     columns = [table.text(position, missing=("",)).fillna("").tolist() for position in range(len(headers))]
     # MZmine may write descriptions and types above the header, and the first description reads like one.
@@ -73,29 +74,31 @@ def read_sheet(path: Path, options: Options, notices: Notices) -> Sheet:
     if not lines:
         raise TomztabError("empty-sheet", "The sample sheet has no rows.", "Add a row for each file.", table.place())
     typed |= any(map(_are_types, table.above))
-    return Sheet(path.name, _kind(headers, typed), _columns(headers, [_cleaned(cells) for cells in columns]), lines)
+    return SampleSheet(
+        path.name, _kind(headers, typed), _columns(headers, [_cleaned(cells) for cells in columns]), lines
+    )
 
 
 def _are_types(row: list[str]) -> bool:
     return sum(cell in _MZMINE_TYPES for cell in row) > max(1, sum(map(bool, row)) / 2)
 
 
-def fitting_encoding(peek: Peek, options: Options) -> str | None:
+def fitting_encoding(peek: Peek, settings: TableSettings) -> str | None:
     """`--encoding` describes the feature table, and counts for another file only if that is not UTF-8."""
-    return options.encoding if "\ufffd" in peek.head.decode(errors="replace") else None
+    return settings.encoding if "\ufffd" in peek.head.decode(errors="replace") else None
 
 
-def _open(path: Path, options: Options, notices: Notices) -> Table:
+def _open(path: Path, settings: TableSettings, notices: Notices) -> Table:
     """`--worksheet` describes the feature table, and counts here only if it names a sheet with a key column."""
     peek, worksheet = Peek(path), None
     with suppress(TomztabError):
-        if options.worksheet and Peek(path, worksheet=options.worksheet).header(has_key_column):
-            worksheet = options.worksheet
-    encoding = fitting_encoding(peek, options)
+        if settings.worksheet and Peek(path, worksheet=settings.worksheet).header(has_key_column):
+            worksheet = settings.worksheet
+    encoding = fitting_encoding(peek, settings)
     sign: HeaderSign = has_key_column if peek.header(has_key_column) else None
     try:
         return open_table(
-            path, sign, replace(options, worksheet=worksheet, encoding=encoding), notices, short_rows=True
+            path, sign, replace(settings, worksheet=worksheet, encoding=encoding), notices, short_rows=True
         )
     except TomztabError as error:
         if error.code != "no-header":
@@ -120,16 +123,16 @@ def _columns(headers: list[str], cells_of_columns: list[list[str]]) -> list[Shee
     """In ISA-Tab, `Unit` and `Term Accession Number` qualify the column before them."""
     columns: list[SheetColumn] = []
     for number, (header, cells) in enumerate(zip(headers, cells_of_columns, strict=True), 1):
-        name = folded(header)
+        name = name_key(header)
         if columns and name == "unit" and columns[-1].header.endswith("]"):
             columns[-1].units = cells
         elif columns and _ACCESSION.fullmatch(name):
             columns[-1].accessions = [] if columns[-1].units else cells
         elif not _NO_CONTENT.fullmatch(name) and (header or not _is_row_index(cells)):
             columns.append(SheetColumn(header or f"column {number}", meaning_of(header or f"column {number}"), cells))
-    for index in [column for column in columns if folded(column.header) in _REDU_ACCESSIONS]:
+    for index in [column for column in columns if name_key(column.header) in _REDU_ACCESSIONS]:
         for column in columns:
-            if column.meaning.role is _REDU_ACCESSIONS[folded(index.header)]:
+            if column.meaning.role is _REDU_ACCESSIONS[name_key(index.header)]:
                 column.accessions = index.cells
                 columns = [other for other in columns if other is not index]
     return columns
@@ -140,7 +143,7 @@ def _is_row_index(cells: list[str]) -> bool:
 
 
 def _kind(headers: list[str], typed: bool) -> str:
-    names = set(map(folded, headers))
+    names = set(map(name_key, headers))
     signs = {
         "SDRF": "commentdatafile" in names,
         "ISA-Tab assay file": bool(names & {"msassayname", "rawspectraldatafile", "derivedspectraldatafile"}),

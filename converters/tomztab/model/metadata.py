@@ -8,10 +8,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from tomztab.model.param import Param
+from tomztab.model.vocabulary import Param
 
 VERSION_2_0 = "2.0.0-M"
 VERSION_2_1 = "2.1.0-M"
+
+PROTOCOL_TYPES = {
+    "sample collection": Param.term("EFO:0005518", "sample collection protocol"),
+    "extraction": Param.term("EFO:0000490", "extraction"),
+    "chromatography": Param.term("CHMO:0001000", "chromatography"),
+    "mass spectrometry": Param.term("CHMO:0000470", "mass spectrometry"),
+    "data transformation": Param.term("OBI:0200000", "data transformation"),
+    "metabolite identification": Param.term("MI:2131", "metabolite identification"),
+}
 
 
 @dataclass(kw_only=True)

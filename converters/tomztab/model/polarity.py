@@ -10,8 +10,8 @@ import pandas as pd
 from tomztab.model import terms
 from tomztab.model.columns import Integers
 from tomztab.model.metadata import Run
-from tomztab.model.param import Param
 from tomztab.model.study import Study
+from tomztab.model.vocabulary import Param
 
 SIGNS = {"positive": 1, "negative": -1}
 NAMES = {1: "positive", -1: "negative"}

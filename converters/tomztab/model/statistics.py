@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tomztab.diagnostics import Notices, TomztabError
+from tomztab.base.diagnostics import Notices, TomztabError
 from tomztab.model import terms
 from tomztab.model.columns import Floats, Integers, missing, without_float_noise
 from tomztab.model.metadata import Metadata, StudyVariable

@@ -1,4 +1,8 @@
-"""The Study: one experiment's results, whatever wrote them."""
+"""The Study: one experiment's results, whatever wrote them.
+
+Checking them against spectra adds two columns that are not written: `status` ("checked", "unchecked" or "broken")
+and `precursor_error_ppm`, the precursor's distance from the feature's m/z.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +14,28 @@ import numpy as np
 import pandas as pd
 
 from tomztab.model import columns
-from tomztab.model.columns import Floats, Integers, conform, flatten_lists, missing
+from tomztab.model.columns import (
+    INTEGER,
+    Floats,
+    Integers,
+    conform,
+    flatten_lists,
+    joined_cells,
+    missing,
+    text_column,
+    to_arrow,
+)
 from tomztab.model.metadata import Metadata
+
+STORED = "stored"
+INFERRED = "inferred"
+
+CHECKED = "checked"
+UNCHECKED = "unchecked"
+BROKEN = "broken"
+
+# What stands in place of a native id when evidence has no known spectrum.
+_DESCRIPTION = r"mz=[^;_ ]+(?:[;_]rt=[^ \t\r\n]+)?"  # with `\S`, pandas would match cell by cell
 
 
 @dataclass(kw_only=True, eq=False)
@@ -124,3 +148,25 @@ def _same(left: Any, right: Any) -> bool:
         same_kind_of_nan = np.array_equal(columns.is_not_calculable(left), columns.is_not_calculable(right))
         return same_kind_of_nan and np.array_equal(left, right, equal_nan=True)
     return bool(left == right)
+
+
+def names_spectrum(links: pd.DataFrame) -> pd.Series[bool]:
+    """Which links point at a spectrum, as opposed to naming only a run or describing the feature."""
+    return links["spectrum"].notna() & ~links["spectrum"].str.fullmatch(_DESCRIPTION)
+
+
+def compound_numbers(evidence: pd.DataFrame) -> Integers:
+    """Rows name one compound if their names agree or, lacking names, their identifiers, formulas and structures."""
+    names = evidence["chemical_name"].str.lower()
+    if names.hasnans:
+        parts = (evidence[name].fillna("") for name in ("database_identifier", "chemical_formula", "smiles"))
+        names = names.fillna(text_column(joined_cells(*map(to_arrow, parts), between="\t")).set_axis(names.index))
+    return np.asarray(pd.factorize(names)[0], dtype=np.int64)
+
+
+def ambiguity_codes(owners: Integers, compounds: Integers, features: int) -> pd.Series[int]:
+    """Each feature's `SME_ID_REF_ambiguity_code`, from the feature and the compound of each piece of evidence."""
+    pieces = np.bincount(owners, minlength=features)
+    repeated = pd.DataFrame({"owner": owners, "compound": compounds}).duplicated().to_numpy()
+    rivals = np.bincount(owners[~repeated], minlength=features)
+    return pd.Series(np.select([pieces < 2, rivals == pieces, rivals == 1], [np.nan, 1, 2], 3)).astype(INTEGER)

@@ -1,6 +1,6 @@
 """The terms that more than one part of tomztab writes or looks for."""
 
-from tomztab.model.param import Param
+from tomztab.model.vocabulary import Param
 
 POSITIVE = Param.term("MS:1000130", "positive scan")
 NEGATIVE = Param.term("MS:1000129", "negative scan")

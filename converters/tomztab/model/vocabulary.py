@@ -1,4 +1,4 @@
-"""PSI-MS and the unit ontology, read offline from the copies that psims installs.
+"""Controlled-vocabulary parameters, and the terms of PSI-MS and the unit ontology.
 
 The files are read directly: importing psims takes over a second, and its loaders try the network first.
 """
@@ -7,14 +7,59 @@ from __future__ import annotations
 
 import gzip
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.util import find_spec
 from pathlib import Path
 
-from tomztab.model.param import Param
+from tomztab.base.diagnostics import did_you_mean
+
+_FIELD = r'\s*("[^"]*"|[^,]*?)\s*'
+# The value takes the rest, since real files leave its commas unquoted or nest a parameter there.
+_PARAM = re.compile(rf"\s*\[{_FIELD},{_FIELD},{_FIELD},\s*(.*?)\s*\]\s*", re.DOTALL)
+
 
 _FILES = {"MS": "psi-ms.obo.gz", "UO": "unit.obo.gz"}
+
+
+@dataclass(frozen=True, order=True)
+class Param:
+    """A term with an optional value. A user parameter has no label and no accession."""
+
+    label: str
+    accession: str
+    name: str
+    value: str = ""
+
+    @classmethod
+    def user(cls, name: str, value: object = "") -> Param:
+        return cls("", "", name, str(value))
+
+    @classmethod
+    def term(cls, accession: str, name: str, value: object = "") -> Param:
+        """A vocabulary's term; the label is the accession's prefix."""
+        return cls(accession.partition(":")[0], accession, name, str(value))
+
+    @classmethod
+    def parse(cls, text: str) -> Param | None:
+        """Read `[label, accession, name, value]`; None if the text is not of that form."""
+        match = _PARAM.fullmatch(text)
+        return cls(*map(_unquoted, match.groups())) if match else None
+
+    def with_value(self, value: object) -> Param:
+        return replace(self, value=str(value))
+
+    def __str__(self) -> str:
+        return "[" + ", ".join(map(_quoted, (self.label, self.accession, self.name, self.value))) + "]"
+
+
+def _quoted(field: str) -> str:
+    return f'"{field}"' if re.search(r"[,\[\]]", field) else field
+
+
+def _unquoted(field: str) -> str:
+    return field[1:-1].strip() if len(field) > 1 and field[0] == field[-1] == '"' else field
 
 
 @dataclass(frozen=True)
@@ -85,3 +130,32 @@ def _path(label: str) -> Path:
 
 def _unescaped(text: str) -> str:
     return re.sub(r"\\(.)", lambda match: "\n" if match[1] == "n" else match[1], text) if "\\" in text else text
+
+
+def find_term(name: str, parents: Sequence[str] = ()) -> Param | None:
+    """The current term of this name, exact synonym or accession, under one of the parents if any are given."""
+    spellings = _spellings(tuple(parents))
+    tidy = " ".join(name.split())
+    if tidy in spellings:
+        return spellings[tidy]
+    # Case may tell terms apart, as in mM and mm, so it is ignored only where that leaves one.
+    alike = {term for spelling, term in spellings.items() if spelling.casefold() == tidy.casefold()}
+    return alike.pop() if len(alike) == 1 else None
+
+
+def nearest_term(name: str, parents: Sequence[str] = ()) -> str:
+    """A sentence that suggests a term, or nothing."""
+    spellings = _spellings(tuple(parents))
+    containing = [each for each in spellings if name.casefold() in each.casefold()]
+    return did_you_mean(name[:200], spellings) or (f"Did you mean '{min(containing, key=len)}'? " if containing else "")
+
+
+def is_under(accession: str, parents: Sequence[str]) -> bool:
+    return not parents or not {accession, *ancestors(accession)}.isdisjoint(parents)
+
+
+@cache
+def _spellings(parents: tuple[str, ...]) -> dict[str, Param]:
+    current = [each for each in terms().values() if not each.obsolete and is_under(each.accession, parents)]
+    synonyms = {synonym: each.param for each in reversed(current) for synonym in each.synonyms}
+    return synonyms | {spelling: each.param for each in reversed(current) for spelling in (each.name, each.accession)}

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from tomztab.diagnostics import Level, Notice, Place
+from tomztab.base.diagnostics import Level, Notice, Place
 from tomztab.model.columns import Integers
 
 TOPICS = ("file", "metadata", "tables", "meaning")

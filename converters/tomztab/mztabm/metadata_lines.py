@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from tomztab.model.metadata import Metadata
-from tomztab.model.param import Param
+from tomztab.model.vocabulary import Param
 from tomztab.mztabm.schema import GROUP_REFS, METADATA, Element, Key, Kind, short_version
 
 

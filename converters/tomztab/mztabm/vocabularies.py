@@ -9,9 +9,9 @@ from typing import Any
 from tomztab.model import vocabulary
 from tomztab.model.columns import PARAM, factorized
 from tomztab.model.metadata import Vocabulary
-from tomztab.model.param import Param
 from tomztab.model.study import Study
 from tomztab.model.terms import UNKNOWN_URI
+from tomztab.model.vocabulary import Param
 from tomztab.mztabm.metadata_lines import keyed_values
 from tomztab.mztabm.schema import SECTIONS
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import copy
+import os
 from collections.abc import Callable, Iterator
 from itertools import groupby
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -13,20 +15,38 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tomztab.base.diagnostics import Notice, Notices
+from tomztab.base.options import Progress, check_choice, no_progress
+from tomztab.base.outputs import Outputs, check_destinations
 from tomztab.model import terms
 from tomztab.model.columns import TEXT, TEXTS, Floats, group_lists, joined_cells, to_arrow
 from tomztab.model.metadata import Metadata
 from tomztab.model.study import Study, positions_of
-from tomztab.mztabm.cells import format_column, guarded_text
-from tomztab.mztabm.decimals import format_rows
+from tomztab.mztabm.cells import format_column, format_rows, guarded_text
 from tomztab.mztabm.metadata_lines import metadata_lines, with_group_refs
+from tomztab.mztabm.prepare import prepare
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, PACKING_NOTE, SECTIONS, SPECTRA_REF, Section, Series
-from tomztab.options import Progress, no_progress
 
 _CELLS_AT_ONCE = 50_000  # the memory of larger blocks goes back to the system, and is asked for anew
 _ROWS_FOR_AN_ESTIMATE = 200
 _Part = Callable[[slice], pa.Array]
 """Gives, for some rows, the cells of neighbouring columns, each after a tab."""
+
+
+def write(
+    study: Study, path: str | os.PathLike[str], *, mztab_version: str | None = None, pack: bool = True
+) -> list[Notice]:
+    """Write a study as mzTab-M, whole or not at all, and return what was assumed or changed. `study` stays as it is.
+
+    Raises `TomztabError` if the file would be invalid.
+    """
+    check_choice("mztab_version", mztab_version)
+    check_destinations([Path(path)])
+    notices, written = Notices(), study.copy()
+    prepare(written, mztab_version, notices)
+    with Outputs() as outputs, outputs.open(Path(path)) as stream:
+        write_study(written, stream, pack=pack)
+    return list(notices)
 
 
 def write_study(study: Study, stream: BinaryIO, *, pack: bool = True, progress: Progress = no_progress) -> None:

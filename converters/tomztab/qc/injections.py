@@ -10,18 +10,11 @@ import numpy as np
 import pandas as pd
 
 from tomztab.model import terms
-from tomztab.model.attributes import assay_values
 from tomztab.model.columns import Floats, Integers, Mask
 from tomztab.model.metadata import Metadata
+from tomztab.model.sample_types import assay_values, control_role
 
 NO_GROUP = "no group"
-
-# Whole words, which may also be joined as in `PooledQC3`.
-_WORDS = re.compile(r"[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+")
-_POOLED = {"qc", "qcs", "pool", "pooled", "qcpool", "poolqc", "pooledqc", "pqc", "quality"}
-_BLANK = {"blank", "blanks", "blk"}
-# Quality controls that are no pool of the samples.
-_OTHER_CONTROLS = {"standard", "std", "mix", "reference", "dilution", "diluted"}
 
 
 @dataclass(frozen=True)
@@ -57,7 +50,7 @@ def describe_assays(metadata: Metadata, start_times: Sequence[str]) -> Injection
     # Some tools call every injection a sample until they are told otherwise.
     told_by_names = {kind.lower() for kind in types} <= {"", "sample"}
     clues = zip(groups, names, strict=True) if told_by_names else zip(types, strict=True)
-    roles = np.array([next(filter(None, map(_role, texts)), "") for texts in clues], dtype=str)
+    roles = np.array([next(filter(None, map(control_role, texts)), "") for texts in clues], dtype=str)
     orders = pd.to_numeric(pd.Series(stated_orders, dtype=object), errors="coerce").to_numpy(np.float64)
     sequence, basis = _sequence(orders, batches, start_times)
     pooled, blank = roles == "pooled", roles == "blank"
@@ -72,13 +65,6 @@ def _groups(metadata: Metadata) -> list[str]:
             if variable.name not in ("", terms.UNDEFINED_GROUP) and 0 <= position < len(names):
                 names[position].append(variable.name)
     return [" / ".join(each) or NO_GROUP for each in names]
-
-
-def _role(text: str) -> str:
-    words = {word.lower() for word in _WORDS.findall(text)}
-    if words & _BLANK:
-        return "blank"
-    return "pooled" if words & _POOLED and not words & _OTHER_CONTROLS else ""
 
 
 def _sequence(orders: Floats, batches: list[str], start_times: Sequence[str]) -> tuple[Integers, str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from tomztab.qc.subject import Subject
+from tomztab.qc.inputs import QcInput
 
 _COLUMNS = {
     "source": ("Source", "The kind of input"),
@@ -25,7 +25,7 @@ _COLUMNS = {
 _BEST_AT_ZERO = ("links_broken", "warnings")
 
 
-def multiqc_content(subject: Subject) -> dict[str, Any]:
+def multiqc_content(subject: QcInput) -> dict[str, Any]:
     conversion = subject.conversion
     figures = {
         "source": conversion.source,

@@ -6,7 +6,7 @@ Names, definitions, units and value types come from the installed PSI-MS vocabul
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
@@ -14,16 +14,14 @@ from typing import Any
 import numpy as np
 
 from tomztab._version import __version__
-from tomztab.diagnostics import Place, TomztabError, UsageError
+from tomztab.base.diagnostics import Place, TomztabError, UsageError
 from tomztab.model import terms, vocabulary
 from tomztab.model.columns import Integers
-from tomztab.model.locations import file_name, repaired_uri
+from tomztab.model.names import file_name, numbered_names, repaired_uri
 from tomztab.qc.abundances import PCA_METHOD
-from tomztab.qc.files import InputFile
 from tomztab.qc.injections import NO_GROUP
-from tomztab.qc.links import identified_spectra
+from tomztab.qc.inputs import InputFile, QcInput, identified_spectra
 from tomztab.qc.spectrum_metrics import Metrics, of_fractions, run_metrics
-from tomztab.qc.subject import Subject
 from tomztab.qc.table_metrics import assay_metrics, set_metrics
 
 _OWN_TOOL = "MS:1000799"
@@ -33,8 +31,8 @@ _DIGITS = 10  # so that the last bits of a sum, which differ between processors,
 _TOOL_URI = "urn:tomztab"
 
 
-def mzqc_content(subject: Subject) -> dict[str, Any]:
-    labels, run_files = _unique(subject.injections.names), _run_files(subject)
+def mzqc_content(subject: QcInput) -> dict[str, Any]:
+    labels, run_files = numbered_names(subject.injections.names), _run_files(subject)
     runs, of_runs = [], dict(_run_metrics(subject))
     for position, (label, assay) in enumerate(zip(labels, subject.study.metadata.assays, strict=True)):
         read = [run for run in dict.fromkeys(assay.runs) if run in subject.linking.indexes]
@@ -43,7 +41,7 @@ def mzqc_content(subject: Subject) -> dict[str, Any]:
             metrics |= of_runs[read[0]] if len(read) == 1 else of_fractions([of_runs[run] for run in read])
         runs.append(_quality(subject, label, [run_files[run] for run in read], metrics))
     sets = _sets(subject)
-    set_labels = _unique([*labels, *(name for name, _ in sets)])[len(labels) :]
+    set_labels = numbered_names([*labels, *(name for name, _ in sets)])[len(labels) :]
     qualities = {
         "runQualities": runs,
         "setQualities": [
@@ -60,21 +58,21 @@ def mzqc_content(subject: Subject) -> dict[str, Any]:
     return {"mzQC": header | {"controlledVocabularies": [_vocabulary()]} | qualities}
 
 
-def _run_metrics(subject: Subject) -> Iterator[tuple[int, Metrics]]:
+def _run_metrics(subject: QcInput) -> Iterator[tuple[int, Metrics]]:
     identified = identified_spectra(subject.study)
     for run, index in subject.linking.indexes.items():
         if index.facts.format != "MGF":  # an export of some spectra says nothing of the run
             yield run, run_metrics(index.spectra(), index.facts.chromatograms, identified[identified["run"] == run])
 
 
-def _sets(subject: Subject) -> list[tuple[str, Integers]]:
+def _sets(subject: QcInput) -> list[tuple[str, Integers]]:
     everything = np.arange(len(subject.injections.names))
     groups = subject.injections.members().items()
     proper = [(name, members) for name, members in groups if name != NO_GROUP and len(members) < len(everything)]
     return [("all assays", everything), *proper]
 
 
-def _quality(subject: Subject, label: str, runs: list[InputFile], metrics: Mapping[str, Any]) -> dict[str, Any]:
+def _quality(subject: QcInput, label: str, runs: list[InputFile], metrics: Mapping[str, Any]) -> dict[str, Any]:
     # Validators look for the identifications behind such a metric in an mzTab file.
     allowed = [key for key in metrics if subject.results or _ID_BASED not in _related(key, "has_metric_category")]
     inputs = {file.location: file for file in (*runs, *subject.tables)}
@@ -118,7 +116,7 @@ def _input_file(file: InputFile) -> dict[str, Any]:
     return described | ({"fileProperties": [digest]} if file.sha256 else {})
 
 
-def _run_files(subject: Subject) -> dict[int, InputFile]:
+def _run_files(subject: QcInput) -> dict[int, InputFile]:
     """One name must stand for one file, so a second file of a name is put in a folder named by its hash."""
     known = {file.name: file for file in subject.tables}
     files = {}
@@ -132,18 +130,7 @@ def _run_files(subject: Subject) -> dict[int, InputFile]:
     return files
 
 
-def _unique(names: Iterable[str]) -> list[str]:
-    unique: dict[str, None] = {}
-    for name in names:
-        label, number = name, 1
-        while label in unique:
-            number += 1
-            label = f"{name} ({number})"
-        unique[label] = None
-    return list(unique)
-
-
-def _description(subject: Subject, qualities: Mapping[str, Any]) -> str:
+def _description(subject: QcInput, qualities: Mapping[str, Any]) -> str:
     abundances = subject.abundances
     unit = abundances.unit.name if abundances.unit else terms.NOT_REPORTED.name
     text = (

@@ -11,7 +11,7 @@ from tomztab.model import terms
 from tomztab.model.columns import Integers
 from tomztab.qc.abundances import Components
 from tomztab.qc.injections import NO_GROUP
-from tomztab.qc.subject import Subject
+from tomztab.qc.inputs import QcInput
 
 QUARTILES = (0.25, 0.5, 0.75)
 
@@ -25,7 +25,7 @@ _REFERENCE, _PLOT_LABEL = "MS:4000086", "MS:4000087"
 _COMPONENTS = ("MS:4000081", "MS:4000082", "MS:4000083", "MS:4000084", "MS:4000085")
 
 
-def assay_metrics(subject: Subject, assay: int) -> dict[str, Any]:
+def assay_metrics(subject: QcInput, assay: int) -> dict[str, Any]:
     study, abundances = subject.study, subject.abundances
     if not abundances.known:
         return {}
@@ -46,7 +46,7 @@ def assay_metrics(subject: Subject, assay: int) -> dict[str, Any]:
     return metrics
 
 
-def set_metrics(subject: Subject, assays: Integers, labels: Sequence[str]) -> dict[str, Any]:
+def set_metrics(subject: QcInput, assays: Integers, labels: Sequence[str]) -> dict[str, Any]:
     """The PCA terms are defined for the areas of features, and for nothing else."""
     abundances = subject.abundances
     if not abundances.of_features or abundances.unit is None or abundances.unit.accession != terms.AREA.accession:
@@ -57,7 +57,7 @@ def set_metrics(subject: Subject, assays: Integers, labels: Sequence[str]) -> di
     return {accession: _table(subject, each, labels) for accession, each in found.items() if each is not None}
 
 
-def _table(subject: Subject, found: Components, labels: Sequence[str]) -> dict[str, Any]:
+def _table(subject: QcInput, found: Components, labels: Sequence[str]) -> dict[str, Any]:
     injections = subject.injections
     groups, batches = ([texts[assay] for assay in found.assays] for texts in (injections.groups, injections.batches))
     table: dict[str, Any] = {_REFERENCE: [labels[assay] for assay in found.assays]}

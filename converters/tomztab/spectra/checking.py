@@ -1,22 +1,24 @@
-"""Holding the links that a study came with against the spectra."""
+"""Checking stored links against the spectra files, and reporting those that fail."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tomztab.base.diagnostics import Notice, Place, TomztabError
+from tomztab.base.options import LinkSettings
 from tomztab.model import terms
 from tomztab.model.columns import Floats, Integers, Mask
-from tomztab.model.links import INFERRED, names_spectrum
-from tomztab.model.study import Study, positions_of
-from tomztab.options import Options
-from tomztab.spectra.dia import is_window
-from tomztab.spectra.headers import as_number
+from tomztab.model.names import file_name
+from tomztab.model.polarity import NAMES
+from tomztab.model.study import BROKEN, CHECKED, INFERRED, UNCHECKED, Study, names_spectrum, positions_of
 from tomztab.spectra.index import RunFacts, RunIndex
-from tomztab.spectra.ions import StudyIons
-from tomztab.spectra.link_rows import feature_rows
+from tomztab.spectra.inference import StudyIons, is_window, ppm_error
+from tomztab.spectra.links import evidence_levels, feature_rows
 from tomztab.spectra.native_ids import candidates
 from tomztab.spectra.pairing import exported_runs
 
@@ -26,6 +28,9 @@ _MZ_SLACK, _MZ_TOLERANCES = 0.01, 2
 _RT_WINDOWS_BEYOND_BOUNDS, _RT_WINDOWS_AROUND_APEX = 3, 6
 # An exported MGF names its features, and may give one sample's m/z for them. That is far off at low resolution.
 _MZ_OF_AN_EXPORT = 0.5
+
+_CHECK_PAIRING = "Check that each run has its own file (--run NAME=PATH), the one that was analysed"
+_CHECK_EXPORT = "Check that the MGF and the table were exported from one feature list"
 
 
 class Verdict(IntEnum):
@@ -43,17 +48,11 @@ class Verdict(IntEnum):
     MISSING = 9
 
 
-def evidence_levels(study: Study) -> Floats:
-    """The MS level that each piece of evidence states; NaN if it states none."""
-    codes, params = pd.factorize(study.evidence["ms_level"])
-    return np.array([*(as_number(param.value) for param in params), np.nan])[codes]
-
-
 class Checker:
     """Judges `links`, which need not be in the study yet."""
 
-    def __init__(self, study: Study, links: pd.DataFrame, ions: StudyIons, options: Options) -> None:
-        self._links, self._ions, self._options = links, ions, options
+    def __init__(self, study: Study, links: pd.DataFrame, ions: StudyIons, settings: LinkSettings) -> None:
+        self._links, self._ions, self._settings = links, ions, settings
         named = np.flatnonzero(names_spectrum(links))
         self._of_run = {run: named[rows] for run, rows in links.iloc[named].groupby("run").indices.items()}
         self._features = feature_rows(study, links)
@@ -91,7 +90,7 @@ class Checker:
         return by_ms1.to_numpy(bool)
 
     def _compare(self, rows: Integers, run: int, spectra: pd.DataFrame, facts: RunFacts) -> pd.DataFrame:
-        features, evidence, window = self._features[rows], self._evidence[rows], self._options.rt_window
+        features, evidence, window = self._features[rows], self._evidence[rows], self._settings.rt_window
         overall, own = self._ions.overall.at(features), self._ions.in_run(run).at(features)
         stated_mz = np.where(np.isnan(self._evidence_mz[evidence]), overall.mz, self._evidence_mz[evidence])
         own_mz = np.where(np.isnan(own.mz) | (own.mz == overall.mz), stated_mz, own.mz)
@@ -123,11 +122,87 @@ class Checker:
         return judged.assign(verdict=verdicts, error=errors, wanted_mz=own_mz, wanted_seconds=own.apex).set_axis(rows)
 
     def _is_near(self, mz: Floats, spectra: pd.DataFrame) -> Mask:
-        allowed = _MZ_SLACK + _MZ_TOLERANCES * self._options.mz_tolerance * 1e-6 * mz
+        allowed = _MZ_SLACK + _MZ_TOLERANCES * self._settings.mz_tolerance * 1e-6 * mz
         inside = spectra["is_window"] & (spectra["isolation_low"] <= mz) & (mz <= spectra["isolation_high"])
         return np.asarray(inside | (np.abs(spectra["precursor_mz"].to_numpy() - mz) <= allowed))
 
 
-def ppm_error(precursor: Floats, mz: Floats) -> Floats:
-    with np.errstate(all="ignore"):
-        return np.where(mz > 0, (precursor - mz) / mz * 1e6, np.nan)
+# Code, message, what was found in the first case, and remedy.
+_FINDINGS = {
+    Verdict.MISSING: ("link-missing", "Links name spectra that their run does not have", "is not there", ""),
+    Verdict.LEVEL: ("link-ms-level", "Links name spectra of the wrong MS level", "has MS level {level}", ""),
+    Verdict.PRECURSOR: (
+        "link-precursor",
+        "Links name spectra of another precursor",
+        "has the precursor m/z {precursor_mz:.4f}, not {wanted_mz:.4f}",
+        "; raise --mz-tolerance for data of low resolution",
+    ),
+    Verdict.POLARITY: ("link-polarity", "Links name spectra of the other polarity", "is a {mode} scan", ""),
+    Verdict.TIME: (
+        "link-retention-time",
+        "Links name spectra far from their feature's retention time",
+        "is at {seconds:.1f} s, and the feature at {wanted_seconds:.1f} s",
+        "; check --rt-unit, or raise --rt-window for wide peaks or strong alignment",
+    ),
+    Verdict.AMBIGUOUS: ("link-ambiguous", "Links name a scan number that several spectra have", "is not unique", ""),
+    Verdict.MS1_EVIDENCE: (
+        "link-ms-level",
+        "Evidence of MS level 1 cites fragment spectra",
+        "has MS level {level}",
+        "",
+    ),
+    Verdict.DRIFTED: (
+        "link-retention-time",
+        "Inferred links lie far from their feature's overall retention time",
+        "is at {seconds:.1f} s, and the feature at {wanted_seconds:.1f} s",
+        "; raise --rt-window if the runs drift this much",
+    ),
+}
+
+
+def with_verdicts(links: pd.DataFrame, judged: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """The links with their status, and with `Checker.judge`'s columns, which are missing for those not judged."""
+    parts = list(judged) or [pd.DataFrame({"verdict": [], "error": [], "ms_level": [], "id": links["spectrum"][:0]})]
+    links = links.join(pd.concat(parts))
+    verdicts = links["verdict"].to_numpy(np.float64)
+    status = np.select([verdicts >= Verdict.MS1_EVIDENCE, verdicts == Verdict.OPEN], [BROKEN, UNCHECKED], CHECKED)
+    return links.assign(status=links["status"].where(np.isnan(verdicts), status), precursor_error_ppm=links["error"])
+
+
+def findings(study: Study, links: pd.DataFrame) -> Iterator[Notice]:
+    """A notice for each kind of fault among links `with_verdicts`: an error, or a warning if the link stands."""
+    exports = exported_runs(study.metadata)
+    for verdict, (code, message, found, remedy) in _FINDINGS.items():
+        faulty = links[links["verdict"] == verdict]
+        if not len(faulty):
+            continue
+        first: dict[Any, Any] = faulty.iloc[0].to_dict()
+        level = "none" if np.isnan(first["ms_level"]) else f"{first['ms_level']:.0f}"
+        detail = found.format(**first, level=level, mode=NAMES.get(first["polarity"]))
+        reference = f"ms_run[{first['run'] + 1}]:{first['spectrum'][:200]}"
+        distinct = faulty.assign(feature=feature_rows(study, faulty)).drop_duplicates(["feature", "run", "spectrum"])
+        yield Notice(
+            code,
+            "warning" if verdict is Verdict.DRIFTED else "error",
+            f"{message}: '{reference}' of {_owner(study, faulty)} {detail}.",
+            f"{_CHECK_EXPORT if faulty['run'].isin(exports).all() else _CHECK_PAIRING}{remedy}.",
+            len(distinct),
+            [Place(file_name(study.metadata.runs[run].location)) for run in faulty["run"].unique()[:10]],
+        )
+
+
+def refusal(faults: list[Notice]) -> TomztabError:
+    lines = [f"\n  {each.places[0]}: {each.message} ({each.count:,} in all)" for each in faults]
+    remedy = (
+        f"{max((each.remedy for each in faults), key=len)} "
+        "Or give --broken-links drop: it removes them, and infers links for a run that loses most of its own."
+    )
+    return TomztabError("broken-links", "The spectra refute links that the input stores." + "".join(lines), remedy)
+
+
+def _owner(study: Study, links: pd.DataFrame) -> str:
+    first = links.iloc[:1]
+    row = feature_rows(study, first)[0]
+    if row < 0:
+        return f"evidence {first['SME_ID'].iloc[0]}"
+    return f"feature {study.features.get(terms.SOURCE_ID, study.features['SMF_ID']).iloc[row]}"

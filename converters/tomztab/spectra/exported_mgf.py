@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tomztab.diagnostics import Notices, Place, TomztabError, UsageError
+from tomztab.base.diagnostics import Notices, Place, TomztabError, UsageError, listed
+from tomztab.base.options import LinkSettings
 from tomztab.model import terms
 from tomztab.model.columns import INTEGER, TEXT, Integers
-from tomztab.model.links import INFERRED, STORED
-from tomztab.model.locations import file_name
 from tomztab.model.metadata import Run
+from tomztab.model.names import file_name, run_finder, usi_scans
 from tomztab.model.polarity import NAMES, feature_signs, polarity_terms, run_signs
-from tomztab.model.study import Study
-from tomztab.options import Options
-from tomztab.spectra import mgf
-from tomztab.spectra.headers import as_number
-from tomztab.spectra.inference import matches
-from tomztab.spectra.ions import StudyIons
-from tomztab.spectra.kinds import kind_of
-from tomztab.spectra.link_rows import feature_links, joined_links
+from tomztab.model.study import INFERRED, STORED, Study
+from tomztab.spectra.formats import kind_of, mgf
+from tomztab.spectra.formats.mgf import Entry
+from tomztab.spectra.index import as_number
+from tomztab.spectra.inference import StudyIons, matches
+from tomztab.spectra.links import feature_links, joined_links
 from tomztab.spectra.run_metadata import describe_file
-from tomztab.spectra.scan_lists import scan_list_links
 from tomztab.spectra.scanning import index_in_memory, mgf_index
 
 _MOST_DIGITS_OF_A_ROW_ID = 9
@@ -34,7 +33,7 @@ _EI_SECONDS = 0.5  # the table's times are the MGF's, rounded
 class ExportedMgf:
     """The MGF's entries, each joined to its feature. Construction adds its run to the study."""
 
-    def __init__(self, path: Path, study: Study, options: Options, notices: Notices) -> None:
+    def __init__(self, path: Path, study: Study, settings: LinkSettings, notices: Notices) -> None:
         if (kind := kind_of(path)) != "MGF":
             message = f"--mgf needs an MGF file, and this is an {kind}."
             raise UsageError("bad-option", message, "Give it with --spectra.", Place(path.name))
@@ -45,7 +44,7 @@ class ExportedMgf:
         self.run = self._add_run()
         ids = self._feature_ids()
         self._origin = STORED if ids.count() else INFERRED
-        self._features, self._found = self._by_id(ids) if ids.count() else self._by_position(options)
+        self._features, self._found = self._by_id(ids) if ids.count() else self._by_position(settings)
         if not len(self._found):
             message = "No entry belongs to a feature of the table, by FEATURE_ID, SCANS, or precursor and time."
             raise TomztabError("mgf-mismatch", message, "Export both files from one feature list.", self._place)
@@ -138,21 +137,72 @@ class ExportedMgf:
         pairs = nearest_first.drop_duplicates("entry").sort_values("entry")
         return pairs["feature"].to_numpy(np.int64), pairs["entry"].to_numpy(np.int64)
 
-    def _by_position(self, options: Options) -> tuple[Integers, Integers]:
+    def _by_position(self, settings: LinkSettings) -> tuple[Integers, Integers]:
         """Entries without ids are found by m/z and time. MS-DIAL's EI spectra have a model ion for a precursor."""
-        if not options.infer_links:
+        if not settings.infer_links:
             message = "The entries name no feature, and --no-infer-links forbids finding them by m/z and time."
             raise TomztabError("mgf-mismatch", message, "Leave out one of the two options.", self._place)
         ions, mz = StudyIons(self._study).overall, self.headers["precursor_mz"].to_numpy()
-        early, late = ions.times(options.rt_window)
+        early, late = ions.times(settings.rt_window)
         if np.isnan(mz).all():
             mz = np.array([as_number(entry.fields.get("modelion", "").replace(",", ".")) for entry in self._entries])
             early, late = ions.apex - _EI_SECONDS, ions.apex + _EI_SECONDS
         message = "The MGF's entries name no feature, and were matched to them by m/z and retention time."
         self._notices.assume("links-inferred", message)
-        return matches(ions.mz, early, late, mz, self.headers["seconds"].to_numpy(), options.mz_tolerance)
+        return matches(ions.mz, early, late, mz, self.headers["seconds"].to_numpy(), settings.mz_tolerance)
 
 
 def _plain(ids: Any) -> pd.Series[str]:
     """OpenMS writes its ids with and without `e_`, and pandas turns 17 into `17.0`."""
     return pd.Series(ids).astype(TEXT).str.replace(r"^(?:[ef]_)?(\d+)(?:\.0+)?$", r"\1", regex=True)
+
+
+def scan_list_links(
+    study: Study, features: Integers, entries: Sequence[Entry], place: Place, notices: Notices
+) -> pd.DataFrame:
+    """`features` holds the row position of each entry's feature. A spectrum is `scan=N` until it is resolved."""
+    measured = {run for assay in study.metadata.assays for run in assay.runs}
+    find_run = run_finder(
+        [file_name(run.location) if n in measured else "" for n, run in enumerate(study.metadata.runs)]
+    )
+    in_step = _lists_are_in_step(entries)
+    rows: list[tuple[int, int, str]] = []
+    unknown = set()
+    for feature, entry in zip(features.tolist(), entries, strict=True):
+        for name, scans in _scans(entry, in_step):
+            if (run := find_run(name)) is not None:
+                rows += [(feature, run, f"scan={scan}") for scan in scans]
+            else:
+                unknown.add(name)
+    message = f"The runs {listed(sorted(unknown))} are not among the table's samples, so their scans are not linked."
+    notices.info("link-run-unknown", message, count=len(unknown), places=[place])
+    found = pd.DataFrame(rows, columns=["feature", "run", "spectrum"])
+    owners = found["feature"].to_numpy(np.int64)
+    return feature_links(study, owners, run=found["run"], spectrum=found["spectrum"], origin=STORED)
+
+
+def _scans(entry: Entry, in_step: bool) -> Iterator[tuple[str, list[int]]]:
+    if "source_scan_usi" in entry.fields:
+        usis = re.findall(r'mzspec:[^"]+', entry.fields["source_scan_usi"])
+        yield from filter(None, map(usi_scans, usis))
+        return
+    files, scans = _merged(entry)
+    if len(set(files)) == 1:
+        files = files[:1] * len(scans)
+    elif not in_step:
+        return
+    for file, scan in zip(files, scans, strict=False):
+        if re.fullmatch(r"[0-9]{1,9}", scan):  # -1 is a computed spectrum
+            yield file, [int(scan)]
+
+
+def _merged(entry: Entry) -> tuple[list[str], list[str]]:
+    files, scans = entry.fields.get("filename", "").split(";"), entry.fields.get("merged_scans", "").split(",")
+    return [each.strip() for each in files if each.strip()], [each.strip() for each in scans if each.strip()]
+
+
+def _lists_are_in_step(entries: Sequence[Entry]) -> bool:
+    """MZmine 2 names each file once, in an order of its own. Only a repeated name shows a list that pairs up."""
+    lists = [(files, scans) for files, scans in map(_merged, entries) if scans]
+    repeats = any(len(set(files)) < len(files) for files, _ in lists)
+    return repeats and all(len(files) == len(scans) for files, scans in lists)

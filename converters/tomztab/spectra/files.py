@@ -1,17 +1,28 @@
-"""The files that `--spectra` names, and the names by which each is known."""
+"""The files that `--spectra` names: the names by which each is known, and its index."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import io
+import os
+import tempfile
+import weakref
+from collections.abc import Generator, Iterable, Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from tomztab.diagnostics import Place, TomztabError
-from tomztab.inputs import open_input, sha256
-from tomztab.spectra.index import RunFacts, saved_index
-from tomztab.spectra.kinds import PARQUET_MAGIC, has_vendor_name, is_vendor_folder, kind_of, vendor_refusal
-from tomztab.spectra.scanning import read_preamble
+from tomztab.base import limits
+from tomztab.base.diagnostics import Place, TomztabError
+from tomztab.base.inputs import open_input, sha256
+from tomztab.base.options import LinkSettings
+from tomztab.base.workers import WorkerDied, run_in_workers
+from tomztab.spectra.formats import PARQUET_MAGIC, has_vendor_name, is_vendor_folder, kind_of, vendor_refusal
+from tomztab.spectra.index import RunFacts, RunIndex, open_index, saved_index
+from tomztab.spectra.scanning import read_preamble, scan
+
+_KEPT_IN_MEMORY = 32 * limits.MIB
+_TASK = "Scanning spectra"
 
 _EXTENSIONS = (".mzml", ".mzxml", ".mgf")
 
@@ -92,3 +103,61 @@ def _is_index(path: Path) -> bool:
             raise
         return False
     return True
+
+
+def load_indexes(files: Mapping[int, SpectraFile], settings: LinkSettings) -> dict[int, RunIndex]:
+    """A scanned run goes through the same bytes as a saved index, so the two cannot give different results."""
+    paths = list(dict.fromkeys(file.path for file in files.values() if file.facts is None))
+    store, scanned = _IndexStore(), {}
+    if paths:
+        settings.progress(_TASK, 0, len(paths))
+    with closing(_scan_all(paths, settings.jobs)) as contents:
+        for path, content in zip(paths, contents, strict=True):
+            scanned[path] = store.put(content, path.name)
+            settings.progress(_TASK, len(scanned), len(paths))
+    return {run: scanned.get(file.path) or saved_index(file.path) for run, file in files.items()}
+
+
+class _IndexStore:
+    """Indexes wait here: in memory, or for a large study in a temporary file that has no name to leave behind."""
+
+    def __init__(self) -> None:
+        self._file = tempfile.SpooledTemporaryFile(_KEPT_IN_MEMORY)  # noqa: SIM115 - lives as long as the indexes
+        weakref.finalize(self, self._file.close)
+
+    def put(self, content: bytes, name: str) -> RunIndex:
+        start, size = self._file.seek(0, os.SEEK_END), len(content)
+        self._file.write(content)
+
+        def take() -> io.BytesIO:
+            self._file.seek(start)
+            return io.BytesIO(self._file.read(size))
+
+        return open_index(take, name)
+
+
+def _scan_all(paths: list[Path], jobs: int) -> Generator[bytes, None, None]:
+    """The indexes in the order of `paths`, so that the first damaged file is reported whatever the number of jobs."""
+    if min(jobs, len(paths)) < 2:
+        yield from map(scan, paths)
+        return
+    results: dict[Path, bytes | Exception | WorkerDied] = {}
+    with closing(run_in_workers(_index_or_error, paths, jobs)) as finished:
+        for path in paths:
+            while path not in results:
+                results.update([next(finished)])
+            result = results.pop(path)
+            if isinstance(result, WorkerDied):
+                message = f"The process that scanned this file ended early, with {result.ending}."
+                remedy = "Use fewer --jobs. In a Python script, call tomztab under `if __name__ == '__main__':`."
+                raise TomztabError("worker-died", message, remedy, Place(path.name))
+            if isinstance(result, Exception):
+                raise result
+            yield result
+
+
+def _index_or_error(path: Path) -> bytes | Exception:
+    try:
+        return scan(path)
+    except Exception as error:
+        return error

@@ -10,19 +10,22 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from tomztab.diagnostics import Notices, listed
-from tomztab.model.links import BROKEN, CHECKED, INFERRED, UNCHECKED, names_spectrum
-from tomztab.model.study import Study
-from tomztab.options import Options
-from tomztab.spectra.account import Linking
-from tomztab.spectra.checking import Checker, Verdict
-from tomztab.spectra.evidence import as_run_only, lifted_to_features, with_evidence_linked
-from tomztab.spectra.findings import findings, refusal, with_verdicts
+from tomztab.base.diagnostics import Notices, listed
+from tomztab.base.options import LinkSettings
+from tomztab.model.study import BROKEN, CHECKED, INFERRED, UNCHECKED, Study, names_spectrum
+from tomztab.spectra.checking import Checker, Verdict, findings, refusal, with_verdicts
+from tomztab.spectra.files import load_indexes
 from tomztab.spectra.index import RunIndex
-from tomztab.spectra.inference import Inference
-from tomztab.spectra.ions import StudyIons
-from tomztab.spectra.link_rows import KEY, as_unchecked, joined_links
-from tomztab.spectra.loading import load_indexes
+from tomztab.spectra.inference import Inference, StudyIons
+from tomztab.spectra.links import (
+    KEY,
+    Linking,
+    as_run_only,
+    as_unchecked,
+    feature_rows,
+    joined_links,
+    with_evidence_linked,
+)
 from tomztab.spectra.pairing import exported_runs, pair_runs
 from tomztab.spectra.run_metadata import compare_hash, compare_polarity, describe_runs
 
@@ -32,36 +35,36 @@ if TYPE_CHECKING:
 _MOST = 0.5
 
 
-def link_spectra(study: Study, options: Options, notices: Notices, run_files: Mapping[int, Path]) -> Linking:
+def link_spectra(study: Study, settings: LinkSettings, notices: Notices, run_files: Mapping[int, Path]) -> Linking:
     """Resolve, check and infer the study's links. `run_files` are the file names that a sample sheet gives runs."""
     study.links, linking = as_unchecked(study.links), Linking()
-    if options.has_spectra or options.mgf:
-        mgf = _add_mgf(options.mgf, study, options, notices) if options.mgf else None
-        if options.has_spectra:
-            files = pair_runs(study.metadata, options, notices, run_files, apart=[mgf.run] if mgf else [])
-            linking.indexes = load_indexes(files, options)
+    if settings.has_spectra or settings.mgf:
+        mgf = _add_mgf(settings.mgf, study, settings, notices) if settings.mgf else None
+        if settings.has_spectra:
+            files = pair_runs(study.metadata, settings, notices, run_files, apart=[mgf.run] if mgf else [])
+            linking.indexes = load_indexes(files, settings)
             describe_runs(study.metadata, linking.indexes, notices)
         if mgf:
             mgf.settle_polarity()
-        _link(study, linking, mgf, options, notices)
+        _link(study, linking, mgf, settings, notices)
         if mgf:
             mgf.supply_charges()
     message = "Links that the input stores were written as they are, without a check against the spectra."
-    if not options.has_spectra and (study.links["status"] == UNCHECKED).any():
+    if not settings.has_spectra and (study.links["status"] == UNCHECKED).any():
         notices.info("links-unchecked", message, remedy="Give the runs with --spectra.")
     return linking
 
 
-def check_links(study: Study, options: Options, notices: Notices) -> Linking:
+def check_links(study: Study, settings: LinkSettings, notices: Notices) -> Linking:
     """Check the links of a finished study and change none. Broken ones become notices of the level `error`."""
     study.links = links = as_unchecked(study.links)
-    if not options.has_spectra:
+    if not settings.has_spectra:
         return Linking()
-    indexes = load_indexes(pair_runs(study.metadata, options, notices, {}), options)
+    indexes = load_indexes(pair_runs(study.metadata, settings, notices, {}), settings)
     for run, index in indexes.items():
         compare_hash(study.metadata.runs[run], index.facts, notices)
         compare_polarity(study.metadata.runs[run], index.facts, notices)
-    links = _judged(study, links, StudyIons(study), indexes, _with_recorded_tolerances(study, options))
+    links = _judged(study, links, StudyIons(study), indexes, _with_recorded_tolerances(study, settings))
     for notice in findings(study, links):
         notices.add(notice)
     shortened = links.loc[(links["status"] == CHECKED) & (links["id"] != links["spectrum"]), "spectrum"]
@@ -72,35 +75,35 @@ def check_links(study: Study, options: Options, notices: Notices) -> Linking:
     return Linking({run: index for run, index in indexes.items() if run not in exports})
 
 
-def _add_mgf(path: Path, study: Study, options: Options, notices: Notices) -> ExportedMgf:
+def _add_mgf(path: Path, study: Study, settings: LinkSettings, notices: Notices) -> ExportedMgf:
     from tomztab.spectra.exported_mgf import ExportedMgf  # loads pyteomics
 
-    mgf = ExportedMgf(path, study, options, notices)
+    mgf = ExportedMgf(path, study, settings, notices)
     mgf.supply_polarity()
     study.links = as_unchecked(joined_links([study.links, mgf.links()]).drop_duplicates(KEY))
     return mgf
 
 
-def _link(study: Study, linking: Linking, mgf: ExportedMgf | None, options: Options, notices: Notices) -> None:
+def _link(study: Study, linking: Linking, mgf: ExportedMgf | None, settings: LinkSettings, notices: Notices) -> None:
     ions = StudyIons(study)
-    links = _judged(study, study.links, ions, linking.indexes, options, mgf)
+    links = _judged(study, study.links, ions, linking.indexes, settings, mgf)
     misplaced = links["verdict"] == Verdict.MS1_EVIDENCE
     message = "Evidence from MS1 alone cited fragment spectra; they are now linked to its feature only."
     notices.info("ms1-evidence-unlinked", message, count=misplaced.sum())
     broken = (links["status"] == BROKEN) & ~misplaced
-    _refuse_or_warn(study, links[~misplaced], options, notices)
+    _refuse_or_warn(study, links[~misplaced], settings, notices)
     linking.dropped = joined_links([links[broken]])
 
     links["spectrum"] = links["id"].fillna(links["spectrum"])
     lifted = lifted_to_features(study, links.assign(status=links["status"].mask(misplaced, CHECKED)))
     parts = [links[~broken & ~misplaced], as_run_only(links[broken | misplaced]), lifted]
-    inference = Inference(study, ions, options, notices)
-    runs = _runs_to_infer(study, links, broken, linking.indexes, notices) if options.infer_links else []
+    inference = Inference(study, ions, settings, notices)
+    runs = _runs_to_infer(study, links, broken, linking.indexes, notices) if settings.infer_links else []
     for done, run in enumerate(runs, 1):
         parts.append(inference.links_in(run, linking.indexes[run], linking.indexes[run].headers()))
-        options.progress("Linking", done, len(runs))
+        settings.progress("Linking", done, len(runs))
     inference.report()
-    links = with_evidence_linked(study, joined_links(parts), mgf.run if mgf else None, options.infer_links, notices)
+    links = with_evidence_linked(study, joined_links(parts), mgf.run if mgf else None, settings.infer_links, notices)
     study.links = links.drop_duplicates(KEY).sort_values("run", kind="stable", ignore_index=True)
 
 
@@ -109,22 +112,22 @@ def _judged(
     links: pd.DataFrame,
     ions: StudyIons,
     indexes: Mapping[int, RunIndex],
-    options: Options,
+    settings: LinkSettings,
     mgf: ExportedMgf | None = None,
 ) -> pd.DataFrame:
-    checker, judged = Checker(study, links, ions, options), []
+    checker, judged = Checker(study, links, ions, settings), []
     runs = list(filter(checker.cites, indexes))
     for done, run in enumerate(runs, 1):
         judged.append(checker.judge(run, indexes[run], indexes[run].headers()))
-        options.progress("Checking links", done, len(runs))
+        settings.progress("Checking links", done, len(runs))
     if mgf and checker.cites(mgf.run):  # the other polarity has been warned of: the entry is the feature's all the same
         judged.append(checker.judge(mgf.run, mgf.index, mgf.headers.assign(polarity=0)))
     return with_verdicts(links, judged)
 
 
-def _refuse_or_warn(study: Study, links: pd.DataFrame, options: Options, notices: Notices) -> None:
+def _refuse_or_warn(study: Study, links: pd.DataFrame, settings: LinkSettings, notices: Notices) -> None:
     found = list(findings(study, links))
-    if options.broken_links == "fail" and (faults := [each for each in found if each.level == "error"]):
+    if settings.broken_links == "fail" and (faults := [each for each in found if each.level == "error"]):
         raise refusal(faults)
     for notice in found:
         dropped = " They were dropped." if notice.level == "error" else ""
@@ -151,12 +154,19 @@ def _runs_to_infer(
     return runs
 
 
-def _with_recorded_tolerances(study: Study, options: Options) -> Options:
+def _with_recorded_tolerances(study: Study, settings: LinkSettings) -> LinkSettings:
     """Links that tomztab made with wider tolerances are checked by those, unless the options say otherwise."""
     recorded: dict[str, Any] = {}
     for setting in (setting for software in study.metadata.software for setting in software.settings):
         if found := re.fullmatch(r"(mz-tolerance|rt-window) = ([0-9]{1,9}(?:\.[0-9]+)?)", setting):
             name, value = found[1].replace("-", "_"), float(found[2])
-            if getattr(options, name) == getattr(Options, name) < value:
+            if getattr(settings, name) == getattr(LinkSettings, name) < value:
                 recorded[name] = value
-    return replace(options, **recorded)
+    return replace(settings, **recorded)
+
+
+def lifted_to_features(study: Study, links: pd.DataFrame) -> pd.DataFrame:
+    """A fragment spectrum that evidence rightly cites is a spectrum of its feature too. `links` have verdicts."""
+    cited = links[links["SME_ID"].notna() & (links["ms_level"] >= 2) & (links["verdict"] <= Verdict.MS1_EVIDENCE)]
+    rows = feature_rows(study, cited)
+    return cited[rows >= 0].assign(SMF_ID=study.features["SMF_ID"].array.take(rows[rows >= 0]), SME_ID=None)

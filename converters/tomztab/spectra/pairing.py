@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import TypeVar
 
-from tomztab.diagnostics import Notices, Place, TomztabError, did_you_mean, listed
-from tomztab.model.locations import file_name, run_stem
+from tomztab.base.diagnostics import Notices, Place, TomztabError, did_you_mean, listed
+from tomztab.base.options import LinkSettings
 from tomztab.model.metadata import Metadata
-from tomztab.options import Options
+from tomztab.model.names import file_name, loose_name, owners_by_name, run_stem, whole_name
 from tomztab.spectra.files import SpectraFile, find_files
 
-_Owner = TypeVar("_Owner")
 _BY_HAND = "--run NAME=PATH, where NAME is a run's name or ms_run[n]."
 
 
 def pair_runs(
-    metadata: Metadata, options: Options, notices: Notices, named: Mapping[int, Path], apart: Collection[int] = ()
+    metadata: Metadata, settings: LinkSettings, notices: Notices, named: Mapping[int, Path], apart: Collection[int] = ()
 ) -> dict[int, SpectraFile]:
     """Files by the run's position. `named` are the sample sheet's names; the runs in `apart` need no file."""
-    pairing = _Pairing(metadata, find_files(options.spectra), apart)
-    pairing.by_option(options.runs)
+    pairing = _Pairing(metadata, find_files(settings.spectra), apart)
+    pairing.by_option(settings.runs)
     of_sheet = {run: [path.name] for run, path in named.items()}
     own = {run: [name] for run, name in enumerate(pairing.names)}
     # A folder's MGF files come last, since they often lie beside the runs that they were made from.
@@ -47,16 +44,6 @@ def exported_runs(metadata: Metadata) -> set[int]:
     return {position for position, run in others if whole_name(run.location).endswith(".mgf")}
 
 
-def whole_name(name: str) -> str:
-    """A file's name without regard to case, to `.gz` and to how macOS spells accents."""
-    return unicodedata.normalize("NFC", name).strip().casefold().removesuffix(".gz")
-
-
-def stem_of(name: str) -> str:
-    """MZmine 2's scan filters add words to a name: `a.mzXML filtered`."""
-    return run_stem(re.sub(r"(\.mzx?ml) [\w -]+$", r"\1", whole_name(name)))
-
-
 class _Pairing:
     def __init__(self, metadata: Metadata, files: list[SpectraFile], apart: Collection[int]) -> None:
         self.names = [file_name(run.location) for run in metadata.runs]
@@ -72,7 +59,11 @@ class _Pairing:
 
     def by_option(self, given: Mapping[str, Path]) -> None:
         own = {run: [self.names[run]] for run in self._runs}
-        tables = [(key, _by_key(names, key)) for key in (str, whole_name, stem_of) for names in (own, self.assay_names)]
+        tables = [
+            (key, owners_by_name(names, key))
+            for key in (str, whole_name, loose_name)
+            for names in (own, self.assay_names)
+        ]
         for name, path in given.items():
             file = SpectraFile(path)
             runs = next(filter(None, (table.get(key(name)) for key, table in tables)), [])
@@ -93,9 +84,9 @@ class _Pairing:
         if not waiting:
             return
         of_files = {file: names_of(file) for file in self._free}
-        for key in (whole_name, stem_of):
-            files = _by_key({file: names for file, names in of_files.items() if file in self._free}, key)
-            runs = _by_key({run: of_runs[run] for run in waiting if run not in self.paired}, key)
+        for key in (whole_name, loose_name):
+            files = owners_by_name({file: names for file, names in of_files.items() if file in self._free}, key)
+            runs = owners_by_name({run: of_runs[run] for run in waiting if run not in self.paired}, key)
             for name in (name for name in runs if name in files):
                 if fitting := [run for run in runs[name] if run not in self._exports or key is whole_name]:
                     self._take(fitting, files[name])
@@ -151,11 +142,3 @@ class _Pairing:
 
 def _with_folder(path: Path) -> str:
     return f"{path.parent.name}/{path.name}".lstrip("/")
-
-
-def _by_key(named: Mapping[_Owner, Iterable[str]], key: Callable[[str], str]) -> dict[str, list[_Owner]]:
-    owners = defaultdict(list)
-    for owner, names in named.items():
-        for name in dict.fromkeys(map(key, names)):
-            owners[name].append(owner)
-    return dict(owners)

@@ -11,15 +11,14 @@ from typing import TYPE_CHECKING, cast
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tomztab.inputs import open_input, sha256
-from tomztab.options import Progress, no_progress
-from tomztab.spectra.headers import header_table
-from tomztab.spectra.index import Preamble, RunFacts, RunIndex, index_bytes, open_index, saved_index
-from tomztab.spectra.kinds import Kind, kind_of
+from tomztab.base.inputs import open_input, sha256
+from tomztab.base.options import Progress, no_progress
+from tomztab.spectra.formats import Kind, kind_of
+from tomztab.spectra.index import Preamble, RunFacts, RunIndex, header_table, index_bytes, open_index, saved_index
 from tomztab.spectra.native_ids import id_format
 
 if TYPE_CHECKING:
-    from tomztab.spectra.mgf import Entry
+    from tomztab.spectra.formats.mgf import Entry
 
 
 def scan(path: Path, progress: Progress = no_progress) -> bytes:
@@ -30,10 +29,10 @@ def scan(path: Path, progress: Progress = no_progress) -> bytes:
         with open_input(path) as stream:
             return stream.read()
     if kind == "MGF":
-        from tomztab.spectra import mgf
+        from tomztab.spectra.formats import mgf
 
         return mgf_index(path, mgf.read_entries(path))
-    from tomztab.spectra import mzml, mzxml, xml_files
+    from tomztab.spectra.formats import mzml, mzxml, xml_files
 
     preamble = read_preamble(path, kind)
     if kind == "mzML" and (fast := _fast_pass(path, progress)):
@@ -44,7 +43,7 @@ def scan(path: Path, progress: Progress = no_progress) -> bytes:
 
 
 def mgf_index(path: Path, entries: list[Entry]) -> bytes:
-    from tomztab.spectra import mgf
+    from tomztab.spectra.formats import mgf
 
     return _index(path, "MGF", Preamble(), header_table(mgf.headers_of(entries)))
 
@@ -59,7 +58,7 @@ def read_preamble(path: Path, kind: Kind) -> Preamble:
         return saved_index(path).facts
     if kind == "MGF":
         return Preamble()
-    from tomztab.spectra import mzml, mzxml, xml_files  # pyteomics takes a second to load
+    from tomztab.spectra.formats import mzml, mzxml, xml_files  # pyteomics takes a second to load
 
     with xml_files.parsing(path, kind):
         preamble: Preamble = (mzml if kind == "mzML" else mzxml).read_preamble(path)
@@ -68,7 +67,7 @@ def read_preamble(path: Path, kind: Kind) -> Preamble:
 
 def _fast_pass(path: Path, progress: Progress) -> tuple[pa.Table, str] | None:
     """The headers and the content's hash, or None if pyteomics must take over."""
-    from tomztab.spectra import mzml_fast, xml_files
+    from tomztab.spectra.formats import mzml_fast, xml_files
 
     digest, size = hashlib.sha256(), path.stat().st_size
     with xml_files.parsing(path, "mzML"), open_input(path) as stream:

@@ -6,9 +6,9 @@ import codecs
 from collections.abc import Iterator
 from pathlib import Path
 
-from tomztab import limits
-from tomztab.diagnostics import Notices, Place, TomztabError
-from tomztab.inputs import open_input
+from tomztab.base import limits
+from tomztab.base.diagnostics import Notices, Place, TomztabError
+from tomztab.base.inputs import open_input
 
 _BLOCK_BYTES = 2 * limits.MIB
 _BYTE_ORDER_MARKS = {
@@ -65,7 +65,7 @@ def read_lines(path: Path, encoding: str | None = None, notices: Notices | None 
             remedy = "Export it again as text, or name its encoding with --encoding."
             raise TomztabError("not-text", "The file holds binary data.", remedy, Place(path.name, line))
         if not data.isascii():
-            _mend_code_page(lines, Place(path.name, lines_done + 1), notices)
+            _repair_code_page(lines, Place(path.name, lines_done + 1), notices)
         lines_done += len(lines)
         if lines:
             yield lines
@@ -117,7 +117,7 @@ def _from_windows(line: bytes) -> str:
     return line.decode("latin-1").translate(_WINDOWS_1252)
 
 
-def _mend_code_page(lines: list[bytes], first: Place, notices: Notices | None) -> None:
+def _repair_code_page(lines: list[bytes], first: Place, notices: Notices | None) -> None:
     foreign = [row for row, line in enumerate(lines) if not line.isascii() and not _is_utf8(line)]
     for row in foreign:
         lines[row] = _from_windows(lines[row]).encode()

@@ -6,14 +6,22 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
-import numpy.typing as npt
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+
+from tomztab.model.columns import NOT_CALCULABLE, Floats, Mask, to_arrow
 
 MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A", "<NA>")
 _OTHER_MARK = {".": ",", ",": "."}
 BLANK_GROUPS = " '\u00a0\u202f\u2019"
+_DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
+
+
+_GROUP_MARK = f"[.,{BLANK_GROUPS}]"
+_GROUPED = rf"[1-9]\d{{0,2}}(?:{_GROUP_MARK}\d{{3}})+"
+_WITH_ZERO_DECIMALS = rf"^(\d+|{_GROUPED})[.,]0+$"
 
 
 class NotANumberError(ValueError):
@@ -26,11 +34,16 @@ class NotANumberError(ValueError):
 
 def _pattern(mark: str) -> str:
     grouped = rf"[1-9]\d{{0,2}}(?:[{_OTHER_MARK[mark]}{BLANK_GROUPS}]\d{{3}})+"
-    return rf"^[+-]?(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}$"
+    return rf"[+-]?(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}"
 
 
-def _fits(cells: pa.Array, mark: str) -> npt.NDArray[np.bool_]:
-    return np.asarray(pc.match_substring_regex(cells, _pattern(mark)).fill_null(False))
+def matches(cells: pa.Array, pattern: str) -> Mask:
+    """Which cells match the pattern as a whole."""
+    return np.asarray(pc.match_substring_regex(cells, f"^(?:{pattern})$").fill_null(False), dtype=bool)
+
+
+def _fits(cells: pa.Array, mark: str) -> Mask:
+    return matches(cells, _pattern(mark))
 
 
 @dataclass(frozen=True)
@@ -61,7 +74,7 @@ def with_decimal_points(cells: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(cells, rf"^([+-]?\d+),(\d+{_EXPONENT})$", r"\1.\2")
 
 
-def parse_numbers(cells: pa.Array, mark: DecimalMark, *, lenient: bool = False) -> npt.NDArray[np.float64]:
+def parse_numbers(cells: pa.Array, mark: DecimalMark, *, lenient: bool = False) -> Floats:
     """The cells as floats, NaN where missing. `mark` is the table's; a column that proves another keeps its own.
 
     With `lenient`, a cell that is no number is NaN too; otherwise it raises `NotANumberError`.
@@ -84,7 +97,7 @@ def parse_numbers(cells: pa.Array, mark: DecimalMark, *, lenient: bool = False) 
     return np.where(bad, np.nan, values)
 
 
-def _plain_numbers(cells: pa.Array, mark: str) -> npt.NDArray[np.float64] | None:
+def _plain_numbers(cells: pa.Array, mark: str) -> Floats | None:
     """The usual case, without regular expressions; None if any cell needs a closer look."""
     if mark == ",":
         if pc.any(pc.match_substring(cells, ".")).as_py():
@@ -102,5 +115,83 @@ def _plain_numbers(cells: pa.Array, mark: str) -> npt.NDArray[np.float64] | None
     return None
 
 
-def _floats(cells: pa.Array) -> npt.NDArray[np.float64]:
+def _floats(cells: pa.Array) -> Floats:
     return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
+
+
+@dataclass(frozen=True)
+class ClassifiedNumbers:
+    """The values of mzTab cells, and how each cell was spelt. The caller chooses what to report or refuse."""
+
+    values: Floats  # `NOT_CALCULABLE` for `NaN`, and NaN where a cell is missing or unreadable
+    exponent: Mask
+    comma: Mask
+    missing_word: Mask  # such as `NA`, where mzTab has `null`
+    unreadable: Mask
+
+
+def classify_numbers(
+    cells: pa.Array, missing: Collection[str] = MISSING, decimal_comma: bool | None = None
+) -> ClassifiedNumbers:
+    """For formats that have no thousands marks. With `decimal_comma` None, the cells decide whether a comma is one."""
+    readable = matches(cells, _DECIMAL)
+    odd = ~readable & np.asarray(cells.is_valid())
+    odd_cells = cells.filter(odd)
+
+    def among_odd(pattern: str) -> Mask:
+        found = np.zeros(len(odd), dtype=bool)
+        found[odd] = matches(odd_cells, pattern)
+        return found
+
+    exponent, not_calculable = among_odd(_DECIMAL + "[eE][+-]?[0-9]+"), among_odd("(?i:[+-]?nan)")
+    infinite, comma = among_odd("(?i:[+-]?inf(?:inity)?)"), among_odd("[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
+    missing_word = among_odd("(?i:" + "|".join(filter(None, missing)) + ")") & ~among_odd("NaN")
+    if decimal_comma is None:  # `1,234` may as well be a thousand
+        decimal_comma = bool(comma.any() and (comma & ~among_odd(_thousands(","))).any())
+    elif decimal_comma:
+        readable &= ~matches(cells, _thousands("."))
+    comma &= decimal_comma
+    readable |= exponent | infinite | comma
+    digits = pc.if_else(readable, with_decimal_points(cells) if comma.any() else cells, None)
+    values = np.where(not_calculable, NOT_CALCULABLE, _floats(pc.utf8_ltrim(digits, "+")))
+    unreadable = np.asarray(cells.is_valid()) & ~(readable | not_calculable | missing_word)
+    return ClassifiedNumbers(values, exponent, comma, missing_word, unreadable)
+
+
+def _thousands(mark: str) -> str:
+    return f"[+-]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}"
+
+
+def read_numbers(
+    cells: pd.Series[str], *, missing: Collection[str] = (), decimal_comma: bool = False
+) -> tuple[Floats, Mask]:
+    """For a source that reads its own lines: the cells as numbers, and which cells hold text that is not a number.
+
+    `NaN` gives `NOT_CALCULABLE`. With `decimal_comma`, `1.234` counts as not a number, since it may be a thousand.
+    """
+    text = to_arrow(cells).cast(pa.large_string())
+    if not decimal_comma and (plain := _plain_numbers(text, ".")) is not None and not _has_missing_words(text, plain):
+        return np.require(plain, requirements="W"), np.zeros(len(plain), dtype=bool)
+    found = classify_numbers(pc.replace_substring(text, "\u2212", "-"), missing, decimal_comma)
+    return found.values, found.unreadable
+
+
+def _has_missing_words(text: pa.Array, values: Floats) -> bool:
+    return bool(np.isnan(values).sum() > text.null_count)
+
+
+def whole_numbers(cells: pd.Series[str]) -> pd.Series[str]:
+    """For a column whose numbers are all whole: `17.0` is `17`, and `1,001` is `1001`. Words stay as they are."""
+    cells = without_zero_decimals(cells)
+    grouped = cells.str.fullmatch(_GROUPED)
+    return cells.mask(grouped, cells.str.replace(_GROUP_MARK, "", regex=True)) if grouped.any() else cells
+
+
+def without_zero_decimals(cells: pd.Series[str]) -> pd.Series[str]:
+    """`17.0` is `17`. A format applies to a whole column, so `1,000` is `1` only if all numbers end in zeros."""
+    padded = cells.str.fullmatch(_WITH_ZERO_DECIMALS)
+    if not padded.any():
+        return cells
+    if (cells.str.fullmatch(rf"\d+|{_GROUPED}") & ~padded).any():
+        padded &= ~cells.str.fullmatch(_GROUPED)
+    return cells.mask(padded, cells.str.replace(_WITH_ZERO_DECIMALS, r"\1", regex=True))

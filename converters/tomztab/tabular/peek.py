@@ -10,9 +10,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
 
-from tomztab import limits
-from tomztab.diagnostics import Place, TomztabError, listed
-from tomztab.inputs import open_input
+from tomztab.base import limits
+from tomztab.base.diagnostics import Place, TomztabError, listed
+from tomztab.base.inputs import open_input
 from tomztab.tabular import workbook
 from tomztab.tabular.lines import decode_head
 from tomztab.tabular.records import split_cells

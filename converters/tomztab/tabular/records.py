@@ -7,8 +7,8 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from tomztab import limits
-from tomztab.diagnostics import Place, TomztabError
+from tomztab.base import limits
+from tomztab.base.diagnostics import Place, TomztabError
 
 _MOST_LINES_IN_A_CELL = 1000
 

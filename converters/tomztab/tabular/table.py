@@ -14,11 +14,12 @@ import numpy.typing as npt
 import pandas as pd
 import pyarrow as pa
 
-from tomztab import limits
-from tomztab.diagnostics import ColumnLedger, Notices, Place, TomztabError, did_you_mean, listed
+from tomztab.base import limits
+from tomztab.base.diagnostics import ColumnLedger, Notices, Place, TomztabError, did_you_mean, listed
+from tomztab.base.options import Options, TableSettings, table_settings
 from tomztab.model import terms
 from tomztab.model.columns import Floats, Integers, opt_name, text_column, to_arrow
-from tomztab.options import Options
+from tomztab.tabular.cells import CellStore
 from tomztab.tabular.numbers import (
     MISSING,
     NotANumberError,
@@ -27,7 +28,6 @@ from tomztab.tabular.numbers import (
     with_decimal_points,
 )
 from tomztab.tabular.peek import HeaderSign, Layout, Peek, column_key, layouts
-from tomztab.tabular.store import CellStore
 
 Column: TypeAlias = str | int
 """A column's name, in any case and spacing, or its position from 0."""
@@ -39,17 +39,17 @@ _TOTALS = r"(?:grand |sub)?totals?:?|(?:sum|summe|gesamt|ergebnis|mean|average|m
 def open_table(
     path: Path,
     sign: HeaderSign,
-    options: Options,
+    settings: TableSettings,
     notices: Notices,
     ledger: ColumnLedger | None = None,
     *,
     short_rows: bool = False,
 ) -> Table:
-    """Find the header of the table in `path`. Of the options, `encoding`, `decimal` and `worksheet` count.
+    """Find the header of the table in `path`.
 
     With `short_rows`, a row may leave out its last cells.
     """
-    found = layouts(Peek(path, encoding=options.encoding, worksheet=options.worksheet), sign)
+    found = layouts(Peek(path, encoding=settings.encoding, worksheet=settings.worksheet), sign)
     if not found:
         names = [] if sign is None or callable(sign) else [sign] if isinstance(sign, str) else sorted(sign)
         message = f"No header with a column {listed(names)} was found." if names else "No table header was found."
@@ -60,6 +60,7 @@ def open_table(
         notices.warn("several-worksheets", message, remedy="Choose with --worksheet.")
     if len(found[0].names) > limits.COLUMNS:
         raise limits.exceeded(f"more than {limits.COLUMNS:,} columns", Place(path.name, found[0].header_line))
+    options = Options(encoding=settings.encoding, decimal=settings.decimal)  # what the public constructor takes
     return Table(
         path, replace(found[0], short_rows=short_rows), options, notices, ColumnLedger() if ledger is None else ledger
     )
@@ -88,7 +89,7 @@ class Table:
         ledger.expect(self._labels)
         self._settled: set[int] = set()
         self._numeric: set[int] = set()
-        self._store = CellStore(path, layout, options, notices)
+        self._store = CellStore(path, layout, table_settings(options), notices)
         self._rows: Integers | None = None  # None: all
 
     def __len__(self) -> int:

@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
-from tomztab import limits
-from tomztab.diagnostics import Place, TomztabError
-from tomztab.inputs import open_input
+from tomztab.base import limits
+from tomztab.base.diagnostics import Place, TomztabError
+from tomztab.base.inputs import open_input
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"[^>]*\bt="e"[^>]*>.*?<(?:\w+:)?v>([^<]*)<', re.DOTALL)

@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import tomztab
-from tomztab.contract import Request, Source, settings_for
-from tomztab.conversion import Conversion
-from tomztab.diagnostics import TomztabError, listed
-from tomztab.inputs import open_input
+from tomztab.base.diagnostics import TomztabError, listed
+from tomztab.base.inputs import open_input
+from tomztab.base.options import Options
 from tomztab.model.columns import OPT_NAME
-from tomztab.options import Options
-from tomztab.registry import installed
+from tomztab.model.conversion import Conversion
+from tomztab.sources import installed
+from tomztab.sources.contract import Request, Source, settings_for
 from tomztab.tabular.peek import Peek
 from tomztab.testing import files, fresh
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import tomztab.plugin
-from tomztab.registry import ENTRY_POINT_GROUP
+from tomztab.sources import ENTRY_POINT_GROUP
 
 _T = TypeVar("_T")
 

@@ -8,15 +8,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tomztab.base.diagnostics import Notice, Notices, TomztabError, UsageError, listed
+from tomztab.base.options import LinkSettings, Progress, as_paths, no_progress
 from tomztab.consumers import READERS, check_for
-from tomztab.diagnostics import Notice, Notices, TomztabError, UsageError, listed
 from tomztab.model.study import Study
 from tomztab.mztabm.document import Document
 from tomztab.mztabm.findings import LEVELS, LINES_KEPT, Finding, rules
 from tomztab.mztabm.reader import read_document
 from tomztab.mztabm.rules import apply_rules
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, SPECTRA_REF
-from tomztab.options import Options, Progress, no_progress
 
 _StrPath = str | os.PathLike[str]
 
@@ -50,8 +50,8 @@ def validate(
     runs: Mapping[str, _StrPath] | None = None,
     readers: str | Sequence[str] = (),
     jobs: int = 1,
-    mz_tolerance: float = Options.mz_tolerance,
-    rt_window: float = Options.rt_window,
+    mz_tolerance: float = LinkSettings.mz_tolerance,
+    rt_window: float = LinkSettings.rt_window,
     progress: Progress = no_progress,
 ) -> Validation:
     """Check an mzTab-M file. What is wrong with it, even that it cannot be opened, is a finding and no exception.
@@ -59,8 +59,14 @@ def validate(
     With `spectra` or `runs` its links are checked too; `mz_tolerance` and `rt_window` are as for `convert`.
     `readers` names programs, such as "gnps", that are to load the file.
     """
-    given: dict[str, Any] = {"spectra": spectra, "runs": runs or {}, "jobs": jobs, "progress": progress}
-    options = Options(**given, mz_tolerance=mz_tolerance, rt_window=rt_window)
+    settings = LinkSettings(
+        spectra=as_paths(spectra),
+        runs={name: Path(run) for name, run in (runs or {}).items()},
+        mz_tolerance=mz_tolerance,
+        rt_window=rt_window,
+        jobs=jobs,
+        progress=progress,
+    )
     result = Validation(path=Path(path), strict=strict)
     result.readers = dict.fromkeys([readers] if isinstance(readers, str) else readers, False)
     if unknown := [reader for reader in result.readers if reader not in READERS]:
@@ -74,8 +80,8 @@ def validate(
     result.findings = list(document.findings)
     if not any(rules()[finding.code].unreadable for finding in result.findings):
         result.study = document.study
-    if options.has_spectra:
-        result.findings += _link_findings(document, options, result.path)
+    if settings.has_spectra:
+        result.findings += _link_findings(document, settings, result.path)
     for reader in result.readers:
         notices = check_for(reader, result.path, document)
         result.readers[reader] = result.study is not None and all(notice.level != "error" for notice in notices)
@@ -84,13 +90,13 @@ def validate(
     return result
 
 
-def _link_findings(document: Document, options: Options, path: Path) -> list[Finding]:
-    from tomztab.spectra import check_links
+def _link_findings(document: Document, settings: LinkSettings, path: Path) -> list[Finding]:
+    from tomztab.spectra.linking import check_links
 
     notices = Notices()
     document.link_rows = None  # checking may reorder the links
     try:
-        check_links(document.study, options, notices)
+        check_links(document.study, settings, notices)
     except UsageError:
         raise
     except TomztabError as error:

@@ -8,10 +8,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Param, Study, opt_name, terms
-from tomztab_mztab.legacy.design import Design
-from tomztab_mztab.legacy.keys import INDEX, Keys, as_param
-from tomztab_mztab.legacy.sheet import Integers, Mask, Sheet, Texts, bare_name
+from tomztab.plugin import Integers, Mask, Param, Study, opt_name, terms
+from tomztab_mztab.legacy.document import INDEX, Keys, as_param
+from tomztab_mztab.legacy.metadata import DeclaredDesign
+from tomztab_mztab.legacy.sheet import Sheet, Texts, bare_name
 
 Home = Literal["molecules", "features", "evidence"]
 SOURCE_ROWS = "opt_global_source_rows"
@@ -31,7 +31,7 @@ def source_name(key: str) -> str:
 class Namer:
     """Gives legal, unused names. One that is legal already stays, with its index renumbered."""
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: DeclaredDesign) -> None:
         self._positions = design.positions
         self._taken = {*terms.RESERVED_COLUMNS, SOURCE_ROWS} - {terms.SOURCE_FORMULA, terms.SOURCE_ADDUCT}
 
@@ -61,10 +61,10 @@ class Namer:
 
 
 class Carrier:
-    """Puts text that is given by entry into the study, whose molecules and features still go row for row."""
+    """Puts text that is given by entry into the study."""
 
     def __init__(self, sheet: Sheet, entries: pd.DataFrame, evidence_order: Integers, has_mz: Mask) -> None:
-        self._sheet, self._evidence_order = sheet, evidence_order
+        self._sheet, self._evidence_order, self._has_mz = sheet, evidence_order, has_mz
         self._rows, self._features = entries["row"].to_numpy(), entries["feature"].to_numpy()
         self._first = np.unique(self._features, return_index=True)[1]
         self.has_feature: Mask = has_mz[self._features]
@@ -87,7 +87,7 @@ class Carrier:
             home, values = "molecules", lists.where(np.bincount(self._features, filled) > 0).astype("str")
         else:
             home = "features" if home == "features" and self.has_feature[filled].all() else "molecules"
-            values = cells.take(self._first)
+            values = cells.take(self._first[self._has_mz] if home == "features" else self._first)
         self._columns[home][name] = values.reset_index(drop=True)
         self.destinations[key] = home, name
         self._sheet.carried(key, name)

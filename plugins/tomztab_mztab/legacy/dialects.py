@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 
 from tomztab.plugin import Place, Request, Study, TomztabError, listed
-from tomztab_mztab.legacy.document import Document, read_document
+from tomztab_mztab.legacy.document import Keys, LegacyFile, read_document
 from tomztab_mztab.legacy.flat import FlatTable
-from tomztab_mztab.legacy.keys import Keys
 from tomztab_mztab.legacy.metadata import add_custom_lines
 from tomztab_mztab.legacy.sheet import Sheet
 from tomztab_mztab.legacy.three_tables import read_three_tables
@@ -50,12 +49,12 @@ def read_any_dialect(request: Request) -> Study:
     return study
 
 
-def _proteomics_rows(document: Document) -> str:
+def _proteomics_rows(document: LegacyFile) -> str:
     counts = document.proteomics_rows.items()
     return ", ".join(f"{_SECTIONS[prefix]} rows ({count:,} {prefix})" for prefix, count in counts)
 
 
-def _no_small_molecules(document: Document, place: Place) -> TomztabError:
+def _no_small_molecules(document: LegacyFile, place: Place) -> TomztabError:
     if not document.proteomics_rows:
         found = "its small molecule section has no rows" if document.sheets else "it has no small molecule section"
         remedy = "The program that wrote it found nothing, or the file is cut off: check that run."

@@ -9,15 +9,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Param, Place, Request, TomztabError, normalise_formula, parse_adduct, repaired_uri
+from tomztab.plugin import (
+    Floats,
+    Mask,
+    Param,
+    Place,
+    Request,
+    TomztabError,
+    adduct_charges,
+    normalise_formula,
+    parse_adduct,
+    repaired_uri,
+)
 from tomztab_mztab.legacy.carrying import Home, Namer, source_name
-from tomztab_mztab.legacy.design import Design
-from tomztab_mztab.legacy.ions import adduct_charges, normal_adducts, read_charges
-from tomztab_mztab.legacy.keys import Keys, as_param
-from tomztab_mztab.legacy.metadata import is_absolute
-from tomztab_mztab.legacy.molecules import IDENTITY
-from tomztab_mztab.legacy.retention import declared_unit
-from tomztab_mztab.legacy.sheet import Floats, Mask, Sheet
+from tomztab_mztab.legacy.document import Keys, as_param
+from tomztab_mztab.legacy.flat import IDENTITY
+from tomztab_mztab.legacy.ions import declared_unit, normal_adducts, read_charges
+from tomztab_mztab.legacy.metadata import DeclaredDesign, is_absolute
+from tomztab_mztab.legacy.sheet import Sheet
 
 _ID = r"[1-9]\d{0,8}"
 _NO_ACCESSION = "unknown:null"
@@ -35,7 +44,7 @@ def refusal(why: str, place: Place) -> TomztabError:
 
 
 class DraftTable:
-    def __init__(self, sheet: Sheet, prefix: str, design: Design, request: Request) -> None:
+    def __init__(self, sheet: Sheet, prefix: str, design: DeclaredDesign, request: Request) -> None:
         self.sheet, self.prefix, self.request, self._namer = sheet, prefix, request, Namer(design)
         self.columns: dict[str, Any] = {}
         self.prefixes: dict[str, None] = {}  # of the database identifiers
@@ -83,7 +92,7 @@ class DraftTable:
         charges = read_charges(self.sheet)
         self.keep("charge", np.isnan(charges))
         self.has_negative_charges = bool((charges < 0).any())
-        self.columns["charge"] = np.abs(np.where(np.isnan(charges), adduct_charges(adducts), charges))
+        self.columns["charge"] = np.abs(np.where(np.isnan(charges), np.abs(adduct_charges(adducts)), charges))
 
     def adduct_lists(self) -> None:
         found = [[parse_adduct(item or "") for item in row] for row in self._lists("adduct_ions")]

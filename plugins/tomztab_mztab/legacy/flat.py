@@ -3,26 +3,40 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from tomztab.plugin import Request, Software, Study, build_study, terms
-from tomztab_mztab.legacy import molecules
+from tomztab.plugin import (
+    Floats,
+    Integers,
+    Mask,
+    Request,
+    Software,
+    Study,
+    adduct_charges,
+    build_study,
+    formula_mass,
+    terms,
+)
 from tomztab_mztab.legacy.candidates import read_candidates
 from tomztab_mztab.legacy.carrying import SOURCE_ROWS, Carrier, Namer, declare_unit, move_units, source_name
-from tomztab_mztab.legacy.confidence import ms_levels, read_reliabilities, read_scores
-from tomztab_mztab.legacy.design import Design
-from tomztab_mztab.legacy.document import Document
-from tomztab_mztab.legacy.ions import adduct_charges, read_ions
-from tomztab_mztab.legacy.links import read_links
-from tomztab_mztab.legacy.metadata import describe_study
-from tomztab_mztab.legacy.producers import MZMINE, SPECTRAL_MATCHER, recognise
+from tomztab_mztab.legacy.document import LegacyFile
+from tomztab_mztab.legacy.ions import read_ions, read_links
+from tomztab_mztab.legacy.metadata import DeclaredDesign, describe_study
+from tomztab_mztab.legacy.producers import (
+    MZMINE,
+    SPECTRAL_MATCHER,
+    ms_levels,
+    read_reliabilities,
+    read_scores,
+    recognise,
+)
 from tomztab_mztab.legacy.quantities import read_quantities
-from tomztab_mztab.legacy.sheet import Integers, Mask, Sheet, Texts
+from tomztab_mztab.legacy.sheet import Sheet, Texts
 
-_ENTRY = "opt_global_entry"  # tells, after the builder has sorted the evidence, which entry each row is
 _CANDIDATE_COLUMNS = [
     "feature",
     "name",
@@ -37,15 +51,18 @@ _CANDIDATE_COLUMNS = [
 ]
 _KEPT_AS = {"inchi_key": "inchi_key", "search_engine": "search_engine", "chemical_formula": "source_formula"}
 
+IDENTITY = ["database_identifier", "chemical_formula", "smiles", "inchi", "chemical_name", "uri"]
+_MASS_DECIMALS = 6
+
 
 class FlatTable:
     """Reads each part of the table. `trusts_reliability` is false for drafts, whose scale is not known."""
 
-    def __init__(self, document: Document, sheet: Sheet, request: Request, *, trusts_reliability: bool) -> None:
+    def __init__(self, document: LegacyFile, sheet: Sheet, request: Request, *, trusts_reliability: bool) -> None:
         self._document, self._sheet, self._request = document, sheet, request
         keys = document.keys
         self._producer = producer = recognise(keys, sheet)
-        self._design = Design(keys, request)
+        self._design = DeclaredDesign(keys, request)
         self._quantities = quantities = read_quantities(sheet, keys, self._design, producer, request)
         measured = [quantities.assays, quantities.averages, quantities.variations]
         self._ions = read_ions(sheet, keys, producer, [each for each in measured if each is not None], request)
@@ -59,37 +76,41 @@ class FlatTable:
         self._has_mz: Mask = np.isfinite(self._ions.mz[self._best_rows])
 
     def study(self) -> Study:
-        study = self._built()
-        order = study.evidence.pop(_ENTRY).to_numpy(np.int64)
+        order = self._evidence_order()
+        study = self._built(order)
         owners = self._entries["feature"].to_numpy()[order]
-        levels = ms_levels(self._entries, self._producer).take(order)
-        unknown = pd.Series([terms.MS_LEVEL] * len(order), dtype=object)
-        study.evidence["ms_level"] = study.evidence["ms_level"].where(levels.notna().to_numpy(), unknown)
-        study.molecules["reliability"] = pd.Series(self._reliabilities.of_features).astype("str")
-        molecules.list_candidates(study, owners, self._has_mz)
-        molecules.set_scores(study, self._scores.measures, self._scores.values[self._rows[order]], owners)
+        in_evidence = self._has_mz[owners]
+        list_candidates(study, owners[in_evidence], self._has_mz)
+        scores = self._scores.values[self._rows[order]]
+        study.metadata.confidence_measures, study.evidence_scores = self._scores.measures, scores[in_evidence]
+        set_best_scores(study, scores, owners)
         if self._quantities.averages is not None and self._quantities.variations is not None:
             study.variable_averages = self._quantities.averages[self._best_rows]
             study.variable_variations = self._quantities.variations[self._best_rows]
         self._describe(study)
-        self._carry(study, order)
+        self._carry(study, order[in_evidence])
         if not self._has_mz.all():
-            molecules.drop_features_without_mz(study, owners, self._has_mz)
             message = "Rows without an m/z are molecules only: a feature or evidence row cannot do without one."
             places = self._sheet.places(~np.isfinite(self._ions.mz), self._ions.mz_column)
             self._request.notices.warn("no-mz", message, count=(~self._has_mz).sum(), places=places)
         return study
 
-    def _built(self) -> Study:
+    def _evidence_order(self) -> Integers:
+        """The named entries by feature, method and rank, an order that `build_study` keeps."""
+        named = self._entries[self._entries["named"]]
+        order = np.lexsort((named["rank"], pd.factorize(named["method"])[0], named["feature"]))
+        return np.asarray(named.index[order], dtype=np.int64)
+
+    def _built(self, order: Integers) -> Study:
         entries, ions = self._entries, self._ions
-        named = entries["named"].to_numpy()
         annotations = entries[_CANDIDATE_COLUMNS].assign(
             adduct=ions.adducts.take(self._rows).array,
             theoretical_mz=ions.theoretical_mz[self._rows],
             ms_level=ms_levels(entries, self._producer),
-            **{_ENTRY: entries.index.astype("str")},
+            reliability=self._reliabilities.stated[entries["feature"]],
+            **self._reliabilities.evidence,
         )
-        links = entries[["row", "feature"]].assign(annotation=np.where(named, named.cumsum() - 1, np.nan))
+        links = entries[["row", "feature"]].assign(annotation=pd.Series(np.arange(len(order)), index=order))
         links = links[self._has_mz[links["feature"]]].reset_index(names="entry").merge(self._links, on="row")
         annotations["run"] = links[links["spectrum"].isna()].groupby("entry")["run"].first()
         abundances = self._quantities.assays[self._best_rows]
@@ -102,8 +123,8 @@ class FlatTable:
             abundances=abundances,
             assays=[assay.name for assay in self._design.assays],
             quantity=unit or (terms.NOT_REPORTED if has_no_quantities and not self._request.options.quantity else None),
-            annotations=annotations[named],
-            databases=[replace(database, term=None) for database in self._candidates.databases],  # found by prefix
+            annotations=annotations.iloc[order],
+            databases=self._candidates.databases,
             links=links[links["spectrum"].notna()],
         )
 
@@ -116,9 +137,11 @@ class FlatTable:
         return pd.DataFrame(
             {
                 "id": ions.source_ids.take(best).array,
-                "mz": np.where(self._has_mz, ions.mz[best], 0),  # those without one are dropped afterwards
+                "mz": ions.mz[best],
+                "molecule_only": ~self._has_mz,
+                "reliability": self._reliabilities.stated,
                 "rt": ions.seconds[best],
-                "charge": pd.Series(adduct_charges(adducts)).fillna(pd.Series(ions.charges[best])),
+                "charge": pd.Series(np.abs(adduct_charges(adducts))).fillna(pd.Series(ions.charges[best])),
                 "adduct": adducts.where(agreed),
                 "polarity": signs.map({"+": "positive", "-": "negative"}),
             }
@@ -130,7 +153,6 @@ class FlatTable:
             run.scan_polarities = run.scan_polarities or list(metadata.runs[0].scan_polarities)
         design.put_into(metadata)
         describe_study(metadata, self._document)
-        metadata.databases[: len(self._candidates.databases)] = self._candidates.databases
         metadata.reliability_scale = self._reliabilities.scale
         default_method = terms.LABEL_FREE if producer.label_free else terms.NOT_REPORTED
         metadata.quantification_method = metadata.quantification_method or default_method
@@ -172,7 +194,9 @@ class FlatTable:
     def _unheld(self, study: Study, carrier: Carrier, order: Integers) -> dict[str, Texts]:
         """By mapped column and entry, the cells whose value the mapping changed or had no row for."""
         ions, rows, no_evidence, no_feature = self._ions, self._rows, ~carrier.has_evidence, ~carrier.has_feature
-        charges = study.features["charge"].to_numpy(np.float64, na_value=np.nan)[self._entries["feature"]]
+        of_features = np.full(len(self._has_mz), np.nan)
+        of_features[self._has_mz] = study.features["charge"].to_numpy(np.float64, na_value=np.nan)
+        charges = of_features[self._entries["feature"]]
         charges[order] = study.evidence["charge"].to_numpy(np.float64, na_value=np.nan)
         bare_runs = np.isin(rows, self._links["row"][self._links["spectrum"].isna()])
         lost: dict[str, Mask] = {
@@ -192,3 +216,40 @@ class FlatTable:
         for key, mask in lost.items():
             unheld[key] = carrier.cells(key).where(mask, unheld.get(key))
         return unheld
+
+
+def as_lists(owners: Integers, items: Any, length: int, item_type: pa.DataType) -> pd.Series[Any]:
+    """A list column from items that are sorted by their owner."""
+    offsets = np.searchsorted(owners, np.arange(length + 1)).astype(np.int32)
+    values = pa.array(items, item_type, from_pandas=True)
+    lists = pa.ListArray.from_arrays(
+        offsets, values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
+    )
+    return pd.Series(pd.arrays.ArrowExtensionArray(lists))
+
+
+def list_candidates(study: Study, owners: Integers, has_mz: Mask) -> None:
+    """Have each molecule list all its evidence, as the row did. `owners` is the molecule of each evidence row."""
+    candidates = study.evidence[IDENTITY].assign(owner=owners).drop_duplicates()
+    rows, count = candidates["owner"].to_numpy(), len(study.molecules)
+    lists = {name: as_lists(rows, candidates[name], count, pa.large_string()) for name in IDENTITY}
+    masses = candidates["chemical_formula"].map(formula_mass, na_action="ignore").astype("float64")
+    lists["theoretical_neutral_mass"] = as_lists(rows, masses.round(_MASS_DECIMALS), count, pa.float64())
+    for name, cells in lists.items():
+        study.molecules[name] = cells.where(has_mz, study.molecules[name])
+    codes = study.features["SME_ID_REF_ambiguity_code"]
+    distinct = np.bincount(rows, minlength=count) == np.bincount(owners, minlength=count)
+    study.features["SME_ID_REF_ambiguity_code"] = codes.mask(codes.notna() & distinct[has_mz], 1)
+
+
+def set_best_scores(study: Study, scores: Floats, owners: Integers) -> None:
+    """A molecule has the first score that its best candidate has."""
+    measures = study.metadata.confidence_measures
+    best_measures, best_values = np.full(len(study.molecules), None), np.full(len(study.molecules), np.nan)
+    molecules, first = np.unique(owners, return_index=True)
+    for position in reversed(range(len(measures))):
+        scored = ~np.isnan(scores[first, position])
+        best_measures[molecules[scored]] = measures[position]
+        best_values[molecules[scored]] = scores[first[scored], position]
+    study.molecules["best_id_confidence_measure"] = pd.Series(best_measures, dtype=object)
+    study.molecules["best_id_confidence_value"] = best_values

@@ -1,20 +1,51 @@
-"""What each row says of its ion, and which rows are candidates for one feature."""
+"""What each row says of its ion (m/z, adduct, time and spectra), and which rows are candidates for one feature."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Request, TomztabError, listed, parse_adduct
-from tomztab_mztab.legacy.chemmod import confirmed_adduct
-from tomztab_mztab.legacy.keys import Keys
-from tomztab_mztab.legacy.producers import MSDK, SPECTRAL_MATCHER, Producer
-from tomztab_mztab.legacy.retention import seconds_of_rows
-from tomztab_mztab.legacy.sheet import Floats, Integers, Sheet, Texts
+from tomztab.plugin import (
+    Adduct,
+    Floats,
+    Integers,
+    Mask,
+    Place,
+    Request,
+    TomztabError,
+    formula_mass,
+    listed,
+    normalise_formula,
+    parse_adduct,
+    terms,
+)
+from tomztab_mztab.legacy.document import INDEX, Keys, as_param
+from tomztab_mztab.legacy.metadata import DeclaredDesign
+from tomztab_mztab.legacy.producers import MSDK, MZMINE, SPECTRAL_MATCHER, Producer
+from tomztab_mztab.legacy.sheet import Sheet, Texts
 
 _RECOVERED_MZ_TOLERANCE = 0.05e-6  # MetaboliteSpectralMatcher cuts its errors to 0.01 ppm
+
+_TOLERANCE = 20e-6
+_ENTRY = re.compile(r"CHEMMOD:\s*(.+)", re.IGNORECASE)
+_CHANGE = re.compile(r"(?:(\d{0,2})M)?((?:[+-]\d{0,2}[A-Z][A-Za-z0-9]*)+)")
+_PART = re.compile(r"([+-])(\d*)(\w+)")
+_USUAL_SPELLINGS = {"H4N": "NH4", "H3N": "NH3", "CHO2": "HCOO", "C2H3O2": "CH3COO", "C2H4N": "ACN+H", "C2H3N": "ACN"}
+
+Unit = Literal["seconds", "minutes"]
+_UNITS: dict[str, Unit] = {
+    **dict.fromkeys([terms.SECOND.accession, "second", "seconds", "sec", "s"], "seconds"),
+    **dict.fromkeys([terms.MINUTE.accession, "minute", "minutes", "min"], "minutes"),
+}
+_SHORTEST_RUN_SECONDS = 60
+
+_REFERENCE = rf"(?i)^ms_(?:run|file){INDEX}\s*(?::\s*(.*))?$"
 
 
 @dataclass
@@ -70,12 +101,6 @@ def normal_adducts(cells: Texts) -> Texts:
     return cells.map(normal).astype("str")
 
 
-def adduct_charges(adducts: Texts) -> Floats:
-    """Without their sign."""
-    charges = {text: abs(adduct.charge) for text in adducts.dropna().unique() if (adduct := parse_adduct(text))}
-    return adducts.map(charges).to_numpy(np.float64)
-
-
 def _adducts(sheet: Sheet, mz: Floats, charges: Floats, request: Request) -> Texts:
     adducts = normal_adducts(sheet.text(sheet.find("adduct_ion", "adduct")))
     modifications, formulas = sheet.text("modifications"), sheet.text("chemical_formula").fillna("")
@@ -112,3 +137,110 @@ def _features(groups: Texts, measured: Floats, sheet: Sheet, request: Request) -
     message = "Rows that are candidates for one feature were merged, and its abundances taken once."
     request.notices.info("candidates-merged", message, count=len(features) - features.max() - 1)
     return np.asarray(features, dtype=np.int64)
+
+
+def confirmed_adduct(modifications: str, formula: str, mz: float, charge: int) -> Adduct | None:
+    """The reading that gives this m/z. `charge` is as stated: 0 is unknown, and only a minus sign proves anything."""
+    mass = formula_mass(normalise_formula(formula) or "")
+    fitting = [each for each in _readings(modifications, charge) if abs(each.mz(mass) - mz) <= _TOLERANCE * mz]
+    # An electron weighs too little to tell a cation from an anion of the same atoms.
+    if len({each.charge for each in fitting}) != 1:
+        return None
+    return min(fitting, key=lambda each: abs(each.mz(mass) - mz))
+
+
+@lru_cache(maxsize=1024)
+def _readings(modifications: str, charge: int) -> list[Adduct]:
+    entries = [_ENTRY.fullmatch(entry.strip()) for entry in re.split(r"[,|]", modifications)]
+    changes = [entry[1].replace(" ", "") for entry in entries if entry]
+    together = ["".join(changes)] if len(changes) > 1 else []
+    readings = (each for change in changes + together for each in _readings_of(change, abs(charge) or 1))
+    return [each for each in readings if not charge or each.charge in (charge, -abs(charge))]
+
+
+def _readings_of(change: str, charges: int) -> Iterator[Adduct]:
+    match = _CHANGE.fullmatch(change)
+    if match is None:
+        yield from filter(None, [parse_adduct(change)])
+        return
+    molecules = int(match[1] or 1) or 1
+    yield from filter(None, [parse_adduct(f"{molecules}M{_spelt(match[2], 0)}")])  # the whole adduct
+    for charge in (charges, -charges):  # a change on top of gaining or losing protons
+        yield Adduct(molecules, _spelt(match[2], charge), charge)
+
+
+def _spelt(change: str, protons: int) -> str:
+    """`+Na-H` and one proton is `+Na`; `+H4N1` is `+NH4`."""
+    others = ""
+    for sign, count, name in _PART.findall(change):
+        formula = normalise_formula(name) or name
+        if hydrogens := re.fullmatch(r"H(\d*)", formula):
+            protons += int(sign + (count or "1")) * int(hydrogens[1] or 1)
+        else:
+            usual = _USUAL_SPELLINGS.get(formula, formula)
+            others += sign + count + (usual if "+" not in usual or sign + count == "+" else formula)
+    if protons == 1 and others == "+NH3":
+        return "+NH4"
+    hydrogen = f"{'+' if protons > 0 else '-'}{abs(protons) if abs(protons) > 1 else ''}H" if protons else ""
+    return others + hydrogen if others.startswith("+") else hydrogen + others
+
+
+def declared_unit(keys: Keys, unit_key: str, request: Request) -> Unit | None:
+    stated = (text.partition("=") for text in keys.values(unit_key))
+    texts = [unit.strip() for column, _, unit in stated if column.strip().casefold() == "retention_time"]
+    if not texts or request.options.rt_unit:
+        return request.options.rt_unit
+    words = [[term.accession, term.name.casefold()] if (term := as_param(text)) else [text] for text in texts]
+    units = {_UNITS[word] for each in words for word in each if word in _UNITS}
+    if len(units) != 1:
+        message = f"The unit of retention_time, {listed(texts)}, is not clearly seconds or minutes."
+        raise TomztabError("rt-unit-unknown", message, "Give --rt-unit.", Place(request.path.name))
+    return units.pop()
+
+
+def seconds_of_rows(sheet: Sheet, keys: Keys, producer: Producer, request: Request) -> Floats:
+    """A list of times, one for each assay, gives its median."""
+    cells = sheet.text("retention_time")
+    if cells.str.contains("|", regex=False).any():
+        items = cells.str.split("|").explode().astype("str").str.strip()
+        items = items.mask(items.str.lower().isin(["", "null"]))
+        medians = items.to_frame().assign(time=sheet.parse_numbers(items, "retention_time"))["time"].groupby(level=0)
+        times = np.array([float(f"{time:.15g}") for time in medians.median()])
+        message = "Where a row lists several retention times, their median was written."
+        request.notices.assume("rt-median", message, count=int(cells.str.contains("|", regex=False).sum()))
+    else:
+        times = sheet.numbers("retention_time")
+    sheet.mapped("retention_time", "retention_time_in_seconds")
+    unit, latest = declared_unit(keys, "colunit-small_molecule", request), np.nan_to_num(times).max()
+    if unit is None and producer.is_a(MZMINE):
+        unit = "minutes"
+        message = "Retention times were read as minutes, which MZmine 2 writes without saying so."
+        request.notices.assume("rt-minutes", message, remedy="If they are seconds, give --rt-unit seconds.")
+    elif unit is None and 0 < latest < _SHORTEST_RUN_SECONDS:
+        message = f"Retention times have no unit and were read as seconds, yet all are under {_SHORTEST_RUN_SECONDS}."
+        remedy = "If they are minutes, give --rt-unit minutes; --rt-unit seconds confirms the reading."
+        request.notices.assume("rt-implausible", message, remedy=remedy, level="warning")
+    return request.seconds(times, unit or "seconds")
+
+
+def read_links(sheet: Sheet, design: DeclaredDesign, request: Request) -> tuple[pd.DataFrame, Mask]:
+    """`row`, `run` and `spectrum` (missing for a bare run) of each reference, and the rows with one that is none."""
+    sheet.mapped("spectra_ref", "spectra_ref")
+    stated = sheet.text("spectra_ref")
+    parts = _items(stated).str.extract(_REFERENCE)
+    unreadable = stated.index.isin(parts.index[parts[0].isna()])
+    message = "Values of spectra_ref that are not of the form ms_run[n]:id are kept as text only."
+    places = sheet.places(unreadable, "spectra_ref")
+    request.notices.warn("link-unreadable", message, count=unreadable.sum(), places=places)
+    parts = parts[parts[0].notna()]
+    runs = parts[0].map({n: design.run(int(n)) for n in sorted(parts[0].unique(), key=int)})
+    links = pd.DataFrame({"run": runs.astype("int64"), "spectrum": parts[1].mask(parts[1] == "")})
+    if len(design.runs) == 1:  # OpenMS gives native ids in a column of its own, without a run
+        ids = _items(sheet.text(sheet.find("native_id", "spec_native_id")).where(stated.isna()))
+        links = pd.concat([links, pd.DataFrame({"run": 0, "spectrum": ids})])
+    return links.astype({"run": "int64", "spectrum": "str"}).reset_index(names="row"), unreadable
+
+
+def _items(cells: Texts) -> Texts:
+    items = cells.dropna().str.replace("\u00a0", " ").str.split("|").explode().astype("str").str.strip()
+    return items[~items.str.lower().isin(["", "null"])]

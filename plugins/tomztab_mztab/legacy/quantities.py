@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tomztab.plugin import Request, listed, terms
-from tomztab_mztab.legacy.design import Design
-from tomztab_mztab.legacy.keys import INDEX, Keys
+from tomztab.plugin import Floats, Request, listed, terms
+from tomztab_mztab.legacy.document import INDEX, Keys
+from tomztab_mztab.legacy.metadata import DeclaredDesign
 from tomztab_mztab.legacy.producers import MASS_SEARCH, SPECTRAL_MATCHER, Producer
-from tomztab_mztab.legacy.sheet import Floats, Sheet
+from tomztab_mztab.legacy.sheet import Sheet
 
 _ABUNDANCE = r"(?:small_?molecule_)?(?:abundance_)?"
 _ASSAY = rf"(?:small_?molecule_)?abundance_(?:assay|sub){INDEX}"
@@ -34,7 +34,9 @@ def assay_columns(sheet: Sheet) -> dict[int, str]:
     return sheet.numbered(_ASSAY)
 
 
-def read_quantities(sheet: Sheet, keys: Keys, design: Design, producer: Producer, request: Request) -> Quantities:
+def read_quantities(
+    sheet: Sheet, keys: Keys, design: DeclaredDesign, producer: Producer, request: Request
+) -> Quantities:
     columns = [sheet.numbered(pattern) for pattern in (_ASSAY, _AVERAGE, _DEVIATION, _ERROR, _COEFFICIENT)]
     of_assays, averages, deviations, errors, coefficients = columns
     if producer.is_a(SPECTRAL_MATCHER):
@@ -86,7 +88,7 @@ def _drop_fillers(sheet: Sheet, columns: list[dict[int, str]], reason: str) -> N
 
 
 def _are_runs(
-    sheet: Sheet, averages: dict[int, str], spreads: list[dict[int, str]], design: Design, producer: Producer
+    sheet: Sheet, averages: dict[int, str], spreads: list[dict[int, str]], design: DeclaredDesign, producer: Producer
 ) -> bool:
     if producer.is_a(MASS_SEARCH):
         return True
@@ -94,7 +96,9 @@ def _are_runs(
     return no_spread and design.declared_runs == len(averages)
 
 
-def _add_variables(sheet: Sheet, keys: Keys, design: Design, columns: list[dict[int, str]], request: Request) -> None:
+def _add_variables(
+    sheet: Sheet, keys: Keys, design: DeclaredDesign, columns: list[dict[int, str]], request: Request
+) -> None:
     """A variable needs assays. One with values but no assays gets an empty one: a mean is no measurement."""
     members = {n: design.members(n) for n in sorted(keys.indices("study_variable").union(*columns))}
     stand_ins, dropped = 0, 0
@@ -112,7 +116,7 @@ def _add_variables(sheet: Sheet, keys: Keys, design: Design, columns: list[dict[
     request.notices.assume("groups-unknown", message, remedy=remedy, count=dropped, level="warning")
 
 
-def _warn_of_missing_columns(of_assays: dict[int, str], design: Design, request: Request) -> None:
+def _warn_of_missing_columns(of_assays: dict[int, str], design: DeclaredDesign, request: Request) -> None:
     missing = [f"assay[{n}]" for n in design.positions["assay"] if n not in of_assays] if of_assays else []
     message = f"The file declares assays that have no abundance column, so theirs are null: {listed(missing)}."
     request.notices.warn("assay-without-column", message, remedy="Check that the export is whole.", count=len(missing))

@@ -8,22 +8,29 @@ from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tomztab.plugin import NOT_CALCULABLE, Place, Request, TomztabError, column_key, limits, listed
+from tomztab.plugin import (
+    NOT_CALCULABLE,
+    Floats,
+    Integers,
+    Mask,
+    Place,
+    Request,
+    TomztabError,
+    column_key,
+    limits,
+    listed,
+    read_numbers,
+)
 
-Floats: TypeAlias = npt.NDArray[np.float64]
-Integers: TypeAlias = npt.NDArray[np.int64]
-Mask: TypeAlias = npt.NDArray[np.bool_]
 Texts: TypeAlias = "pd.Series[str]"
 
 _NULLS = ("", "null", "Null", "NULL")
 _FOREIGN_NULLS = ("NA", "N/A", "#N/A", "--")  # of R, spreadsheets and the earliest drafts
-_NUMBER = r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|nan|inf|infinity)"
-_THOUSANDS = r"[+-]?[1-9][0-9]{{0,2}}(?:[{}][0-9]{{3}})+"
+_THOUSANDS = r"[+-]?[1-9][0-9]{0,2}(?:,[0-9]{3})+"
 _OPTIONAL = re.compile(r"^opt_(?:global_|gobal_)?", re.IGNORECASE)  # SiriusAdapter misspells one column
 
 
@@ -87,19 +94,17 @@ class Sheet:
 
     def parse_numbers(self, cells: Texts, key: str) -> Floats:
         """`cells` are parts of the column `key`, with their rows as index."""
-        array = pa.array(cells, pa.large_string(), from_pandas=True)
-        try:
-            if self._decimal_comma:
-                raise pa.ArrowInvalid
-            parsed = array.cast(pa.float64())
-        except pa.ArrowInvalid:
-            parsed = pa.array(self._tidied(cells, key), pa.large_string(), from_pandas=True).cast(pa.float64())
-        values = np.array(parsed.to_numpy(zero_copy_only=False), dtype=np.float64)
+        values, bad = read_numbers(cells, missing=_FOREIGN_NULLS, decimal_comma=self._decimal_comma)
+        if bad.any():
+            cell, row = cells[bad].iloc[0], int(cells.index[bad][0])
+            remedy = "Correct the cell, or write null if there is no value."
+            remedy += " If the file has decimal commas, give --decimal ," if "," in cell else ""
+            raise TomztabError("not-a-number", f"{listed([cell])} is not a number.", remedy, self.place(row, key))
         if np.isinf(values).any():
             rows = self.infinite[key] = np.isin(np.arange(len(self)), cells.index[np.isinf(values)])
             message = "mzTab-M has no infinity: NaN was written, and the value kept in an opt_ column."
             self._request.notices.warn("infinite-value", message, count=rows.sum(), places=self.places(rows, key))
-        values[np.asarray(parsed.is_valid()) & ~np.isfinite(values)] = NOT_CALCULABLE
+        values[np.isinf(values)] = NOT_CALCULABLE
         return values
 
     def matrix(self, keys: Sequence[str], to: str) -> Floats:
@@ -156,22 +161,9 @@ class Sheet:
         if self._request.options.decimal:
             return self._request.options.decimal == ","
         mz = self.text(self.find("exp_mass_to_charge", "mass_to_charge"))
-        return bool((mz.str.fullmatch(r"\d+,\d+") & ~mz.str.fullmatch(_THOUSANDS.format(","))).any()) and not (
+        return bool((mz.str.fullmatch(r"\d+,\d+") & ~mz.str.fullmatch(_THOUSANDS)).any()) and not (
             mz.str.contains(".", regex=False).any()
         )
-
-    def _tidied(self, cells: Texts, key: str) -> Texts:
-        numbers = cells.mask(cells.isin(_FOREIGN_NULLS)).str.lower().str.replace("\u2212", "-")
-        doubtful = np.zeros(len(cells), dtype=bool)
-        if self._decimal_comma:
-            doubtful = numbers.str.fullmatch(_THOUSANDS.format(".")).to_numpy()
-            numbers = numbers.str.replace(",", ".")
-        if (bad := doubtful | (numbers.notna() & ~numbers.str.fullmatch(_NUMBER)).to_numpy()).any():
-            cell, row = cells[bad].iloc[0], int(cells.index[bad][0])
-            remedy = "Correct the cell, or write null if there is no value."
-            remedy += " If the file has decimal commas, give --decimal ," if "," in cell else ""
-            raise TomztabError("not-a-number", f"{listed([cell])} is not a number.", remedy, self.place(row, key))
-        return numbers.str.removeprefix("+")
 
     def _check_widths(self, widths: Integers, rows: list[bytes]) -> None:
         """A row may only be padded with empty cells: anything else would shift values into other columns."""

@@ -7,26 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Database, Param, Request, Study, repaired_uri, terms
+from tomztab.plugin import Database, Floats, Param, Request, Study, repaired_uri, terms
 from tomztab_mztab.legacy.carrying import move_units
-from tomztab_mztab.legacy.confidence import MSI_SCALE
-from tomztab_mztab.legacy.design import Design
-from tomztab_mztab.legacy.document import Document
+from tomztab_mztab.legacy.document import INDEX, Keys, LegacyFile
 from tomztab_mztab.legacy.draft_columns import DraftTable, refusal
-from tomztab_mztab.legacy.keys import INDEX, Keys
-from tomztab_mztab.legacy.links import read_links
-from tomztab_mztab.legacy.metadata import describe_study, is_absolute
-from tomztab_mztab.legacy.producers import UNKNOWN_RELIABILITY, Producer
+from tomztab_mztab.legacy.ions import read_links
+from tomztab_mztab.legacy.metadata import DeclaredDesign, describe_study, is_absolute
+from tomztab_mztab.legacy.producers import MSI_SCALE, Producer
 from tomztab_mztab.legacy.quantities import assay_columns, read_quantities
-from tomztab_mztab.legacy.sheet import Floats, Sheet
+from tomztab_mztab.legacy.sheet import Sheet
 
 _FEATURE_UNITS = "colunit-small_molecule_feature"
 
 
-def read_three_tables(document: Document, request: Request) -> Study:
+def read_three_tables(document: LegacyFile, request: Request) -> Study:
     keys = document.keys
     sheets = {name: document.sheets.get(name) or Sheet(request, [], 0, [], [], "") for name in ("SML", "SMF", "SME")}
-    design = Design(keys, request)
+    design = DeclaredDesign(keys, request)
     quantities = read_quantities(sheets["SML"], keys, design, Producer(), request)
     molecules, features, evidence = (DraftTable(sheet, name, design, request) for name, sheet in sheets.items())
     _read_molecules(molecules)
@@ -69,9 +66,9 @@ def _read_molecules(table: DraftTable) -> None:
     table.adduct_lists()
     table.sheet.mapped("reliability", "reliability")
     stated = table.sheet.text("reliability")
-    message = f"Rows that state no reliability were given {UNKNOWN_RELIABILITY}."
+    message = "Rows that state no reliability were given 4."
     table.request.notices.assume("reliability-assigned", message, count=int(stated.isna().sum()))
-    table.columns["reliability"] = stated.fillna(str(UNKNOWN_RELIABILITY))
+    table.columns["reliability"] = stated.fillna("4")
     table.params("best_id_confidence_measure")
     table.numbers("best_id_confidence_value")
 
@@ -126,7 +123,7 @@ def _pair_by_position(molecules: DraftTable, features: DraftTable, request: Requ
     return True
 
 
-def _describe(study: Study, document: Document, identifying: list[DraftTable]) -> None:
+def _describe(study: Study, document: LegacyFile, identifying: list[DraftTable]) -> None:
     metadata, keys = study.metadata, document.keys
     describe_study(metadata, document)
     metadata.quantification_method = metadata.quantification_method or terms.NOT_REPORTED
@@ -163,7 +160,7 @@ def _add_molecules_for_uncited_features(study: Study, request: Request) -> None:
     added: dict[str, Any] = {
         "SML_ID": study.molecules["SML_ID"].max() + 1 + np.arange(len(uncited)),
         "SMF_ID_REFS": [[each] for each in study.features["SMF_ID"].take(uncited)],
-        "reliability": str(UNKNOWN_RELIABILITY),
+        "reliability": "4",
     }
     study.molecules = pd.concat([study.molecules, Study(molecules=pd.DataFrame(added)).molecules], ignore_index=True)
     study.molecule_abundances = np.vstack([study.molecule_abundances, study.feature_abundances[uncited]])

@@ -2,7 +2,7 @@
 
 import json
 
-from tomztab.design.metadata_file.fields import json_schema
+from tomztab.design.metadata_file import json_schema
 
 if __name__ == "__main__":
     print(json.dumps(json_schema(), indent=2))

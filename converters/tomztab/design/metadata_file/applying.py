@@ -7,25 +7,22 @@ from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from typing import TypeVar
 
-from tomztab.design.factors import find_attribute
-from tomztab.design.facts import Attribute, Facts
-from tomztab.design.matching import loosely
+from tomztab.base.diagnostics import Notices, TomztabError, did_you_mean, listed
 from tomztab.design.metadata_file.shapes import Entry
 from tomztab.design.runs import drop_replaced_instruments, position_of
+from tomztab.design.sample_table import Attribute, SampleTable
 from tomztab.design.samples import BIOLOGY
-from tomztab.design.variables import FACTOR_TYPES
-from tomztab.diagnostics import Notices, TomztabError, did_you_mean, listed
+from tomztab.design.variables import FACTOR_TYPES, find_attribute
 from tomztab.model import terms
-from tomztab.model.attributes import assays_of_samples
-from tomztab.model.locations import file_name, repaired_uri
 from tomztab.model.metadata import Contact, Database, Instrument, Metadata, Protocol, Sample, Software, Vocabulary
-from tomztab.model.param import Param
-from tomztab.options import Options
+from tomztab.model.names import file_name, loose_name, repaired_uri
+from tomztab.model.sample_types import assays_of_samples
+from tomztab.model.vocabulary import Param
 
 _Item = TypeVar("_Item")
 
 
-def describe_study(metadata: Metadata, file: Entry, options: Options, version: str, notices: Notices) -> None:
+def describe_study(metadata: Metadata, file: Entry, version: str, notices: Notices, *, keep_unit: bool) -> None:
     """All that does not depend on the sheets. A list replaces the source's, unless the data refers to that."""
     metadata.id, metadata.title = file.get("id", metadata.id), file.get("title", metadata.title)
     metadata.description = file.get("description", metadata.description)
@@ -37,7 +34,7 @@ def describe_study(metadata: Metadata, file: Entry, options: Options, version: s
     metadata.sample_processing = list(filter(None, file.get("sample_processing", ()))) or metadata.sample_processing
     metadata.derivatization_agents = file.get("derivatization_agents") or metadata.derivatization_agents
     metadata.quantification_method = file.get("quantification_method", metadata.quantification_method)
-    if "quantification_unit" in file and not options.quantity:
+    if "quantification_unit" in file and not keep_unit:
         metadata.molecule_unit = metadata.feature_unit = file["quantification_unit"]
         notices.withdraw("quantity-unknown")
     metadata.custom = _with_new(metadata.custom, file.get("custom", ()))
@@ -78,15 +75,15 @@ def _set_contacts(metadata: Metadata, entries: list[Entry], version: str) -> Non
 
 def _runs_of_instruments(metadata: Metadata, entries: list[Entry]) -> list[list[int]]:
     """An instrument that lists no runs made those that no other lists, if it is the only such instrument."""
-    names = [{loosely(run.location)} for run in metadata.runs]
+    names = [{loose_name(run.location)} for run in metadata.runs]
     for assay in metadata.assays:
         for run in assay.runs:
-            names[run].add(loosely(assay.name))
+            names[run].add(loose_name(assay.name))
     made: list[list[int]] = []
     for entry in entries:
         made.append([])
         for pattern in entry.get("runs", ()):
-            wanted = loosely(pattern).replace("[", "[[]")
+            wanted = loose_name(pattern).replace("[", "[[]")
             if not (found := [run for run, own in enumerate(names) if any(fnmatchcase(n, wanted) for n in own)]):
                 files = [file_name(run.location) for run in metadata.runs]
                 remedy = f"{did_you_mean(pattern, files)}The runs are {listed(files)}."
@@ -178,7 +175,7 @@ def _set_vocabulary(metadata: Metadata, entry: Entry) -> None:
     known.uri = repaired_uri(entry["uri"]) if "uri" in entry else known.uri
 
 
-def describe_biology(metadata: Metadata, defaults: Entry, facts: Facts) -> None:
+def describe_biology(metadata: Metadata, defaults: Entry, facts: SampleTable) -> None:
     """For the samples that are no blanks and that no sheet describes. A sheet's bare name gains its accession."""
     for assay in (each for each in metadata.assays if each.sample is None):
         assay.sample = len(metadata.samples)

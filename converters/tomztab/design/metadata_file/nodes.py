@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tomztab import limits
-from tomztab.diagnostics import Notices, Place, TomztabError
+from tomztab.base import limits
+from tomztab.base.diagnostics import Notices, Place, TomztabError
 from tomztab.tabular.lines import read_lines
 
 MOST_BYTES = limits.MIB

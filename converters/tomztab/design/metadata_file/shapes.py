@@ -7,11 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from tomztab.base.diagnostics import Place, did_you_mean, listed
 from tomztab.design.metadata_file.nodes import Node
-from tomztab.design.vocabulary_names import find_term, is_under, nearest_term
-from tomztab.diagnostics import Place, did_you_mean, listed
 from tomztab.model import vocabulary
-from tomztab.model.param import Param
+from tomztab.model.vocabulary import Param, find_term, is_under, nearest_term
 
 Schema = dict[str, Any]
 _NO_ACCESSION = "none"

@@ -9,7 +9,7 @@ import os
 import re
 from pathlib import Path
 
-from tomztab.diagnostics import Place, TomztabError
+from tomztab.base.diagnostics import Place, TomztabError
 from tomztab.model.study import Study
 from tomztab.mztabm.document import Document
 from tomztab.mztabm.findings import Findings, as_notice, rules

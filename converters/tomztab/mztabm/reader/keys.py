@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 from tomztab.model.metadata import VERSION_2_0, Metadata
-from tomztab.model.param import Param
+from tomztab.model.vocabulary import Param
 from tomztab.mztabm.cells import NULL
 from tomztab.mztabm.findings import Findings, quoted
 from tomztab.mztabm.reader.values import parse_param

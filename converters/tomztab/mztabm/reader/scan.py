@@ -7,13 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from tomztab import limits
-from tomztab.diagnostics import Notices, Place
+from tomztab.base import limits
+from tomztab.base.diagnostics import Notices, Place
 from tomztab.mztabm.cells import unguarded_text
 from tomztab.mztabm.findings import Findings, quoted
-from tomztab.mztabm.reader.header import read_header
 from tomztab.mztabm.reader.keys import KeyLine
-from tomztab.mztabm.reader.rows import Rows
+from tomztab.mztabm.reader.rows import Rows, read_header
 from tomztab.mztabm.reader.values import plain_text
 from tomztab.mztabm.schema import SECTIONS, Section
 from tomztab.tabular.lines import read_lines

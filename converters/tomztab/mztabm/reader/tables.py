@@ -37,10 +37,11 @@ from tomztab.mztabm.reader import values
 from tomztab.mztabm.reader.rows import Rows
 from tomztab.mztabm.reader.values import Cells
 from tomztab.mztabm.schema import MOLECULES, PARALLEL, Series
+from tomztab.tabular.numbers import matches
 
 
 @dataclass
-class Table:
+class TypedTable:
     """A table in the making. Ids that are no integers wait in `id_texts`, by column, with the row of each."""
 
     rows: Rows
@@ -58,8 +59,8 @@ class Table:
         return pd.DataFrame(self.columns, index=pd.RangeIndex(len(self.lines)))
 
 
-def read_table(rows: Rows, packed_names: list[str]) -> Table:
-    table, section = Table(rows, rows.lines()), rows.header.section
+def read_table(rows: Rows, packed_names: list[str]) -> TypedTable:
+    table, section = TypedTable(rows, rows.lines()), rows.header.section
     unreadable: dict[str, pd.Series[str]] = {}
     for name, position in rows.header.columns.items():
         cells = rows.take_column(position, table.lines)
@@ -76,7 +77,7 @@ def read_table(rows: Rows, packed_names: list[str]) -> Table:
     return table
 
 
-def _typed(table: Table, name: str, cells: Cells, dtype: Any) -> tuple[pd.Series[Any], Mask | None]:
+def _typed(table: TypedTable, name: str, cells: Cells, dtype: Any) -> tuple[pd.Series[Any], Mask | None]:
     """The column, and the rows whose text it cannot hold."""
     length = len(table.lines)
     if dtype == TEXT:
@@ -94,7 +95,7 @@ def _typed(table: Table, name: str, cells: Cells, dtype: Any) -> tuple[pd.Series
     if dtype == TEXTS:
         return group_lists(rows, text_column(values.without_nulls(items.text)), length, TEXTS), None
     if dtype == NUMBERS:
-        items.flag("reference-null-mass", values.matches(items.text, "null"))
+        items.flag("reference-null-mass", matches(items.text, "null"))
         numbers, lost = values.parse_doubles(items)
         return group_lists(rows, numbers, length, NUMBERS), np.bincount(rows, lost, length) > 0
     integers, lost = values.parse_integers(items)
@@ -103,7 +104,7 @@ def _typed(table: Table, name: str, cells: Cells, dtype: Any) -> tuple[pd.Series
     return cited, np.bincount(rows, lost, length) > 0
 
 
-def _empty_null_lists(table: Table) -> None:
+def _empty_null_lists(table: TypedTable) -> None:
     """`null|null` says no more than `null`. A list of the wrong length stays, for the validator to see."""
     if (identifiers := table.columns.get("database_identifier")) is None:
         return
@@ -116,7 +117,7 @@ def _empty_null_lists(table: Table) -> None:
             table.columns[name] = group_lists(rows[staying], items[staying], len(column), column.dtype)
 
 
-def number_odd_ids(table: Table, citing: Table | None) -> None:
+def number_odd_ids(table: TypedTable, citing: TypedTable | None) -> None:
     """Ids that are no integers, or too large, give way to numbers, both in the table and where it is cited."""
     name = table.rows.header.section.id_column
     own = text_column(values.without_nulls(pc.utf8_trim_whitespace(table.id_texts[name][1])))
@@ -129,7 +130,7 @@ def number_odd_ids(table: Table, citing: Table | None) -> None:
         citing.columns[f"{name}_REFS"] = group_lists(rows[cited > 0], cited[cited > 0], len(citing.lines), INTEGERS)
 
 
-def read_scores(table: Table, series: Series, indices: list[int]) -> Floats:
+def read_scores(table: TypedTable, series: Series, indices: list[int]) -> Floats:
     scores = missing(len(table.lines), len(indices))
     for index, position in table.rows.header.series[series].items():
         cells = table.rows.take_column(position, table.lines)
@@ -138,7 +139,7 @@ def read_scores(table: Table, series: Series, indices: list[int]) -> Floats:
     return scores
 
 
-def _unpack(table: Table, names: list[str]) -> None:
+def _unpack(table: TypedTable, names: list[str]) -> None:
     """Undo the packing of a wide table's optional columns. `names` are those that the file announces."""
     if terms.PACKED not in table.columns:
         return
@@ -153,7 +154,7 @@ def _unpack(table: Table, names: list[str]) -> None:
         table.columns |= {name: text_column(values.without_nulls(cells)) for name, cells in unpacked.items()}
 
 
-def follow_renumbering(table: Table, indices: Mapping[str, list[int]]) -> dict[str, str]:
+def follow_renumbering(table: TypedTable, indices: Mapping[str, list[int]]) -> dict[str, str]:
     """Rename the optional columns of one assay, run or study variable after its position. Gives the changes."""
     header, renamed = table.rows.header, {}
     for name in table.columns:

@@ -11,15 +11,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tomztab.model.columns import NOT_CALCULABLE, PARAM, Floats, Integers, Mask
-from tomztab.model.param import Param
+from tomztab.model.columns import PARAM, Floats, Integers, Mask
+from tomztab.model.vocabulary import Param
 from tomztab.mztabm.cells import NULL, unguarded
 from tomztab.mztabm.findings import Findings, quoted
 from tomztab.mztabm.schema import Section
-from tomztab.tabular.numbers import MISSING, with_decimal_points
+from tomztab.tabular.numbers import classify_numbers, matches
 
 _QUOTED = r'^"(?:[^"]|"")*"$'
-_DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 
 
 @dataclass(frozen=True)
@@ -50,10 +49,6 @@ class Cells:
         empty = _mask(pc.equal(items, ""))
         self.flag("empty-item", np.bincount(rows[empty], minlength=len(self.text)) > 0)
         return rows, replace(self, text=pc.if_else(empty, NULL, items), lines=self.lines[rows])
-
-
-def matches(text: pa.Array, pattern: str) -> Mask:
-    return _mask(pc.match_substring_regex(text, f"^(?:{pattern})$"))
 
 
 def _mask(truths: pa.Array) -> Mask:
@@ -91,33 +86,13 @@ def parse_doubles(cells: Cells, unreadable: str = "bad-number") -> tuple[Floats,
     plain = _plain_decimals(cells.text)
     if plain is not None:
         return plain, np.zeros(len(plain), dtype=bool)
-    text = parse_texts(cells)
-    readable = matches(text, _DECIMAL)
-    odd = ~readable & _mask(text.is_valid())
-    text_of_odd = text.filter(odd)
-
-    def among_odd(pattern: str) -> Mask:
-        found = np.zeros(len(odd), dtype=bool)
-        found[odd] = matches(text_of_odd, pattern)
-        return found
-
-    exponent, not_calculable = among_odd(_DECIMAL + "[eE][+-]?[0-9]+"), among_odd("(?i:nan)")
-    infinite, comma = among_odd("(?i:[+-]?inf(?:inity)?)"), among_odd("[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
-    absent = among_odd("(?i:" + "|".join(filter(None, MISSING)) + ")") & ~among_odd("NaN")
-    if comma.any():
-        if not (comma & ~among_odd("[+-]?[1-9][0-9]{0,2},[0-9]{3}")).any():
-            comma[:] = False  # `1,234` may as well be a thousand
-        text = with_decimal_points(text)
-    readable |= exponent | infinite | comma
-    numbers = pc.utf8_ltrim(pc.if_else(readable, text, None), "+").cast(pa.float64())
-    values = np.where(not_calculable, NOT_CALCULABLE, numbers.to_numpy(zero_copy_only=False))
-    lost = odd & ~(readable | not_calculable | absent)
-    cells.flag("exponent", exponent)
-    cells.flag("infinite", np.isinf(values))
-    cells.flag("decimal-comma", comma)
-    cells.flag("missing-value-spelling", absent)
-    cells.flag(unreadable, lost)
-    return values, lost
+    found = classify_numbers(parse_texts(cells))
+    cells.flag("exponent", found.exponent)
+    cells.flag("infinite", np.isinf(found.values))
+    cells.flag("decimal-comma", found.comma)
+    cells.flag("missing-value-spelling", found.missing_word)
+    cells.flag(unreadable, found.unreadable)
+    return found.values, found.unreadable
 
 
 def _plain_decimals(text: pa.Array) -> Floats | None:

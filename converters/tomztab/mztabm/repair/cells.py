@@ -24,8 +24,7 @@ from tomztab.model.columns import (
 )
 from tomztab.model.metadata import Metadata
 from tomztab.model.polarity import run_signs
-from tomztab.mztabm.repair.items import rewrite_items
-from tomztab.mztabm.repair.log import Repairs
+from tomztab.mztabm.repair.log import Repairs, rewrite_items
 from tomztab.mztabm.rules.cells import null_cells
 from tomztab.mztabm.rules.forms import each_distinct, reliability_levels
 from tomztab.mztabm.rules.metadata import unit_columns
@@ -35,16 +34,16 @@ _MS_DIAL_SCALE, _MS_DIAL_UNKNOWN = "MS:1003032", "999"
 _SECONDS_IN = {terms.MINUTE.accession: 60, "UO:0000032": 3600, "UO:0000028": 0.001}
 
 
-def mend_cells(repairs: Repairs) -> None:
+def repair_cells(repairs: Repairs) -> None:
     for section in SECTIONS:
-        _mend_names(repairs, section)
-        _mend_infinities(repairs, section)
+        _repair_names(repairs, section)
+        _repair_infinities(repairs, section)
         name = "adduct_ions" if section is MOLECULES else "adduct_ion"
         rewrite_items(repairs, section, name, _adduct, "bad-adduct", "Adducts were respelled in the form [M+H]+.")
     for section in (FEATURES, EVIDENCE):
-        _mend_charges(repairs, section)
-    _mend_times(repairs)
-    _mend_ranks(repairs)
+        _repair_charges(repairs, section)
+    _repair_times(repairs)
+    _repair_ranks(repairs)
     _fill_nulls(repairs)
 
 
@@ -61,7 +60,7 @@ def _adduct(text: str) -> str | None:
     return str(adduct) if adduct and re.fullmatch(ADDUCT_PATTERN, str(adduct), re.ASCII) else None
 
 
-def _mend_names(repairs: Repairs, section: Section) -> None:
+def _repair_names(repairs: Repairs, section: Section) -> None:
     table, units = repairs.document.table(section), getattr(repairs.study.metadata, section.units)
     for name in [name for name in table.columns if name not in section.dtypes and not OPT_NAME.fullmatch(str(name))]:
         scope = re.match(OPT_PREFIX, str(name))
@@ -79,7 +78,7 @@ def _mend_names(repairs: Repairs, section: Section) -> None:
         repairs.of_key("unit-of-no-column", message, "")
 
 
-def _mend_infinities(repairs: Repairs, section: Section) -> None:
+def _repair_infinities(repairs: Repairs, section: Section) -> None:
     study, table = repairs.study, repairs.document.table(section)
     found: list[tuple[int, str, float]] = []
     for name in (name for name, dtype in section.dtypes.items() if dtype in (NUMBER, NUMBERS)):
@@ -102,7 +101,7 @@ def _mend_infinities(repairs: Repairs, section: Section) -> None:
         repairs.of_rows("infinite", f"Infinite numbers became NaN. {kept} tells which.", section, rows, "warning")
 
 
-def _mend_charges(repairs: Repairs, section: Section) -> None:
+def _repair_charges(repairs: Repairs, section: Section) -> None:
     table = repairs.document.table(section)
     charges = table["charge"].to_numpy(np.float64, na_value=np.nan)
     unknown = ~(np.abs(charges) > 0)
@@ -120,7 +119,7 @@ def _mend_charges(repairs: Repairs, section: Section) -> None:
     repairs.of_rows("charge-not-positive", "The charge 0 was read as unknown.", section, (charges == 0) & ~derived)
 
 
-def _mend_times(repairs: Repairs) -> None:
+def _repair_times(repairs: Repairs) -> None:
     features, units = repairs.study.features, repairs.study.metadata.feature_column_units
     for name, unit in list(units.items()):
         if name.startswith("retention_time_in_seconds") and unit.accession in _SECONDS_IN:
@@ -130,7 +129,7 @@ def _mend_times(repairs: Repairs) -> None:
             repairs.of_key("rt-converted", message, f"colunit-small_molecule_feature {name}", assumed=True)
 
 
-def _mend_ranks(repairs: Repairs) -> None:
+def _repair_ranks(repairs: Repairs) -> None:
     evidence = repairs.study.evidence
     low = (evidence["rank"] < 1).to_numpy(bool, na_value=False)
     if low.any():

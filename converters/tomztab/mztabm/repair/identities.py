@@ -8,13 +8,12 @@ import numpy as np
 
 from tomztab.chemistry.formulas import normalise_formula
 from tomztab.model import terms
-from tomztab.model.ambiguity import ambiguity_codes, compound_numbers
 from tomztab.model.columns import TEXT, TEXTS, factorized, flatten_lists, group_lists, list_lengths, missing
-from tomztab.model.locations import URI, repaired_uri
 from tomztab.model.metadata import Database, Metadata
-from tomztab.model.param import Param
-from tomztab.mztabm.repair.items import rewrite_items, set_items
-from tomztab.mztabm.repair.log import Repairs
+from tomztab.model.names import URI, repaired_uri
+from tomztab.model.study import ambiguity_codes, compound_numbers
+from tomztab.model.vocabulary import Param
+from tomztab.mztabm.repair.log import Repairs, rewrite_items, set_items
 from tomztab.mztabm.repair.metadata import is_absolute
 from tomztab.mztabm.rules.cells import wrong_ambiguity_codes
 from tomztab.mztabm.rules.forms import has_declared_prefix, items_of, measure_key
@@ -26,16 +25,16 @@ _UNKNOWN = "unknown"
 _NULL_IDENTIFIER = f"Where no identifier was given, {_UNKNOWN}:null stands for one."
 
 
-def mend_identities(repairs: Repairs) -> None:
-    _mend_null_identifiers(repairs)
-    _mend_bar_counts(repairs)
+def repair_identities(repairs: Repairs) -> None:
+    _repair_null_identifiers(repairs)
+    _repair_bar_counts(repairs)
     for section in (MOLECULES, EVIDENCE):
-        _mend_prefixes(repairs, section)
+        _repair_prefixes(repairs, section)
         rewrite_items(repairs, section, "uri", _uri, "bad-uri", "URIs were rewritten as valid, absolute ones.")
         rewrite_items(repairs, section, "chemical_formula", _formula, "bad-formula", "Formulas were put in Hill order.")
-    _mend_evidence_identifiers(repairs)
+    _repair_evidence_identifiers(repairs)
     _declare_measures(repairs)
-    _mend_ambiguity_codes(repairs)
+    _repair_ambiguity_codes(repairs)
 
 
 def _uri(text: str) -> str | None:
@@ -53,7 +52,7 @@ def _declared(metadata: Metadata, prefix: str) -> str:
     return prefix
 
 
-def _mend_null_identifiers(repairs: Repairs) -> None:
+def _repair_null_identifiers(repairs: Repairs) -> None:
     """jmzTab-m counts the identifier `null` as no item, and then rejects a name or formula beside it."""
     study, molecules = repairs.study, repairs.study.molecules
     counts = np.column_stack([list_lengths(molecules[name]) for name in PARALLEL])
@@ -73,7 +72,7 @@ def _mend_null_identifiers(repairs: Repairs) -> None:
         repairs.of_rows("null-identifier", _NULL_IDENTIFIER, MOLECULES, lacking)
 
 
-def _mend_evidence_identifiers(repairs: Repairs) -> None:
+def _repair_evidence_identifiers(repairs: Repairs) -> None:
     study = repairs.study
     nulls, databases = study.evidence[_IDENTIFIER].isna(), study.metadata.databases
     if nulls.any() and databases and not any(map(is_no_database, databases)):
@@ -81,7 +80,7 @@ def _mend_evidence_identifiers(repairs: Repairs) -> None:
         repairs.of_rows("null-identifier", _NULL_IDENTIFIER, EVIDENCE, nulls)
 
 
-def _mend_bar_counts(repairs: Repairs) -> None:
+def _repair_bar_counts(repairs: Repairs) -> None:
     molecules = repairs.study.molecules
     wanted = list_lengths(molecules[_IDENTIFIER])
     for name in PARALLEL:
@@ -102,7 +101,7 @@ def _mend_bar_counts(repairs: Repairs) -> None:
         repairs.of_rows("bar-count", message, MOLECULES, stated & ~one_name, "warning")
 
 
-def _mend_prefixes(repairs: Repairs, section: Section) -> None:
+def _repair_prefixes(repairs: Repairs, section: Section) -> None:
     table, metadata = repairs.document.table(section), repairs.study.metadata
     rows, identifiers = items_of(table[_IDENTIFIER])
     wrong = identifiers.notna().to_numpy() & ~has_declared_prefix(identifiers, metadata)
@@ -129,7 +128,7 @@ def _declare_measures(repairs: Repairs) -> None:
         repairs.of_key("undeclared-measure", f"The score '{measure.name}' was declared.", "")
 
 
-def _mend_ambiguity_codes(repairs: Repairs) -> None:
+def _repair_ambiguity_codes(repairs: Repairs) -> None:
     study, name = repairs.study, "SME_ID_REF_ambiguity_code"
     wrong = wrong_ambiguity_codes(repairs.document)
     if not wrong.any():

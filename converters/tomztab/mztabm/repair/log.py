@@ -1,8 +1,9 @@
-"""The account of a repair."""
+"""Making a repair to a column or a key, and recording it."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +11,13 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from tomztab.diagnostics import Level, Notice, Notices, Place
-from tomztab.model.columns import opt_name, text_column
-from tomztab.model.param import Param
+from tomztab.base.diagnostics import Level, Notice, Notices, Place
+from tomztab.model.columns import IDENTITY, TEXT, TEXTS, Integers, group_lists, opt_name, text_column
 from tomztab.model.study import Study
+from tomztab.model.vocabulary import Param
 from tomztab.mztabm.cells import NULL, format_column, unguarded
 from tomztab.mztabm.document import Document
+from tomztab.mztabm.rules.forms import items_of
 from tomztab.mztabm.schema import Section
 
 _PLACES = 10
@@ -70,3 +72,30 @@ class Repairs:
     def keep_value(self, label: str, value: object) -> None:
         """Hold on to a metadata value as a custom parameter."""
         self.study.metadata.custom.append(Param.user(re.sub(r"\[(\d+)\]", r" \1", label), value))
+
+
+def set_items(table: pd.DataFrame, name: str, rows: Integers, items: pd.Series[str]) -> None:
+    table[name] = group_lists(rows, items, len(table), TEXTS) if table[name].dtype == TEXTS else items
+
+
+def rewrite_items(
+    repairs: Repairs, section: Section, name: str, rewrite: Callable[[str], str | None], code: str, message: str
+) -> None:
+    """An item for which `rewrite` gives None becomes null, and its cell moves to an optional column."""
+    table = repairs.document.table(section)
+    rows, items = items_of(table[name])
+    codes, distinct = pd.factorize(items)
+    old = distinct.tolist()
+    new = [rewrite(text) for text in old]
+    # Only a list that runs parallel to the identifiers needs its nulls.
+    drops_nulls = table[name].dtype == TEXTS and name not in IDENTITY
+    if new == old and not (drops_nulls and items.hasnans):
+        return
+    rewritten = pd.Series(pd.array([*new, None], dtype=TEXT)[codes])
+    lost = (rewritten.isna() & items.notna()).to_numpy()
+    kept = repairs.keep_cells(section, name, rows[lost])
+    moved = f"Text that {section.prefix} {name} cannot hold was moved to {kept}."
+    repairs.of_rows(code, moved, section, rows[lost], "warning")
+    repairs.of_rows(code, message, section, rows[(rewritten.notna() & (rewritten != items)).to_numpy()])
+    staying = rewritten.notna().to_numpy() | (not drops_nulls)
+    set_items(table, name, rows[staying], rewritten[staying])

@@ -22,7 +22,7 @@ from tomztab.mztabm.repair.log import Repairs
 from tomztab.mztabm.schema import CITATIONS, EVIDENCE, FEATURES, MOLECULES, SECTIONS, Section
 
 
-def mend_ids(repairs: Repairs) -> None:
+def repair_ids(repairs: Repairs) -> None:
     document, links = repairs.document, repairs.study.links
     link_rows = document.rows_of_links()
     citing = {cited.prefix: (section, column) for section, column, cited in CITATIONS}

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from tomztab.mztabm.document import Document
-from tomztab.mztabm.rules.cells import check_cells
+from tomztab.mztabm.rules.cells import check_cells, check_references
 from tomztab.mztabm.rules.metadata import check_metadata
-from tomztab.mztabm.rules.references import check_references
 from tomztab.mztabm.rules.sense import check_sense
 from tomztab.mztabm.rules.vocabulary import check_terms
 

@@ -1,19 +1,47 @@
-"""Rules of single rows of the tables."""
+"""Rules of the tables: the value of each cell, and the references between rows and to runs."""
 
 from __future__ import annotations
 
 import re
 
 import numpy as np
+import pandas as pd
 
 from tomztab.chemistry.formulas import normalise_formula
 from tomztab.model import terms
-from tomztab.model.columns import NUMBER, Mask, is_not_calculable, list_lengths
-from tomztab.model.param import Param
+from tomztab.model.columns import (
+    NUMBER,
+    TEXT,
+    Mask,
+    flatten_lists,
+    is_not_calculable,
+    list_lengths,
+)
+from tomztab.model.vocabulary import Param
 from tomztab.mztabm.document import Document
-from tomztab.mztabm.rules import forms
+from tomztab.mztabm.rules.forms import (
+    ADDUCT,
+    each_distinct,
+    has_declared_prefix,
+    measure_key,
+    present_items,
+    reliability_levels,
+    uri_fault,
+)
 from tomztab.mztabm.rules.metadata import is_no_database
-from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, PARALLEL, SECTIONS, Section, short_version
+from tomztab.mztabm.schema import (
+    CITATIONS,
+    EVIDENCE,
+    FEATURES,
+    MOLECULES,
+    NATIVE_ID_PATTERNS,
+    OTHER_NATIVE_ID_PATTERNS,
+    PARALLEL,
+    SECTIONS,
+    SPECTRA_REF,
+    Section,
+    short_version,
+)
 
 _REFERENCE_LARGEST_ID = 2**31 - 1
 
@@ -59,8 +87,8 @@ def _check_nulls(document: Document, section: Section) -> None:
 
 def _check_adducts(document: Document, section: Section) -> None:
     name = "adduct_ions" if section is MOLECULES else "adduct_ion"
-    rows, adducts = forms.present_items(document.table(section)[name])
-    bad = ~adducts.str.fullmatch(forms.ADDUCT).to_numpy(bool)
+    rows, adducts = present_items(document.table(section)[name])
+    bad = ~adducts.str.fullmatch(ADDUCT).to_numpy(bool)
     document.flag_rows(
         "evidence-adduct" if section is EVIDENCE else "bad-adduct", section, name, rows[bad], adducts[bad]
     )
@@ -78,14 +106,14 @@ def _note_reference_limits(document: Document, section: Section) -> None:
 
 def _check_identities(document: Document, section: Section) -> None:
     table = document.table(section)
-    rows, identifiers = forms.present_items(table["database_identifier"])
-    bad = ~forms.has_declared_prefix(identifiers, document.study.metadata)
+    rows, identifiers = present_items(table["database_identifier"])
+    bad = ~has_declared_prefix(identifiers, document.study.metadata)
     document.flag_rows("undeclared-prefix", section, "database_identifier", rows[bad], identifiers[bad])
-    rows, formulas = forms.present_items(table["chemical_formula"])
-    bad = forms.each_distinct(formulas, lambda formula: normalise_formula(formula) != formula, False)
+    rows, formulas = present_items(table["chemical_formula"])
+    bad = each_distinct(formulas, lambda formula: normalise_formula(formula) != formula, False)
     document.flag_rows("bad-formula", section, "chemical_formula", rows[bad], formulas[bad])
-    rows, uris = forms.present_items(table["uri"])
-    faults = forms.each_distinct(uris, forms.uri_fault, "")
+    rows, uris = present_items(table["uri"])
+    faults = each_distinct(uris, uri_fault, "")
     for code in ("bad-uri", "loose-uri"):
         document.flag_rows(code, section, "uri", rows[faults == code], uris[faults == code])
 
@@ -99,12 +127,12 @@ def _check_molecules(document: Document) -> None:
     for name, count in zip(PARALLEL, counts.T, strict=True):
         document.flag_rows("bar-count", MOLECULES, name, (count > 0) & (count != agreed))
     document.flag_rows("reference-cell", MOLECULES, "database_identifier", (wanted == 0) & (agreed > 0))
-    if levels := forms.reliability_levels(metadata):
+    if levels := reliability_levels(metadata):
         stated = molecules["reliability"]
         document.flag_rows("reliability-scale", MOLECULES, "reliability", stated.notna() & ~stated.isin(levels))
-    declared = set(map(forms.measure_key, metadata.confidence_measures))
+    declared = set(map(measure_key, metadata.confidence_measures))
     name = "best_id_confidence_measure"
-    undeclared = forms.each_distinct(molecules[name], lambda each: forms.measure_key(each) not in declared, False)
+    undeclared = each_distinct(molecules[name], lambda each: measure_key(each) not in declared, False)
     document.flag_rows("undeclared-measure", MOLECULES, name, undeclared)
 
 
@@ -113,10 +141,54 @@ def _check_evidence(document: Document) -> None:
     document.flag_rows("rank-not-positive", EVIDENCE, "rank", (evidence["rank"] < 1).to_numpy(bool, na_value=False))
     if not any(map(is_no_database, databases)):
         document.flag_rows("null-identifier", EVIDENCE, "database_identifier", evidence["database_identifier"].isna())
-    levels = forms.each_distinct(evidence["ms_level"], _is_no_level, False)
+    levels = each_distinct(evidence["ms_level"], _is_no_level, False)
     document.flag_rows("ms-level", EVIDENCE, "ms_level", levels)
 
 
 def _is_no_level(param: Param) -> bool:
     """An empty value says that the level is not known."""
     return param.accession == terms.MS_LEVEL.accession and not re.fullmatch(r"(?:[1-9][0-9]*)?", param.value)
+
+
+def check_references(document: Document) -> None:
+    study = document.study
+    if not len(study.molecules) and (not document.profile or "S" in document.profile):
+        placed = document.tables.get(MOLECULES.prefix)
+        document.findings.add("no-molecules", line=placed.header if placed else 0)
+    if len(study.evidence) and not len(study.features):
+        document.findings.add("evidence-without-features")
+    if len(study.features):
+        alone = list_lengths(study.molecules["SMF_ID_REFS"]) == 0
+        document.flag_rows("molecule-without-features", MOLECULES, "SMF_ID_REFS", alone)
+    check_ids(document)
+    _check_links(document)
+
+
+def check_ids(document: Document) -> None:
+    for section in SECTIONS:
+        ids = document.table(section)[section.id_column]
+        document.flag_rows("duplicate-id", section, section.id_column, ids.duplicated() & ids.notna())
+    for section, column, cited in CITATIONS:
+        rows, items = flatten_lists(document.table(section)[column])
+        ids = document.table(cited)[cited.id_column]
+        dangling = ~items.isin(ids.dropna()).to_numpy()
+        code = "dangling-reference" if len(ids) else "reference-to-absent-table"
+        document.flag_rows(code, section, column, rows[dangling], items[dangling])
+        if len(document.table(section)):
+            document.flag_rows("uncited-row", cited, cited.id_column, ~ids.isin(items).to_numpy(bool))
+
+
+def _check_links(document: Document) -> None:
+    links, rows = document.study.links, document.rows_of_links()
+    of_evidence = links["SME_ID"].notna().to_numpy() & (rows >= 0)
+    links, rows = links[of_evidence], rows[of_evidence]
+    runs, spectra = links["run"].to_numpy(np.int64), links["spectrum"].astype(TEXT)
+    bare = spectra.isna().to_numpy()
+    document.flag_rows("reference-cell", EVIDENCE, SPECTRA_REF, rows[bare], ["a run alone"] * int(bare.sum()))
+    formats = pd.Series([run.id_format.accession if run.id_format else "" for run in document.study.metadata.runs])
+    misfit = np.zeros(len(links), dtype=bool)
+    for accession, pattern in (NATIVE_ID_PATTERNS | OTHER_NATIVE_ID_PATTERNS).items():
+        chosen = (formats == accession).to_numpy()[runs] & ~bare
+        if chosen.any():
+            misfit[chosen] = ~spectra[chosen].str.contains(pattern).to_numpy(bool)
+    document.flag_rows("id-format", EVIDENCE, SPECTRA_REF, rows[misfit], spectra[misfit])

@@ -11,9 +11,9 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from tomztab.model.columns import TEXTS, Integers, Mask, factorized, flatten_lists, text_column, to_arrow
-from tomztab.model.locations import URI
 from tomztab.model.metadata import Metadata
-from tomztab.model.param import Param
+from tomztab.model.names import URI
+from tomztab.model.vocabulary import Param
 
 ADDUCT = r"\[\d*M(?:[+-]\w+)*\]\d*[+-]"
 PUBLICATION = re.compile(r"(pubmed|doi|uri):\s*(\S.*)", re.IGNORECASE)

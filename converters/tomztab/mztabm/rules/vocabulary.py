@@ -10,7 +10,8 @@ import pandas as pd
 
 from tomztab.model import terms, vocabulary
 from tomztab.model.columns import PARAM, factorized
-from tomztab.model.param import Param
+from tomztab.model.names import name_key
+from tomztab.model.vocabulary import Param
 from tomztab.mztabm.document import Document
 from tomztab.mztabm.findings import quoted
 from tomztab.mztabm.metadata_lines import keyed_values, params_in
@@ -76,11 +77,6 @@ def check_terms(document: Document) -> None:
         document.findings.add("vocabulary-unchecked", ", ".join(sorted(judge.unchecked)))
 
 
-def comparable(name: str) -> str:
-    """A term's name without regard to case and punctuation, which a column's name cannot hold."""
-    return re.sub(r"[\W_]+", "", name).casefold()
-
-
 class _Judge:
     def __init__(self, declared: set[str]) -> None:
         self.unchecked: set[str] = set()
@@ -106,7 +102,7 @@ def _term_faults(param: Param, field: str) -> Iterator[tuple[str, str]]:
     if term is None:
         yield "unknown-term", ""
         return
-    if comparable(param.name) != comparable(term.name) and comparable(param.name) not in map(comparable, term.synonyms):
+    if name_key(param.name) != name_key(term.name) and name_key(param.name) not in map(name_key, term.synonyms):
         yield "term-name", f" ({term.accession} is {quoted(term.name)})"
     if term.obsolete:
         yield "obsolete-term", ""

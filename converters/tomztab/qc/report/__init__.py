@@ -1,1 +1,69 @@
-"""The one-page HTML report. Importing `page` loads the template engine and the plotting library."""
+"""The one-page HTML report. Importing it loads the template engine and the plotting library."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from importlib.resources import files
+
+import jinja2
+
+from tomztab._version import __version__
+from tomztab.qc.inputs import QcInput, feature_links, linked_features
+from tomztab.qc.report import annotation_panels, assay_panels, link_panels, text
+from tomztab.qc.report.molecules import list_molecules
+from tomztab.qc.report.text import printable
+from tomztab.qc.report.verdict import reach_verdict
+
+_PACKAGE = "tomztab.qc.report"
+_BUDGET = 4_200_000  # bytes for the plots and the molecules, which leaves room for the other tables within 5 MB
+
+
+def render_report(subject: QcInput) -> bytes:
+    study, abundances, assays = subject.study, subject.abundances, subject.injections
+    links, runs = feature_links(study, subject.linking), _runs_in_order(subject)
+    panels = [
+        annotation_panels.feature_map(study),
+        assay_panels.detected(abundances, assays),
+        assay_panels.total(abundances, assays),
+        assay_panels.missing_values(abundances, assays),
+        assay_panels.pooled_variation(abundances, assays),
+        assay_panels.principal_components(abundances, assays),
+        annotation_panels.mass_error(study),
+        link_panels.coverage(study, links, runs),
+        link_panels.precursor_error(study, links, runs),
+    ]
+    concerns = [panel.concern for panel in panels if panel.concern]
+    # The page's security policy lets no script run but this one.
+    script = (files(_PACKAGE) / "templates" / "search.js").read_text("utf-8")
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(_PACKAGE),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    page = environment.get_template("report.html").render(
+        title=study.metadata.title or subject.name,
+        verdict=reach_verdict(subject, concerns, linked_features(links)),
+        panels=panels,
+        molecules=list_molecules(study, max(_BUDGET - sum(len(panel.image) for panel in panels), _BUDGET // 4)),
+        variables=text.variable_table(study.metadata),
+        assays=text.assay_table(subject),
+        fates=text.fate_groups(subject.conversion.columns),
+        notices=text.notice_rows(subject.conversion.notices),
+        findings=text.notice_rows(subject.findings),
+        validated=bool(subject.results),
+        files=[file for file in subject.tables if file.sha256],
+        version=__version__,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    return printable(page).encode()
+
+
+def _runs_in_order(subject: QcInput) -> list[int]:
+    """As their assays were injected; then the runs of no assay, such as an MGF."""
+    metadata = subject.study.metadata
+    injected = (run for position in subject.injections.sequence for run in metadata.assays[position].runs)
+    return [run for run in dict.fromkeys([*injected, *range(len(metadata.runs))]) if 0 <= run < len(metadata.runs)]

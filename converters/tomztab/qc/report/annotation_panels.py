@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tomztab.diagnostics import counted
+from tomztab.base.diagnostics import counted
 from tomztab.model import terms
 from tomztab.model.columns import Mask
 from tomztab.model.study import Study
 from tomztab.qc.annotations import annotated_features, feature_levels, mass_errors
 from tomztab.qc.report import drawing
 from tomztab.qc.report.drawing import Mark, Panel, plot, points
-from tomztab.qc.report.wording import share, span
+from tomztab.qc.report.text import share, span
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

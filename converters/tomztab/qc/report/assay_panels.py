@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tomztab.diagnostics import counted, listed
+from tomztab.base.diagnostics import counted, listed
 from tomztab.model import terms
 from tomztab.model.columns import Integers
 from tomztab.qc.abundances import FEWEST_ASSAYS, Abundances
 from tomztab.qc.injections import NO_GROUP, Injections
 from tomztab.qc.report import drawing
 from tomztab.qc.report.drawing import Mark, Panel, plot, points
-from tomztab.qc.report.wording import compact, share, shortened, span
+from tomztab.qc.report.text import compact, share, shortened, span
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

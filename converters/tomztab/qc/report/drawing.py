@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tomztab.qc.report.wording import compact, shortened
+from tomztab.qc.report.text import compact, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

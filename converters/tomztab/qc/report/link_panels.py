@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from tomztab.diagnostics import counted
-from tomztab.model.links import BROKEN, CHECKED, UNCHECKED
-from tomztab.model.locations import file_name
-from tomztab.model.study import Study
-from tomztab.qc.links import linked_features
+from tomztab.base.diagnostics import counted
+from tomztab.model.names import file_name
+from tomztab.model.study import BROKEN, CHECKED, UNCHECKED, Study
+from tomztab.qc.inputs import linked_features
 from tomztab.qc.report import drawing
 from tomztab.qc.report.drawing import Mark, Panel, plot, points
-from tomztab.qc.report.wording import share, shortened
+from tomztab.qc.report.text import share, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

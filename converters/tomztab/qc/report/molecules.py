@@ -13,11 +13,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tomztab.diagnostics import counted
+from tomztab.base.diagnostics import counted
 from tomztab.model.columns import TEXT, TEXTS, Floats, flatten_lists, group_lists, text_column, to_arrow
 from tomztab.model.study import Study
 from tomztab.qc.annotations import mass_errors, named_molecules, says_something
-from tomztab.qc.report.tables import Table
+from tomztab.qc.report.text import TextTable
 
 _NUMERIC = ("SML_ID", "m/z", "RT (min)", "Error (ppm)", "Level", "Score")
 _FIRST_ROWS = 100  # written as HTML, for printing and for a browser without scripts
@@ -27,7 +27,7 @@ _GZIP = 31  # zlib's window bits for a gzip stream without a time
 
 @dataclass(frozen=True)
 class MoleculeList:
-    first: Table
+    first: TextTable
     packed: str  # all rows, column by column, as JSON in gzip in base64
     status: str
     remark: str
@@ -47,7 +47,7 @@ def list_molecules(study: Study, budget: int) -> MoleculeList | None:
     kept = len(named)
     while len(packed := _packed([cells[:kept] for cells in shown.values()])) > budget:
         kept = int(0.95 * kept * budget / len(packed))
-    first = Table(list(shown), list(zip(*(cells[:_FIRST_ROWS] for cells in shown.values()), strict=True)), _NUMERIC)
+    first = TextTable(list(shown), list(zip(*(cells[:_FIRST_ROWS] for cells in shown.values()), strict=True)), _NUMERIC)
     status = f"{counted(len(named), 'molecule')}, by level and then abundance"
     status += f"; the first {_FIRST_ROWS} are shown." if len(named) > _FIRST_ROWS else "."
     remark = f"To keep this page small, the search covers the first {kept:,}. The mzTab-M file holds all."

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from tomztab.diagnostics import Level, Notice, counted
+from tomztab.base.diagnostics import Level, Notice, counted
 from tomztab.model import terms
 from tomztab.model.metadata import Metadata
 from tomztab.model.polarity import NAMES, run_signs
 from tomztab.qc.annotations import annotated_features
 from tomztab.qc.injections import NO_GROUP
-from tomztab.qc.subject import Subject
+from tomztab.qc.inputs import QcInput
 
 _MOST_LINES = 6
 
@@ -25,7 +25,7 @@ class Verdict:
     answers: dict[str, list[str]]
 
 
-def reach_verdict(subject: Subject, concerns: Sequence[str], linked_features: int) -> Verdict:
+def reach_verdict(subject: QcInput, concerns: Sequence[str], linked_features: int) -> Verdict:
     """`concerns` are what the plots show to be amiss."""
     noticed = {notice.code for notice in subject.conversion.notices}
     said = [
@@ -48,7 +48,7 @@ def reach_verdict(subject: Subject, concerns: Sequence[str], linked_features: in
     )
 
 
-def _state(subject: Subject, failed: bool) -> str:
+def _state(subject: QcInput, failed: bool) -> str:
     if any(finding.level == "error" for finding in subject.findings):
         return "This is not valid mzTab-M."
     if failed:
@@ -58,7 +58,7 @@ def _state(subject: Subject, failed: bool) -> str:
     return "Converted to valid mzTab-M." if subject.results else "Converted; no mzTab-M file was written."
 
 
-def _figures(subject: Subject, linked_features: int) -> dict[str, str]:
+def _figures(subject: QcInput, linked_features: int) -> dict[str, str]:
     study = subject.study
     groups = len(set(subject.injections.groups) - {NO_GROUP})
     figures = {
@@ -72,7 +72,7 @@ def _figures(subject: Subject, linked_features: int) -> dict[str, str]:
     return {label: f"{number:,}" for label, number in figures.items() if number or label in ("Features", "Annotated")}
 
 
-def _what_went_in(subject: Subject) -> Iterator[str]:
+def _what_went_in(subject: QcInput) -> Iterator[str]:
     metadata = subject.study.metadata
     tools = ", ".join(_tools(metadata))
     modes = " and ".join(NAMES[sign] for sign in NAMES if any(sign in run_signs(run) for run in metadata.runs))
@@ -85,7 +85,7 @@ def _what_went_in(subject: Subject) -> Iterator[str]:
         yield "No spectra were read."
 
 
-def _what_came_out(subject: Subject) -> Iterator[str]:
+def _what_came_out(subject: QcInput) -> Iterator[str]:
     conversion, links = subject.conversion, subject.conversion.links
     if subject.results:
         names = f"{' and '.join(file.name for file in subject.results)}, in " if subject.source else ""

@@ -1,0 +1,1 @@
+"""Candidate annotations as ranked evidence and named molecules."""

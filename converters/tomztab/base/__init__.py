@@ -1,0 +1,1 @@
+"""Messages, options, files and processes: what every other package builds on."""

@@ -1,1 +1,0 @@
-"""From a source's features, abundances and annotations to a whole study."""

@@ -1,0 +1,33 @@
+"""`tomztab index`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tomztab.base.outputs import STANDARD_OUTPUT, Outputs, check_destinations
+from tomztab.cli import flags
+from tomztab.cli.terminal import progress_bars, say
+
+
+def index(
+    run: Annotated[Path, Argument(metavar="RUN", help="An mzML, mzXML or MGF file, gzipped or not.")],
+    output: Annotated[Path, Option("-o", "--output", metavar="FILE", help="The index, a Parquet file.")],
+    quiet: flags.Quiet = False,
+) -> None:
+    """Scan one spectra file into a small index, which --spectra takes in its place.
+
+    Example: tomztab index qc_1.mzML -o qc_1.parquet
+    """
+    check_destinations([output], [run])
+    flags.refuse_swapped(output, "tomztab index qc_1.mzML -o qc_1.parquet")
+    from tomztab.spectra.scanning import index_in_memory, scan
+
+    with progress_bars(quiet) as progress:
+        content = scan(run, progress)
+    with Outputs() as outputs:
+        outputs.write(output, content)
+    if not quiet:
+        facts = index_in_memory(content, run).facts
+        written = "to standard output" if output == STANDARD_OUTPUT else output
+        say(f"Read {run.name} ({facts.format}): spectra: {facts.spectra:,}, MS2: {facts.ms2:,}. Wrote {written}.")

@@ -1,0 +1,73 @@
+"""What is known of each assay, such as its sample type, batch and injection order.
+
+`assay[n]-custom` would be the natural place, but it crashes jmzTab-m and MetaboLights. So where the assays of one
+sample differ, as in their injection order, the sample's value lists theirs in the order of the assays.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from tomztab.model.metadata import Metadata
+from tomztab.model.vocabulary import Param
+
+NOT_AVAILABLE = "not available"  # readers need a value on every sample
+_SEPARATOR = "; "
+_SAMPLE_TYPES = {
+    "blank": re.compile(r"blank|^(?:blk|bk)\d*$"),
+    "qc": re.compile(r"(?<![a-z])[a-z]?qcs?(?![a-z])|quality.?control|^pool(?:ed)?(?:.?(?:qc|samples?))?$"),
+    "sample": re.compile(r"^samples?$"),
+}
+CONTROL_TYPES = ("blank", "qc")
+# Whole words, which may also be joined as in `PooledQC3`.
+_WORDS = re.compile(r"[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+")
+_POOLED = {"qc", "qcs", "pool", "pooled", "qcpool", "poolqc", "pooledqc", "pqc", "quality"}
+_BLANK = {"blank", "blanks", "blk"}
+# Quality controls that are no pool of the samples.
+_OTHER_CONTROLS = {"standard", "std", "mix", "reference", "dilution", "diluted"}
+
+
+def sample_value(of_assays: Sequence[str]) -> str:
+    """The one value that stands for those of a sample's assays, in which "" is unknown."""
+    values = [value or NOT_AVAILABLE for value in of_assays] or [NOT_AVAILABLE]
+    return values[0] if len(set(values)) == 1 else _SEPARATOR.join(value.replace(";", ",") for value in values)
+
+
+def assay_values(metadata: Metadata, key: Param) -> list[str]:
+    """Each assay's value of a custom parameter of the samples; "" where it has none."""
+    values = [""] * len(metadata.assays)
+    for sample, assays in assays_of_samples(metadata).items():
+        stated = next((each.value for each in metadata.samples[sample].custom if _is(each, key)), "")
+        parts = stated.split(_SEPARATOR)
+        for assay, value in zip(assays, parts if len(parts) == len(assays) else [stated] * len(assays), strict=True):
+            values[assay] = "" if value == NOT_AVAILABLE else value
+    return values
+
+
+def assays_of_samples(metadata: Metadata) -> dict[int, list[int]]:
+    found: dict[int, list[int]] = {}
+    for position, assay in enumerate(metadata.assays):
+        if assay.sample is not None and assay.sample < len(metadata.samples):
+            found.setdefault(assay.sample, []).append(position)
+    return found
+
+
+def _is(param: Param, key: Param) -> bool:
+    return param.accession == key.accession if key.accession else param.name == key.name
+
+
+def sample_type(text: str) -> str:
+    """`blank`, `qc` or `sample` for their spellings; any other type as it is."""
+    return next((name for name, spelling in _SAMPLE_TYPES.items() if spelling.search(text.casefold())), text)
+
+
+def control_role(text: str) -> str:
+    """`blank` or `pooled` if a sample type or a name says so, else "".
+
+    `pooled` is narrower than the type `qc`: a `QC dilution` or a standard mix must not enter the pool's statistics.
+    """
+    words = {word.lower() for word in _WORDS.findall(text)}
+    if words & _BLANK:
+        return "blank"
+    return "pooled" if words & _POOLED and not words & _OTHER_CONTROLS else ""

@@ -1,0 +1,82 @@
+"""One conversion, step by step: detect, read, add the design, link spectra, check, write."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from tomztab.base.diagnostics import Notices, TomztabError
+from tomztab.base.options import Options, input_paths, link_settings, table_settings
+from tomztab.base.outputs import check_destinations
+from tomztab.design.plan import DesignSettings, read_design
+from tomztab.model.conversion import Conversion
+from tomztab.model.selection import with_evidence_only
+from tomztab.mztabm.prepare import prepare
+from tomztab.pipeline.delivery import deliver, destinations
+from tomztab.pipeline.polarities import require_polarity, set_stated_polarities, split_by_polarity
+from tomztab.pipeline.provenance import apply_base_uri, record_provenance
+from tomztab.sources import read_input
+from tomztab.spectra.linking import link_spectra
+
+
+def convert(input: object, output: str | os.PathLike[str] | None = None, **options: Any) -> Conversion:
+    """Convert a file, or a live object such as a pyOpenMS map, and write it to `output` if one is named.
+
+    The options are those of the command, as the fields of `Options`. Raises `TomztabError` if the data cannot be
+    converted; nothing is written then.
+    """
+    given = Path(input) if isinstance(input, str | os.PathLike) else input
+    return run_conversion(given, None if output is None else Path(output), Options(**options))
+
+
+def run_conversion(input: object, output: Path | None, options: Options) -> Conversion:
+    notices = Notices()
+    try:
+        return _steps(input, output, options, notices)
+    except TomztabError as error:
+        error.notices = list(notices)
+        raise
+
+
+def _steps(input: object, output: Path | None, options: Options, notices: Notices) -> Conversion:
+    check_destinations(destinations(output, options), input_paths(input, options))
+    conversion = read_input(input, options, notices)
+    study = conversion.study
+    # The design is read before the spectra, because a sheet can pair runs with files. It is applied after them,
+    # because its values override theirs.
+    design = read_design(study, _design_settings(options), notices)
+    set_stated_polarities(study, design, options, notices)
+    linking = link_spectra(study, link_settings(options), notices, design.run_files)
+    require_polarity(study, options, notices, conversion.input_name)
+    design.apply(study, notices)
+    if options.only_with_evidence:
+        study = conversion.study = with_evidence_only(study, notices)
+    record_provenance(conversion, options)
+    apply_base_uri(study.metadata, options.base_uri)
+    prepare(study, options.mztab_version, notices)
+    parts = split_by_polarity(study, conversion.input_name) if options.split_polarity else {"": study}
+    conversion.notices, conversion.links = list(notices), dict(linking.counts(study))
+    if options.strict:
+        _refuse_warnings(notices)
+    deliver(conversion, parts, linking, output, options)
+    return conversion
+
+
+def _design_settings(options: Options) -> DesignSettings:
+    return DesignSettings(
+        sheets=options.samples,
+        metadata_file=options.metadata,
+        tables=table_settings(options),
+        group=options.group,
+        average=options.average,
+        mztab_version=options.mztab_version,
+        keep_unit=options.quantity is not None,
+        keep_polarity=options.polarity is not None,
+    )
+
+
+def _refuse_warnings(notices: Notices) -> None:
+    if warnings := [notice.code for notice in notices if notice.level == "warning"]:
+        message = f"--strict was given, and there are warnings: {', '.join(dict.fromkeys(warnings))}."
+        raise TomztabError("strict", message, "Fix the warnings, or run without --strict.")

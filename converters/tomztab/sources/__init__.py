@@ -1,0 +1,136 @@
+"""Finding the installed sources, choosing the one for an input, and having it read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+
+from tomztab.base.diagnostics import Notices, Place, TomztabError, UsageError, did_you_mean, listed
+from tomztab.base.inputs import sha256
+from tomztab.base.options import Options
+from tomztab.model.conversion import Conversion
+from tomztab.model.study import Study
+from tomztab.sources.contract import Request, Source, SourceOption, settings_for
+from tomztab.sources.unrecognised import unrecognised
+from tomztab.tabular.peek import Peek
+
+ENTRY_POINT_GROUP = "tomztab.sources.v1"
+
+
+@dataclass
+class Registry:
+    sources: dict[str, Source] = field(default_factory=dict)
+    broken: dict[str, str] = field(default_factory=dict)  # why each failed to load
+
+    def named(self, name: str) -> Source:
+        if name in self.sources:
+            return self.sources[name]
+        if name in self.broken:
+            message = f"The source '{name}' failed to load: {self.broken[name]}"
+            raise TomztabError("broken-plugin", message, "Reinstall or mend its package.")
+        remedy = did_you_mean(name, self.sources) + f"Installed: {listed(self.sources, 50)}."
+        raise UsageError("unknown-source", f"There is no source '{name}'.", remedy)
+
+    def detect(self, peek: Peek, notices: Notices) -> Source:
+        """The source that is surest of the file. A tie is an error, as is no claim at all."""
+        for name, cause in self.broken.items():
+            _warn_of_broken(notices, name, f"failed to load: {cause}")
+        claims: dict[str, float] = {}
+        unreadable: TomztabError | None = None  # as one source looked at it; another may still know the file
+        for name, source in self.sources.items():
+            try:
+                claims[name] = _confidence(source, peek, notices)
+            except TomztabError as error:
+                unreadable = unreadable or error
+        best = max(claims.values(), default=0.0)
+        if best <= 0:
+            raise unreadable or unrecognised(peek, list(self.sources.values()))
+        first, *rivals = (name for name, confidence in claims.items() if confidence == best)
+        if rivals:
+            message = f"The sources {listed([first, *rivals])} are equally sure of this file."
+            raise TomztabError("ambiguous-source", message, "Choose one with --from.", Place(peek.name))
+        return self.sources[first]
+
+    def accepting(self, live: object) -> Source:
+        for source in self.sources.values():
+            if source.accepts(live):
+                return source
+        raise UsageError("unrecognised", f"No source reads a {type(live).__name__}.", "Give the path of a file.")
+
+
+@cache
+def installed() -> Registry:
+    registry = Registry()
+    for point in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda point: (point.name, point.value)):
+        try:
+            if point.name in registry.sources:
+                raise TypeError("another package has a source of this name")
+            registry.sources[point.name] = _load(point)
+        except (Exception, SystemExit) as error:  # whatever one plugin does, the others must work
+            registry.broken[point.name] = f"{point.value}: {type(error).__name__}: {error}"
+    return registry
+
+
+def _load(point: EntryPoint) -> Source:
+    loaded = point.load()
+    if not (isinstance(loaded, type) and issubclass(loaded, Source)):
+        raise TypeError("it is not a subclass of tomztab.plugin.Source")
+    source = loaded()
+    if getattr(source, "name", None) != point.name or not getattr(source, "title", None):
+        raise TypeError(f"it needs a title, and the name '{point.name}' of its entry point")
+    if not all(isinstance(option, SourceOption) for option in source.options):
+        raise TypeError("its options must be SourceOption objects")
+    return source
+
+
+def _confidence(source: Source, peek: Peek, notices: Notices) -> float:
+    try:
+        return float(source.detect(peek))
+    except TomztabError:
+        raise
+    except Exception as error:
+        _warn_of_broken(notices, source.name, f"failed on looking at the file: {type(error).__name__}: {error}")
+        return 0.0
+
+
+def _warn_of_broken(notices: Notices, name: str, what: str) -> None:
+    notices.warn("broken-plugin", f"The source '{name}' {what}", remedy="Mend or uninstall its package.")
+
+
+def choose_source(input: object, options: Options, notices: Notices) -> Source:
+    if options.source is not None:
+        return installed().named(options.source)
+    if not isinstance(input, Path):
+        return installed().accepting(input)
+    return installed().detect(Peek(input, encoding=options.encoding, worksheet=options.worksheet), notices)
+
+
+def read_input(input: object, options: Options, notices: Notices) -> Conversion:
+    """The input as its source reads it, before design, spectra and defaults are added."""
+    source = choose_source(input, options, notices)
+    path, live = (input, None) if isinstance(input, Path) else (Path(type(input).__name__), input)
+    settings = settings_for(source, options.source_options)
+    request = Request(path=path, live=live, options=options, settings=settings, notices=notices)
+    options.progress("Reading", 0, 1)
+    digest = sha256(path) if live is None else None
+    study = _read(source, request)
+    options.progress("Reading", 1, 1)
+    return Conversion(
+        study=study, source=source.name, input_name=path.name, input_sha256=digest, columns=list(request.columns)
+    )
+
+
+def _read(source: Source, request: Request) -> Study:
+    try:
+        study = source.read(request)
+        if not isinstance(study, Study):
+            raise TypeError(f"read() returned {type(study).__name__}, not a Study")
+    except (TomztabError, MemoryError):
+        raise
+    except Exception as error:  # a plugin's fault must still read as one clear message
+        message = f"The source '{source.name}' failed: {type(error).__name__}: {error}"
+        remedy = "If the file is sound, report this to the source's author; --debug shows the traceback."
+        raise TomztabError("source-failed", message, remedy, Place(request.path.name)) from error
+    return study

@@ -1,0 +1,128 @@
+"""The feature and molecule tables of a new study, and the polarity that the source's own data shows."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from tomztab.annotations.given import check_names, flags, floats, for_each_value, normalised, optional_columns, texts
+from tomztab.annotations.molecules import adduct_lists
+from tomztab.annotations.reliability import LEAST_RELIABLE
+from tomztab.base.diagnostics import Place, TomztabError, listed
+from tomztab.chemistry.adducts import adduct_charges, parse_adduct
+from tomztab.model import polarity, terms
+from tomztab.model.columns import (
+    FEATURE_COLUMNS,
+    INTEGER,
+    INTEGERS,
+    LARGEST_ID,
+    TEXT,
+    Integers,
+    Mask,
+    conform,
+    group_lists,
+)
+from tomztab.model.metadata import Metadata
+from tomztab.model.study import Peaks, Study
+from tomztab.sources.contract import Request
+from tomztab.tabular.numbers import without_zero_decimals
+
+_OPTIONAL = ("id", "rt", "rt_start", "rt_end", "charge", "adduct", "polarity", "group", "molecule_only", "reliability")
+_TIME_COLUMN = re.compile(r"(?i)opt_global_(?:row_|average_)?(?:rt|ret(?:ention)?_?time)(?:_(?:s|sec|min)\w*)?")
+
+
+def build_features(given: pd.DataFrame, request: Request) -> pd.DataFrame:
+    check_names(given, "features", "mz", _OPTIONAL)
+    row_numbers = pd.Series(np.arange(1, len(given) + 1))
+    source_ids = without_zero_decimals(texts(given, "id")).fillna(row_numbers.astype(TEXT))
+    mz, charges = floats(given, "mz"), np.abs(floats(given, "charge"))
+    _refuse(request, source_ids, ~np.isfinite(mz) & ~flags(given, "molecule_only"), "has no m/z")
+    _refuse(request, source_ids, (np.nan_to_num(charges) % 1 != 0) | (charges > LARGEST_ID), "has no whole charge")
+    adducts, odd_adducts = normalised(
+        texts(given, "adduct"), parse_adduct, "adduct", terms.SOURCE_ADDUCT, request.notices
+    )
+    _warn_of_unread_times(given, request)
+    usable_as_ids = source_ids.str.fullmatch(r"[1-9][0-9]{0,8}").all() and source_ids.is_unique
+    columns = {
+        "SMF_ID": source_ids.astype("int64[pyarrow]").astype(INTEGER) if usable_as_ids else row_numbers,
+        "adduct_ion": adducts,
+        "exp_mass_to_charge": mz,
+        "charge": np.where(charges > 0, charges, np.abs(adduct_charges(adducts))),
+        "retention_time_in_seconds": floats(given, "rt"),
+        "retention_time_in_seconds_start": floats(given, "rt_start"),
+        "retention_time_in_seconds_end": floats(given, "rt_end"),
+        terms.SOURCE_ID: source_ids,
+    }
+    return conform(pd.DataFrame(columns | odd_adducts | optional_columns(given)), FEATURE_COLUMNS)
+
+
+def _warn_of_unread_times(given: pd.DataFrame, request: Request) -> None:
+    if np.isnan(floats(given, "rt")).all():
+        suspects = list(filter(_TIME_COLUMN.fullmatch, map(str, given)))
+        message = f"No retention times were read, although the carried {listed(suspects)} may hold them."
+        remedy = "Restore the column's own name, or name it with --from table -O rt=COLUMN."
+        request.notices.warn("rt-not-read", message, remedy=remedy, count=len(suspects))
+
+
+def _refuse(request: Request, ids: pd.Series[str], faulty: np.ndarray, fault: str) -> None:
+    if faulty.any():
+        message = f"Feature '{ids.iloc[int(faulty.argmax())]}' {fault}."
+        raise TomztabError("bad-feature", message, "Correct or remove it.", Place(request.path.name))
+
+
+def set_table_polarity(
+    given: pd.DataFrame, ions: pd.DataFrame, evidence: pd.DataFrame, annotated: Integers, metadata: Metadata
+) -> None:
+    """Give the runs the polarities that the table shows. A positive charge shows nothing: many tools drop the sign."""
+    signs = for_each_value(texts(given, "polarity"), polarity.SIGNS.get, np.float64).fillna(0).to_numpy(np.int64)
+    signs = np.where(signs != 0, signs, polarity.adduct_signs(ions["adduct_ion"]))
+    signs = np.where((signs == 0) & (floats(given, "charge") < 0), -1, signs)
+    if not signs.any():
+        votes = np.bincount(annotated, polarity.adduct_signs(evidence["adduct_ion"]), len(ions))
+        signs = np.sign(votes).astype(np.int64)
+    present = set(np.unique(signs[signs != 0]).tolist())
+    for run in metadata.runs:
+        run.scan_polarities = polarity.polarity_terms(present)
+    if len(present) > 1:
+        ions[terms.FEATURE_POLARITY] = pd.Series(signs).map(polarity.NAMES).astype(TEXT)
+
+
+def molecule_of_each_feature(given: pd.DataFrame) -> Integers:
+    """Molecules are numbered from 0 in the order of their first ions."""
+    codes = pd.factorize(texts(given, "group"))[0]
+    alone = -1 - np.arange(len(given))
+    return np.asarray(pd.factorize(np.where(codes >= 0, codes, alone))[0], dtype=np.int64)
+
+
+def build_molecules(given: pd.DataFrame, ions: pd.DataFrame, owners: Integers) -> pd.DataFrame:
+    """One molecule for each feature or group of ions, without a name yet."""
+    count = int(owners.max()) + 1
+    levels = np.full(count, float(LEAST_RELIABLE))
+    np.fmin.at(levels, owners, floats(given, "reliability"))
+    return pd.DataFrame(
+        {
+            "SML_ID": ions["SMF_ID"] if count == len(ions) else np.arange(1, count + 1),
+            "SMF_ID_REFS": group_lists(owners, ions["SMF_ID"], count, INTEGERS),
+            "adduct_ions": adduct_lists(owners, ions["adduct_ion"], count),
+            "reliability": pd.Series(levels.astype(np.int64)).astype(TEXT),
+        }
+    )
+
+
+def drop_features(study: Study, dropped: Mask) -> None:
+    """Remove these features with their evidence and links. Their molecules stay."""
+    molecules, members = study.molecule_features()
+    owners, cited = study.feature_evidence()
+    kept, evidence_rows = ~dropped[members], cited[~dropped[owners]]
+    ids = study.features["SMF_ID"].take(members[kept])
+    study.molecules["SMF_ID_REFS"] = group_lists(molecules[kept], ids, len(study.molecules), INTEGERS)
+    study.features = study.features[~dropped].reset_index(drop=True)
+    study.feature_abundances = study.feature_abundances[~dropped]
+    study.peaks = Peaks(**{name: each[~dropped] for name, each in vars(study.peaks).items() if each is not None})
+    study.evidence = study.evidence.iloc[evidence_rows].reset_index(drop=True)
+    study.evidence_scores = study.evidence_scores[evidence_rows]
+    links = study.links
+    staying = links["SMF_ID"].isin(study.features["SMF_ID"]) | links["SME_ID"].isin(study.evidence["SME_ID"])
+    study.links = links[staying].reset_index(drop=True)

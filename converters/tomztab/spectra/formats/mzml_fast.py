@@ -1,0 +1,161 @@
+"""The fast pass over an mzML file.
+
+A file's spectra come in a few shapes: the same markup, byte for byte, around other values. pyteomics reads each shape
+once, with a marker in place of every value, which shows where each field of the header stands. Every spectrum of that
+shape is then one match of a regular expression. pyteomics also reads all that stands before and after the spectra.
+"""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from operator import itemgetter
+from typing import Any, BinaryIO
+
+from tomztab.base import limits
+from tomztab.spectra.formats import mzml
+from tomztab.spectra.formats.xml_files import PARSE_ERRORS
+from tomztab.spectra.index import Header, as_number
+
+_BLOCK_BYTES = limits.MIB
+_LONGEST_PART = 64 * limits.MIB  # of one spectrum, and of what stands before or after the spectra
+_LONGEST_MARKUP = 100_000  # bytes in one spectrum
+_MOST_SHAPES = 200
+_FIRST_MARKER = 7_310_000_000
+
+_PREFIX = rb"(?:[\w.-]+:)?"
+_LIST_START = re.compile(rb"<%sspectrumList(?:\s[^<>]*)?(?<!/)>" % _PREFIX)
+_ENCLOSING = re.compile(rb"<(%s(?:indexedmzML|mzML|run|spectrumList))[\s>]" % _PREFIX)
+_NEXT_TAG = re.compile(rb"\s*+<(/?[^\s<>]++)[\s>]")
+_VALUES = re.compile(
+    rb"""\s(?P<name>[\w:.-]+)\s*=\s*(?P<quote>["'])(?P<value>[^<]*?)(?P=quote)|<%sbinary>(?P<data>[^<]*)""" % _PREFIX
+)
+_VARYING = {
+    *(b"value", b"id", b"index", b"defaultArrayLength", b"encodedLength", b"arrayLength", b"spectrumRef"),
+    *(b"externalSpectrumID", b"spotID"),
+}
+# A value that is used must read the same without an XML parser: ASCII, with no reference and no line break.
+_USED_VALUE = rb"([^\x00-\x1f\x7f-\xff<&%s]*+)"
+_OTHER_VALUE = rb"[^<&%s]*+(?:&(?:quot|amp|lt|gt|apos|#[0-9]+|#x[0-9a-fA-F]+);[^<&%s]*+)*"
+
+
+class CannotVouch(Exception):
+    """The file is unusual or damaged, and pyteomics must read all of it."""
+
+
+def read_headers(stream: BinaryIO, see: Callable[[bytes], object]) -> Iterator[Sequence[Any]]:
+    """The same as `mzml.read_headers`, or `CannotVouch`. `see` is given all of the content, block by block."""
+    text = _Text(stream, see)
+    try:
+        front = text.take_through(_LIST_START)
+        yield from _spectra(text, front)
+        for header in mzml.read_headers(io.BytesIO(front + text.take_rest())):
+            if not header.is_chromatogram:
+                raise CannotVouch("a spectrum outside the list")
+            yield header
+    except (*PARSE_ERRORS, RecursionError) as error:
+        raise CannotVouch(str(error)) from error
+
+
+def _spectra(text: _Text, front: bytes) -> Iterator[Sequence[Any]]:
+    shapes: list[_Shape] = []
+    while True:
+        for rank, shape in enumerate(shapes):
+            if found := shape.match(text.data, text.position):
+                if rank:  # the common shapes drift to the front
+                    shapes[rank - 1 : rank + 1] = shape, shapes[rank - 1]
+                text.position = found.end()
+                yield shape.pick(found.groups() + shape.constants)
+                break
+        else:
+            tag = text.find(_NEXT_TAG.match)[1]
+            if tag.startswith(b"/"):
+                return
+            if tag.rpartition(b":")[2] != b"spectrum":
+                raise CannotVouch("something else between the spectra")
+            end = text.find(re.compile(rb"</%s\s*>" % re.escape(tag)).search).end()
+            if not any(shape.match(text.data, text.position) for shape in shapes):  # it may only have been cut short
+                if len(shapes) == _MOST_SHAPES:
+                    raise CannotVouch("too many shapes")
+                shapes.append(_Shape(front, text.data[text.position : end]))
+
+
+class _Shape:
+    """`match` fits every spectrum of the sample's shape; `pick` makes its header from the groups and `constants`."""
+
+    def __init__(self, front: bytes, sample: bytes) -> None:
+        if b"<!" in sample or b"<?" in sample:
+            raise CannotVouch("a comment, CDATA or processing instruction")
+        markup, quotes = _split_at_values(sample.lstrip())
+        if sum(map(len, markup)) > _LONGEST_MARKUP:
+            raise CannotVouch("too much markup for a regular expression")
+        header = _read_with_markers(front, markup, quotes)
+        holes = [_hole_of(value, len(quotes)) for value in header]
+        used = sorted({hole for hole in holes if hole is not None})
+        pattern = [rb"[ \t\r\n]*+", re.escape(markup[0])]
+        for hole, quote in enumerate(quotes):
+            value = _USED_VALUE % quote if hole in used else _OTHER_VALUE % (quote, quote) if quote else rb"[^<]*+"
+            pattern += [value, re.escape(markup[hole + 1])]
+        self.match = re.compile(b"".join(pattern)).match
+        self.constants = tuple(header)
+        self.pick = itemgetter(*(len(used) + n if hole is None else used.index(hole) for n, hole in enumerate(holes)))
+        if not self.match(sample):
+            raise CannotVouch("a value that needs an XML parser")
+
+
+def _split_at_values(sample: bytes) -> tuple[list[bytes], list[bytes]]:
+    """The markup around the values that differ between spectra, and the quote of each (none for binary data)."""
+    markup, quotes, position = [], [], 0
+    for found in _VALUES.finditer(sample):
+        if found["name"] is None or (found["name"] in _VARYING and found["value"]):
+            start, end = found.span("value" if found["name"] else "data")
+            markup.append(sample[position:start])
+            quotes.append(found["quote"] or b"")
+            position = end
+    return [*markup, sample[position:]], quotes
+
+
+def _read_with_markers(front: bytes, markup: list[bytes], quotes: list[bytes]) -> Header:
+    marked = b"".join(piece + b"%d" % (_FIRST_MARKER + hole) for hole, piece in enumerate(markup[: len(quotes)]))
+    closing = b"".join(b"</%s>" % name for name in reversed(_ENCLOSING.findall(front)))
+    (header,) = mzml.read_spectra(io.BytesIO(front + marked + markup[-1] + closing))
+    return header
+
+
+def _hole_of(value: Any, holes: int) -> int | None:
+    hole = -1 if value is None else as_number(value) - _FIRST_MARKER
+    return int(hole) if 0 <= hole < holes else None
+
+
+class _Text:
+    """A window that moves over the file: `data`, of which all before `position` is done with."""
+
+    def __init__(self, stream: BinaryIO, see: Callable[[bytes], object]) -> None:
+        self._stream, self._see = stream, see
+        self.data, self.position = b"", 0
+
+    def find(self, look: Callable[[bytes, int], re.Match[bytes] | None]) -> re.Match[bytes]:
+        while not (found := look(self.data, self.position)):
+            if not self._read_more():
+                raise CannotVouch("the file ends early")
+        return found
+
+    def take_through(self, pattern: re.Pattern[bytes]) -> bytes:
+        end = self.find(pattern.search).end()
+        taken, self.position = self.data[self.position : end], end
+        return taken
+
+    def take_rest(self) -> bytes:
+        while self._read_more():
+            pass
+        return self.data[self.position :]
+
+    def _read_more(self) -> bool:
+        waiting = len(self.data) - self.position
+        block = self._stream.read(max(_BLOCK_BYTES, waiting))
+        if waiting > _LONGEST_PART or b"\0" in block:
+            raise CannotVouch("a very long part, UTF-16, or a hole in the file")
+        self._see(block)
+        self.data, self.position = self.data[self.position :] + block, 0
+        return bool(block)
