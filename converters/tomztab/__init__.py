@@ -4,7 +4,7 @@ The names in `__all__` here, in `tomztab.plugin` and in `tomztab.testing` are pu
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tomztab._version import __version__
 
@@ -34,7 +34,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `tomztab --version` need not import pandas.
-_HOMES = {
+_MODULES = {
     "Conversion": "model.conversion",
     "Finding": "mztabm.findings",
     "Notice": "base.diagnostics",
@@ -50,10 +50,10 @@ _HOMES = {
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
-        if name not in _HOMES:
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
             raise AttributeError(f"module 'tomztab' has no attribute '{name}'")
-        return getattr(import_module(f"tomztab.{_HOMES[name]}"), name)
+        return getattr(import_module(f"tomztab.{_MODULES[name]}"), name)
 
     def __dir__() -> list[str]:
         return __all__

@@ -17,7 +17,7 @@ Quantity = Literal["area", "height"]
 TimeUnit = Literal["seconds", "minutes"]
 StrPath = str | os.PathLike[str]
 Progress = Callable[[str, int, int], None]
-"""Called with a task's name, the work done and the work in all."""
+"""Called with a task's name, the work done so far and the total."""
 
 _CHOICES = {
     "polarity": (None, "positive", "negative"),
@@ -113,6 +113,7 @@ class Options:
 
 
 def _as_list(value: Any) -> list[Any]:
+    """A caller may give one item in place of a list."""
     return [value] if isinstance(value, str | os.PathLike) else list(value or ())
 
 

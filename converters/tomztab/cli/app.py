@@ -1,4 +1,4 @@
-"""The Typer application, and how every command ends."""
+"""The Typer application, and how a command reports an error and exits."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -69,7 +69,7 @@ def _options_of_all(
 
 def _ending_cleanly(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
-    def guarded(**arguments: Any) -> None:
+    def guarded(**arguments: object) -> None:
         try:
             command(**arguments)
             sys.stdout.flush()
@@ -84,7 +84,7 @@ def _ending_cleanly(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _explain(error: BaseException) -> int:
-    """Say in a few words what ended the command, and give the exit code."""
+    """Print why the command failed, and return the exit code."""
     if isinstance(error, TomztabError):
         show_notices([*(notice for notice in error.notices if notice.level != "info"), error.as_notice()])
         return 2 if isinstance(error, UsageError) else 1
@@ -95,7 +95,7 @@ def _explain(error: BaseException) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again on leaving
         say("error: The program that reads the output closed the pipe before the end.")
     elif isinstance(error, MemoryError):
-        say("error: Out of memory. Grant more, or use fewer --jobs.")
+        say("error: Out of memory. Give the job more memory, or use fewer --jobs.")
     elif isinstance(error, OSError):
         say(f"error: {error.filename or 'Input or output'}: {error.strerror or error}. Check the path and the disk.")
     else:

@@ -37,11 +37,11 @@ def convert(
     source_options: flags.SourceOptions = None,
     polarity: Annotated[
         Literal["positive", "negative"] | None,
-        _choice("--polarity", "The ion mode. Overrides what the files tell.", INPUT),
+        _choice("--polarity", "The ion mode. Overrides what the files state.", INPUT),
     ] = None,
     quantity: Annotated[
         Literal["area", "height"] | None,
-        _choice("--quantity", "What the abundances are, or which to take of both.", INPUT),
+        _choice("--quantity", "What the abundances are, or which to use if the table has both.", INPUT),
     ] = None,
     rt_unit: flags.RtUnit = None,
     encoding: flags.Encoding = None,
@@ -57,7 +57,8 @@ def convert(
     runs: flags.Runs = None,
     mgf: Annotated[Path | None, _file("--mgf", "The MGF that was exported with the table.", SPECTRA)] = None,
     broken_links: Annotated[
-        Literal["fail", "drop"], _choice("--broken-links", "What to do with a link that the spectra refute.", SPECTRA)
+        Literal["fail", "drop"],
+        _choice("--broken-links", "What to do with a link that does not fit the spectra.", SPECTRA),
     ] = "fail",
     infer_links: Annotated[
         bool, flags.switch("--infer-links/--no-infer-links", "Find MS2 spectra if the source names none.", SPECTRA)
@@ -95,12 +96,12 @@ def convert(
         bool,
         flags.switch("--pack/--no-pack", "Write a wide table's opt_ columns as one, which jmzTab-m needs.", OUTPUT),
     ] = True,
-    summary: Annotated[Path | None, _file("--summary", "The account of the conversion, as JSON.")] = None,
+    summary: Annotated[Path | None, _file("--summary", "A summary of the conversion, as JSON.")] = None,
     multiqc: Annotated[Path | None, _file("--multiqc", "The summary as MultiQC custom content: NAME_mqc.json.")] = None,
     qc: Annotated[Path | None, _file("--qc", "Quality metrics, as mzQC.")] = None,
     report: Annotated[Path | None, _file("--report", "A one-page HTML report.")] = None,
     skip_existing: Annotated[
-        bool, flags.switch("--skip-existing", "With --out-dir: leave inputs whose output exists.", flags.RUNNING)
+        bool, flags.switch("--skip-existing", "With --out-dir: skip inputs whose output exists.", flags.RUNNING)
     ] = False,
     relative_to: Annotated[
         Path | None,
@@ -123,7 +124,9 @@ def convert(
     settings = {name: arguments[name] for name in Options.__dataclass_fields__ if arguments.get(name) is not None}
     options = Options(**settings)
     if (output is None) == (out_dir is None):
-        remedy = "Leave one out." if output else "Name the output, as in: tomztab convert features.csv -o study.mztab"
+        remedy = (
+            "Remove one of them." if output else "Name the output, as in: tomztab convert features.csv -o study.mztab"
+        )
         raise UsageError("bad-option", "Exactly one of -o and --out-dir is needed.", remedy)
     if out_dir is not None:
         from tomztab.cli.batch import convert_batch
@@ -131,7 +134,11 @@ def convert(
         convert_batch(inputs, out_dir, options, skip_existing=skip_existing, quiet=quiet, relative_to=relative_to)
         return
     if skip_existing or relative_to:
-        raise UsageError("bad-option", "--skip-existing and --relative-to need --out-dir.", "Leave them out with -o.")
+        raise UsageError(
+            "bad-option",
+            "--skip-existing and --relative-to need --out-dir.",
+            "Remove them, or use --out-dir in place of -o.",
+        )
     _check_one_file(inputs)
     flags.refuse_swapped(output, "tomztab convert features.csv -o study.mztab")
     from tomztab.pipeline.steps import run_conversion

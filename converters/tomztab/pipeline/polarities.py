@@ -1,4 +1,4 @@
-"""Settling a study's polarity, and splitting a study that has both."""
+"""Deciding a study's polarity, and splitting a study that has both."""
 
 from __future__ import annotations
 
@@ -32,20 +32,22 @@ def set_stated_polarities(study: Study, design: Design, options: Options, notice
 
 
 def require_polarity(study: Study, options: Options, notices: Notices, input_name: str) -> None:
-    """mzTab-M has no term for an unknown polarity. Runs that show none take the one polarity of the others."""
+    """mzTab-M has no term for an unknown polarity. Runs without one get that of the others, if those agree."""
     runs = study.metadata.runs
     known = {sign for run in runs for sign in run_signs(run)}
-    silent = [run for run in runs if not run.scan_polarities]
-    if silent and len(known) != 1:
-        which = f" of {listed(file_name(run.location) for run in silent)}" if known else ""
+    unknown = [run for run in runs if not run.scan_polarities]
+    if unknown and len(known) != 1:
+        which = f" of {listed(file_name(run.location) for run in unknown)}" if known else ""
         remedy = "Give --polarity positive or --polarity negative, or the runs with --spectra."
-        raise TomztabError("polarity-unknown", f"Nothing tells the polarity{which}.", remedy, Place(input_name))
-    for run in silent:
+        raise TomztabError(
+            "polarity-unknown", f"The input does not state the polarity{which}.", remedy, Place(input_name)
+        )
+    for run in unknown:
         run.scan_polarities = polarity_terms(known)
     message = "Runs whose polarity is not stated were given that of the other runs."
-    notices.assume("polarity-assumed", message, count=len(silent))
+    notices.assume("polarity-assumed", message, count=len(unknown))
     if not options.split_polarity and {1, -1} <= set(np.unique(feature_signs(study))):
-        message = "The features are of both polarities, where mzTab-M expects one file for each."
+        message = "The features are of both polarities, but mzTab-M expects one file for each."
         notices.warn("mixed-polarity", message, remedy="Give --split-polarity for two files.")
 
 

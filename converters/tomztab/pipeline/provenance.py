@@ -1,4 +1,4 @@
-"""Saying in the output what made it. Nothing here may depend on the time, the folder or the number of cores."""
+"""Recording in the output what made it. Nothing here may depend on the time, the folder or the number of cores."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""One conversion, step by step: detect, read, add the design, link spectra, check, write."""
+"""One conversion, step by step: detect, read, link spectra, add the design, prepare, write."""
 
 from __future__ import annotations
 
