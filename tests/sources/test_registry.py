@@ -14,8 +14,8 @@ class Blind(Source):
     def detect(self, peek): raise KeyError("eyes")
     def read(self, request): raise KeyError("hands")
 
-class Rival(Blind):
-    name = "rival"
+class Competitor(Blind):
+    name = "second"
     def detect(self, peek): return 0.9
 """
 
@@ -38,9 +38,12 @@ def test_broken_plugins_are_named_and_the_rest_work():
     assert "-O annotations=" in listed
 
 
-def test_a_tie_is_not_settled_by_order_and_a_crash_is_one_message():
-    env = installed(rival="outsider:Rival")
-    assert "'mzmine', 'rival' are equally sure" in run_process("convert", TABLE, "-o", "o.mztab", env=env).err
-    crashed = run_process("convert", TABLE, "--from", "rival", "-o", "o.mztab", env=env)
+def test_a_tie_is_not_decided_by_order_and_a_crash_is_one_message():
+    env = installed(second="outsider:Competitor")
+    assert (
+        "'mzmine', 'second' recognise this file equally well"
+        in run_process("convert", TABLE, "-o", "o.mztab", env=env).err
+    )
+    crashed = run_process("convert", TABLE, "--from", "second", "-o", "o.mztab", env=env)
     assert (crashed.code, "Traceback" in crashed.err) == (1, False)
-    assert "The source 'rival' failed: KeyError: 'hands'" in crashed.err
+    assert "The source 'second' failed: KeyError: 'hands'" in crashed.err

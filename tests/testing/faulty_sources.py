@@ -1,4 +1,4 @@
-"""A sound source, and one with a single fault for each thing that the conformance suite checks."""
+"""A correct source, and one with a single fault for each thing that the conformance suite checks."""
 
 import csv
 import itertools
@@ -9,7 +9,7 @@ SAMPLE = "probe,mass,note,a,b,c,d\nP1,100.5,x,1,2,3,4\nP2,200.5,y,5,6,7,8\n"
 SAMPLES = ["a", "b", "c", "d"]
 
 
-class Sound(Source):
+class Correct(Source):
     name = "probe"
     title = "A test's source"
 
@@ -36,61 +36,61 @@ class Sound(Source):
         pass
 
 
-class Blind(Sound):
+class Blind(Correct):
     def detect(self, peek):
         return 0.0
 
 
-class GoesByName(Sound):
+class GoesByName(Correct):
     def detect(self, peek):
         return 0.9 if peek.name == "probes.csv" else 0.0
 
 
-class TakesMZminesTables(Sound):
+class TakesMZminesTables(Correct):
     def detect(self, peek):
         return 0.9 if peek.header(["probe", "rt_range:min"]) else 0.0
 
 
-class TakesAnyTableWithMz(Sound):
+class TakesAnyTableWithMz(Correct):
     def detect(self, peek):
         return 0.9 if peek.header(["probe", "sample_1"]) else 0.0
 
 
-class RepeatsIds(Sound):
+class RepeatsIds(Correct):
     def spoil(self, study, request):
         study.molecules["SML_ID"] = 1
 
 
-class WritesItsFolder(Sound):
+class WritesItsFolder(Correct):
     def spoil(self, study, request):
         study.metadata.description = str(request.path.resolve())
 
 
-class FollowsHashOrder(Sound):
+class FollowsHashOrder(Correct):
     def spoil(self, study, request):
         study.metadata.description = " ".join(set("abcdefghijklmnopqrstuvwxyz"))
 
 
-class Remembers(Sound):
+class Remembers(Correct):
     calls = itertools.count()
 
     def spoil(self, study, request):
         study.metadata.description = f"call {next(self.calls)}"
 
 
-class ForgetsAColumn(Sound):
+class ForgetsAColumn(Correct):
     def rest(self, table):
         return {}
 
 
-class DropsWhatItCarries(Sound):
+class DropsWhatItCarries(Correct):
     def rest(self, table):
         table.carry_rest()
         return {}
 
 
-class ReadsByItself(Sound):
-    """It keeps no account of the columns, and crashes on an empty file."""
+class ReadsByItself(Correct):
+    """It does not record its columns, and crashes on an empty file."""
 
     def read(self, request):
         _, *rows = csv.reader(request.path.read_text().splitlines())
@@ -108,7 +108,7 @@ class PadsShortRows(ReadsByItself):
         )
 
 
-class InventsARow(Sound):
+class InventsARow(Correct):
     def read(self, request):
         try:
             return super().read(request)
@@ -116,12 +116,12 @@ class InventsARow(Sound):
             return self.build(request, {"mz": [1.0]}, [[0, 0, 0, 0]])
 
 
-class LoadsALibrary(Sound):
+class LoadsALibrary(Correct):
     def __init__(self):
         import yaml  # noqa: F401
 
 
-class ComputesOnLoading(Sound):
+class ComputesOnLoading(Correct):
     def __init__(self):
         from time import process_time
 

@@ -11,7 +11,7 @@ from tomztab.testing import SourceConformance
 
 SOURCES = sorted(distribution("tomztab").entry_points.select(group=ENTRY_POINT_GROUP).names)
 CHECKS = [name for name in vars(SourceConformance) if name.startswith("test_")]
-# These do not depend on the sample, or cost an interpreter, so a source's first sample stands for all.
+# These do not depend on the sample, or start a new process, so they run only on a source's first sample.
 ONCE = ("test_claims_no_other_file", "test_import_is_cheap", "test_output_is_repeatable")
 TABLE = {
     "sample": TESTDATA / "table" / "features.csv",

@@ -1,4 +1,4 @@
-"""Each check of the conformance suite passes on a sound plugin, and fails on one made to break it."""
+"""Each check of the conformance suite passes on a correct plugin, and fails on one made to break it."""
 
 import sys
 from inspect import signature
@@ -24,7 +24,7 @@ FAULTS = [
     ("Remembers", "test_output_is_repeatable", "call 1"),
     ("ForgetsAColumn", "test_every_column_is_accounted_for", "'note' are neither"),
     ("DropsWhatItCarries", "test_every_column_is_accounted_for", "'note' are recorded as carried"),
-    ("ReadsByItself", "test_every_column_is_accounted_for", "No column is accounted for"),
+    ("ReadsByItself", "test_every_column_is_accounted_for", "No column was recorded"),
     ("ReadsByItself", "test_refuses_an_empty_file", "must be refused with a TomztabError"),
     ("InventsARow", "test_refuses_an_empty_file", "An empty file was converted"),
     ("ReadsByItself", "test_refuses_a_cut_off_file", "must be refused with a TomztabError"),
@@ -56,8 +56,8 @@ def check(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", CHECKS)
-def test_a_sound_plugin_passes(check, name):
-    check("Sound", name)
+def test_a_correct_plugin_passes(check, name):
+    check("Correct", name)
 
 
 @pytest.mark.parametrize(("plugin", "name", "words"), FAULTS, ids=[f"{plugin}-{name}" for plugin, name, _ in FAULTS])
@@ -71,15 +71,15 @@ def test_every_check_has_a_plugin_that_breaks_it():
 
 
 def test_a_sample_that_another_source_would_get_fails(check):
-    with pytest.raises(AssertionError, match="'mzmine' is at least as sure"):
-        check("Sound", "test_claims_its_sample", sample=SAMPLE.replace("note", "row m/z"))
+    with pytest.raises(AssertionError, match="'mzmine' recognises its sample at least as well"):
+        check("Correct", "test_claims_its_sample", sample=SAMPLE.replace("note", "row m/z"))
 
 
-def test_a_source_said_to_be_undetected_must_claim_nothing(check):
+def test_a_source_said_to_be_undetected_must_recognise_nothing(check):
     with pytest.raises(AssertionError, match="detected = False"):
-        check("Sound", "test_claims_its_sample", detected=False)
+        check("Correct", "test_claims_its_sample", detected=False)
 
 
 def test_a_plugin_that_is_not_installed_is_told_so(check):
     with pytest.raises(AssertionError, match="pip install -e"):
-        check("Sound", "test_output_is_valid", source="absent")
+        check("Correct", "test_output_is_valid", source="absent")

@@ -1,4 +1,4 @@
-"""Finding the installed sources, choosing the one for an input, and having it read."""
+"""Find the installed sources, choose the one that recognises an input, and read the input with it."""
 
 from __future__ import annotations
 
@@ -29,27 +29,27 @@ class Registry:
             return self.sources[name]
         if name in self.broken:
             message = f"The source '{name}' failed to load: {self.broken[name]}"
-            raise TomztabError("broken-plugin", message, "Reinstall or mend its package.")
+            raise TomztabError("broken-plugin", message, "Reinstall or fix its package.")
         remedy = did_you_mean(name, self.sources) + f"Installed: {listed(self.sources, 50)}."
         raise UsageError("unknown-source", f"There is no source '{name}'.", remedy)
 
     def detect(self, peek: Peek, notices: Notices) -> Source:
-        """The source that is surest of the file. A tie is an error, as is no claim at all."""
+        """The source that recognises the file with the highest confidence. A tie, or no match, is an error."""
         for name, cause in self.broken.items():
             _warn_of_broken(notices, name, f"failed to load: {cause}")
-        claims: dict[str, float] = {}
-        unreadable: TomztabError | None = None  # as one source looked at it; another may still know the file
+        confidences: dict[str, float] = {}
+        unreadable: TomztabError | None = None  # raised only if no other source recognises the file
         for name, source in self.sources.items():
             try:
-                claims[name] = _confidence(source, peek, notices)
+                confidences[name] = _confidence(source, peek, notices)
             except TomztabError as error:
                 unreadable = unreadable or error
-        best = max(claims.values(), default=0.0)
+        best = max(confidences.values(), default=0.0)
         if best <= 0:
             raise unreadable or unrecognised(peek, list(self.sources.values()))
-        first, *rivals = (name for name, confidence in claims.items() if confidence == best)
-        if rivals:
-            message = f"The sources {listed([first, *rivals])} are equally sure of this file."
+        first, *tied = (name for name, confidence in confidences.items() if confidence == best)
+        if tied:
+            message = f"The sources {listed([first, *tied])} recognise this file equally well."
             raise TomztabError("ambiguous-source", message, "Choose one with --from.", Place(peek.name))
         return self.sources[first]
 
@@ -66,7 +66,7 @@ def installed() -> Registry:
     for point in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda point: (point.name, point.value)):
         try:
             if point.name in registry.sources:
-                raise TypeError("another package has a source of this name")
+                raise TypeError("another package has a source with the same name")
             registry.sources[point.name] = _load(point)
         except (Exception, SystemExit) as error:  # whatever one plugin does, the others must work
             registry.broken[point.name] = f"{point.value}: {type(error).__name__}: {error}"
@@ -91,12 +91,12 @@ def _confidence(source: Source, peek: Peek, notices: Notices) -> float:
     except TomztabError:
         raise
     except Exception as error:
-        _warn_of_broken(notices, source.name, f"failed on looking at the file: {type(error).__name__}: {error}")
+        _warn_of_broken(notices, source.name, f"failed while checking the file: {type(error).__name__}: {error}")
         return 0.0
 
 
 def _warn_of_broken(notices: Notices, name: str, what: str) -> None:
-    notices.warn("broken-plugin", f"The source '{name}' {what}", remedy="Mend or uninstall its package.")
+    notices.warn("broken-plugin", f"The source '{name}' {what}", remedy="Fix or uninstall its package.")
 
 
 def choose_source(input: object, options: Options, notices: Notices) -> Source:
@@ -129,8 +129,8 @@ def _read(source: Source, request: Request) -> Study:
             raise TypeError(f"read() returned {type(study).__name__}, not a Study")
     except (TomztabError, MemoryError):
         raise
-    except Exception as error:  # a plugin's fault must still read as one clear message
+    except Exception as error:  # a bug in a plugin must give one clear message, not a traceback
         message = f"The source '{source.name}' failed: {type(error).__name__}: {error}"
-        remedy = "If the file is sound, report this to the source's author; --debug shows the traceback."
+        remedy = "If the file is undamaged, report this to the source's author; --debug shows the traceback."
         raise TomztabError("source-failed", message, remedy, Place(request.path.name)) from error
     return study

@@ -34,8 +34,17 @@ from tomztab.sources.features import (
 
 Columns = pd.DataFrame | Mapping[str, Any]
 _QUANTITIES = {"area": terms.AREA, "height": terms.HEIGHT}
-
 _NO_GROUP = "ungrouped"
+
+
+@dataclass(frozen=True)
+class Injection:
+    """One column of abundances. `location` is the raw file's path or URI; `attributes` go to the sample."""
+
+    name: str
+    location: str = ""
+    group: str = ""
+    attributes: Sequence[Param] = ()
 
 
 def build_study(
@@ -59,7 +68,7 @@ def build_study(
     `molecule_only` (true for a row without an m/z, which gives a molecule and no feature or evidence row) and
     `reliability` (the level that the file states for a row without candidates).
     `abundances` is features x assays, with NaN for not measured.
-    `quantity` is what the file says they are; if None, `--quantity` says, or it is declared unknown.
+    `quantity` is their unit, if the file states it. Otherwise `--quantity` gives it, or it is declared unknown.
 
     `annotations` has a row per candidate. `feature` (a row position in `features`) is required; `name`, `formula`,
     `smiles`, `inchi`, `uri`, `identifier`, `database` (a name, or the prefix of one of `databases`), `adduct`,
@@ -71,14 +80,14 @@ def build_study(
     candidates of one feature and method are ranked by them, highest first.
 
     `links` has a row per spectrum that the source names: `feature`, `run` (an assay's position), `spectrum` (a native
-    id, or `scan=N` for a bare scan number) and, where it is behind one, `annotation` (a row position).
+    id, or `scan=N` for a bare scan number) and, if it supports a candidate, `annotation` (a row position).
     """
     given = _frame(features)
     matrix = np.asarray(abundances, dtype=np.float64)
     _check_shape(request, len(given), len(assays), matrix)
     metadata = Metadata(software=_software(software), reliability_scale=terms.CONFIDENCE_LEVEL)
     metadata.molecule_unit = metadata.feature_unit = _unit(request, quantity)
-    describe_injections(metadata, assays, request.notices)
+    _add_injections(metadata, assays, request.notices)
 
     ions = build_features(given, request)
     owners = molecule_of_each_feature(given)
@@ -123,7 +132,7 @@ def _check_shape(request: Request, features: int, assays: int, matrix: Floats) -
         remedy = "Export the table again with each sample's area or height."
         raise TomztabError("no-abundances", "The file holds no abundances.", remedy, place)
     if matrix.shape != (features, assays):
-        raise ValueError(f"abundances must be {features} features x {assays} assays, and not {matrix.shape}")
+        raise ValueError(f"abundances must be {features} features x {assays} assays, not {matrix.shape}")
 
 
 def _software(software: Param | Software | Sequence[Software]) -> list[Software]:
@@ -136,7 +145,7 @@ def _unit(request: Request, stated: Quantity | Param | None) -> Param:
     asked = request.options.quantity
     unit = _QUANTITIES[stated] if isinstance(stated, str) else stated
     if unit is not None and asked is not None and unit != _QUANTITIES[asked]:
-        message = f"--quantity asks for {asked}, but the input holds '{unit.name}', and is declared so."
+        message = f"--quantity asks for {asked}, but the input holds '{unit.name}'. The output declares the latter."
         request.notices.warn("quantity-contradicted", message, remedy=f"Export {asked}s, or leave the option out.")
     if unit is None and asked is None:
         message = "The input does not say whether its abundances are areas or heights, so the unit is declared unknown."
@@ -153,9 +162,9 @@ def _links(
         stored = pd.DataFrame({"run": given["run"], "spectrum": given["spectrum"].astype(TEXT), "origin": STORED})
         parts.append(stored.assign(SMF_ID=ions["SMF_ID"].array.take(given["feature"].to_numpy(np.int64))))
         if "annotation" in given:
-            behind = given["annotation"].notna().to_numpy()
-            rows = given["annotation"][behind].to_numpy(np.int64)
-            parts.append(stored[behind].assign(SME_ID=evidence_ids[rows]))
+            supporting = given["annotation"].notna().to_numpy()
+            rows = given["annotation"][supporting].to_numpy(np.int64)
+            parts.append(stored[supporting].assign(SME_ID=evidence_ids[rows]))
             linked[rows] = True
     if "run" in candidates:
         run_only = candidates["run"].notna().to_numpy() & ~linked
@@ -165,17 +174,7 @@ def _links(
     return pd.concat(parts, ignore_index=True).drop_duplicates() if parts else pd.DataFrame()
 
 
-@dataclass(frozen=True)
-class Injection:
-    """One column of abundances. `location` is the raw file's path or URI; `attributes` go to the sample."""
-
-    name: str
-    location: str = ""
-    group: str = ""
-    attributes: Sequence[Param] = ()
-
-
-def describe_injections(metadata: Metadata, assays: Sequence[str | Injection], notices: Notices) -> None:
+def _add_injections(metadata: Metadata, assays: Sequence[str | Injection], notices: Notices) -> None:
     """Give each injection a run, a sample and an assay of the same index, and each group a study variable."""
     injections = [Injection(each) if isinstance(each, str) else each for each in assays]
     names = _unique([each.name.strip() or f"assay {n}" for n, each in enumerate(injections, 1)], notices)

@@ -25,7 +25,7 @@ _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0"
 
 @dataclass(frozen=True)
 class SourceOption:
-    """What `-O NAME=VALUE` may set. `type` makes the value from its text: `str`, `int`, `float`, `bool`, `Path`..."""
+    """An option set with `-O NAME=VALUE`. `type` converts the text: `str`, `int`, `float`, `bool`, `Path`..."""
 
     name: str
     help: str
@@ -41,13 +41,13 @@ class Request:
     path: Path
     options: Options = field(default_factory=Options)
     settings: Mapping[str, Any] = field(default_factory=dict)  # the source's declared options, with their defaults
-    live: object = None  # what was given in place of a file; `path` is then only a name
+    live: object = None  # a Python object given instead of a file; `path` is then only a name
     notices: Notices = field(default_factory=Notices)
     columns: ColumnLedger = field(default_factory=ColumnLedger)
 
     @property
     def wants_peaks(self) -> bool:
-        """Whether this conversion has a use for `Peaks`, which cost time to read."""
+        """Whether this conversion uses `Peaks`. They are slow to read, so skip them otherwise."""
         return self.options.has_spectra or self.options.qc is not None or self.options.report is not None
 
     def peek(self) -> Peek:
@@ -85,7 +85,7 @@ class Source(ABC):
 
     @abstractmethod
     def detect(self, peek: Peek) -> float:
-        """How sure it is, from 0 to 1 and by the content, that this source should read the file."""
+        """The confidence, from 0 to 1, that this source should read the file. Judge by content, not by name."""
 
     @abstractmethod
     def read(self, request: Request) -> Study:
@@ -96,7 +96,7 @@ class Source(ABC):
         return False
 
 
-def settings_for(source: Source, given: Mapping[str, Any]) -> dict[str, Any]:
+def settings_for(source: Source, given: Mapping[str, object]) -> dict[str, object]:
     """Every option that the source declares, with the given value or its default."""
     declared = {option.name: option for option in source.options}
     for name in given:
@@ -107,7 +107,7 @@ def settings_for(source: Source, given: Mapping[str, Any]) -> dict[str, Any]:
     return {name: _value(option, given[name]) if name in given else option.default for name, option in declared.items()}
 
 
-def _value(option: SourceOption, given: Any) -> Any:
+def _value(option: SourceOption, given: object) -> object:
     try:
         if option.choices and given not in option.choices:
             raise ValueError(given)

@@ -1,4 +1,4 @@
-"""The feature and molecule tables of a new study, and the polarity that the source's own data shows."""
+"""The feature and molecule tables of a new study, and the polarity that the input states."""
 
 from __future__ import annotations
 
@@ -39,7 +39,12 @@ def build_features(given: pd.DataFrame, request: Request) -> pd.DataFrame:
     source_ids = without_zero_decimals(texts(given, "id")).fillna(row_numbers.astype(TEXT))
     mz, charges = floats(given, "mz"), np.abs(floats(given, "charge"))
     _refuse(request, source_ids, ~np.isfinite(mz) & ~flags(given, "molecule_only"), "has no m/z")
-    _refuse(request, source_ids, (np.nan_to_num(charges) % 1 != 0) | (charges > LARGEST_ID), "has no whole charge")
+    _refuse(
+        request,
+        source_ids,
+        (np.nan_to_num(charges) % 1 != 0) | (charges > LARGEST_ID),
+        "has a charge that is not a valid whole number",
+    )
     adducts, odd_adducts = normalised(
         texts(given, "adduct"), parse_adduct, "adduct", terms.SOURCE_ADDUCT, request.notices
     )
@@ -61,8 +66,8 @@ def build_features(given: pd.DataFrame, request: Request) -> pd.DataFrame:
 def _warn_of_unread_times(given: pd.DataFrame, request: Request) -> None:
     if np.isnan(floats(given, "rt")).all():
         suspects = list(filter(_TIME_COLUMN.fullmatch, map(str, given)))
-        message = f"No retention times were read, although the carried {listed(suspects)} may hold them."
-        remedy = "Restore the column's own name, or name it with --from table -O rt=COLUMN."
+        message = f"No retention times were read, but the extra column {listed(suspects)} may hold them."
+        remedy = "Restore the column's original name, or name it with --from table -O rt=COLUMN."
         request.notices.warn("rt-not-read", message, remedy=remedy, count=len(suspects))
 
 
@@ -75,7 +80,7 @@ def _refuse(request: Request, ids: pd.Series[str], faulty: np.ndarray, fault: st
 def set_table_polarity(
     given: pd.DataFrame, ions: pd.DataFrame, evidence: pd.DataFrame, annotated: Integers, metadata: Metadata
 ) -> None:
-    """Give the runs the polarities that the table shows. A positive charge shows nothing: many tools drop the sign."""
+    """Set the runs' polarities from the table. A positive charge is ignored, because many tools drop the sign."""
     signs = for_each_value(texts(given, "polarity"), polarity.SIGNS.get, np.float64).fillna(0).to_numpy(np.int64)
     signs = np.where(signs != 0, signs, polarity.adduct_signs(ions["adduct_ion"]))
     signs = np.where((signs == 0) & (floats(given, "charge") < 0), -1, signs)

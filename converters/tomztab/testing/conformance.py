@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from difflib import unified_diff
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, ClassVar
@@ -21,8 +22,8 @@ from tomztab.tabular.peek import Peek
 from tomztab.testing import files, fresh
 
 _IMPORT_SECONDS = 1.0
-# Refusals that tomztab words for a source that crashed or returned nonsense.
-_FAULTS_OF_THE_SOURCE = ("source-failed", "invalid-study")
+# The error codes for a source that crashed or returned an invalid study.
+_SOURCE_BUG_CODES = ("source-failed", "invalid-study")
 
 
 class SourceConformance:
@@ -40,27 +41,27 @@ class SourceConformance:
         for what, path in (("its sample", self._sample()), ("its sample under another name", unnamed)):
             confidence = source.detect(self._peek(path))
             if not self.detected:
-                _expect(confidence == 0, f"detect() claims {what}, although the test says `detected = False`.")
+                _expect(confidence == 0, f"detect() recognises {what}, although the test says `detected = False`.")
                 continue
             _expect(0 < confidence <= 1, f"detect() gives {confidence} for {what}: it must be above 0, at most 1.")
             others = (other for other in installed().sources.values() if other is not source)
-            rivals = [other.name for other in others if other.detect(self._peek(path)) >= confidence]
-            _expect(not rivals, f"The source {listed(rivals)} is at least as sure of {what}.")
+            competing = [other.name for other in others if other.detect(self._peek(path)) >= confidence]
+            _expect(not competing, f"The source {listed(competing)} recognises {what} at least as well.")
 
     def test_claims_no_other_file(self, tmp_path: Path) -> None:
         source = self._source()
-        claimed = [what for what, path in files.foreign_files(self.source, tmp_path) if source.detect(Peek(path)) != 0]
-        _expect(not claimed, f"detect() must give 0 for {listed(claimed, 20)}.")
+        taken = [what for what, path in files.foreign_files(self.source, tmp_path) if source.detect(Peek(path)) != 0]
+        _expect(not taken, f"detect() must give 0 for {listed(taken, 20)}.")
 
     def test_output_is_valid(self, tmp_path: Path) -> None:
         self._convert_validly(self._sample(), tmp_path / "study.mztab")
 
     def test_output_is_repeatable(self, tmp_path: Path) -> None:
-        # A copy in another folder, so that a path in the output shows.
+        # Convert a copy in another folder, to catch a source that writes the input's path.
         copy = tmp_path / self._sample().name
         copy.write_bytes(self._sample().read_bytes())
-        elsewhere = fresh.in_new_process(tmp_path, fresh.converted, copy, self._options())
-        for _ in range(2):  # the second shows what the first left behind
+        elsewhere = fresh.in_new_process(tmp_path, fresh.converted, partial(tomztab.convert, copy, **self._options()))
+        for _ in range(2):  # the second call catches state kept from the first
             self._convert(self._sample(), tmp_path / "study.mztab")
             here = (tmp_path / "study.mztab").read_bytes()
             changes = unified_diff(here.decode().splitlines(), elsewhere.decode().splitlines(), n=0)
@@ -70,14 +71,14 @@ class SourceConformance:
     def test_every_column_is_accounted_for(self) -> None:
         source, options = self._source(), Options(**self._options())
         request = Request(path=self._sample(), options=options, settings=settings_for(source, options.source_options))
-        study, fates = source.read(request), list(request.columns)
+        study, log = source.read(request), list(request.columns)
         is_table = self._peek(self._sample()).header() is not None
-        _expect(fates or not is_table, "No column is accounted for: use request.open_table(), or request.columns.")
+        _expect(log or not is_table, "No column was recorded: use request.open_table(), or request.columns.")
         forgotten = request.columns.unaccounted()
         _expect(not forgotten, f"The columns {listed(forgotten, 20)} are neither mapped, carried nor left out.")
         written = {name for table in (study.molecules, study.features, study.evidence) for name in table}
-        carried = (fate for fate in fates if fate.fate == "carried" and OPT_NAME.fullmatch(fate.detail))
-        lost = [fate.column for fate in carried if fate.detail not in written]
+        carried = (entry for entry in log if entry.fate == "carried" and OPT_NAME.fullmatch(entry.detail))
+        lost = [entry.column for entry in carried if entry.detail not in written]
         _expect(not lost, f"The columns {listed(lost, 20)} are recorded as carried, but the study lacks them.")
 
     def test_refuses_an_empty_file(self, tmp_path: Path) -> None:
@@ -119,17 +120,17 @@ class SourceConformance:
         conversion = self._convert(path, output)
         for written in conversion.outputs:
             errors = [finding.message for finding in tomztab.validate(written).findings if finding.level == "error"]
-            _expect(not errors, f"The output is no valid mzTab-M: {' '.join(errors)}")
+            _expect(not errors, f"The output is not valid mzTab-M: {' '.join(errors)}")
         return conversion
 
     def _try(self, content: bytes, what: str, folder: Path) -> Conversion | None:
-        """Damaged content must give a valid file or, as None, the source's own refusal."""
+        """Convert damaged content. It must give a valid file, or a clean refusal, which is returned as None."""
         damaged = folder / self._sample().name.removesuffix(".gz")
         damaged.write_bytes(content)
         try:
             return self._convert_validly(damaged, folder / "from_damaged.mztab")
         except TomztabError as error:
-            _expect(error.code not in _FAULTS_OF_THE_SOURCE, f"{what} must be refused with a TomztabError. {error}")
+            _expect(error.code not in _SOURCE_BUG_CODES, f"{what} must be refused with a TomztabError. {error}")
             return None
 
 

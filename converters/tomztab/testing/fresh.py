@@ -1,4 +1,4 @@
-"""Work that must be done in an interpreter that has loaded nothing yet."""
+"""Checks that need a new Python process, in which nothing is imported yet."""
 
 from __future__ import annotations
 
@@ -10,23 +10,23 @@ import time
 from collections.abc import Callable
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
-import tomztab.plugin
+import tomztab.plugin  # noqa: F401 (loaded first, so that its cost is not counted against a source)
 from tomztab.sources import ENTRY_POINT_GROUP
 
 _T = TypeVar("_T")
 
 
-def in_new_process(folder: Path, function: Callable[..., _T], *arguments: Any) -> _T:
-    """Call a function of this module in `folder`, with this process's packages and another order of sets."""
+def in_new_process(folder: Path, function: Callable[..., _T], *arguments: object) -> _T:
+    """Call a function of this module in `folder`, with the same packages and a different hash seed."""
     call = folder / "call.pickle"
     call.write_bytes(pickle.dumps((function, arguments)))
     environment = os.environ | {
         "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
         "PYTHONHASHSEED": "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1",
     }
-    command = [sys.executable, "-c", f"from {__name__} import answer; answer({call.name!r})"]
+    command = [sys.executable, "-c", f"from {__name__} import run_call; run_call({call.name!r})"]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True)
     if done.returncode:
         raise AssertionError(f"It failed in a new process:\n{done.stderr.decode(errors='replace')}")
@@ -34,14 +34,14 @@ def in_new_process(folder: Path, function: Callable[..., _T], *arguments: Any) -
     return result
 
 
-def answer(call: str) -> None:
+def run_call(call: str) -> None:
     function, arguments = pickle.loads(Path(call).read_bytes())
     Path(call).write_bytes(pickle.dumps(function(*arguments)))
 
 
-def converted(sample: Path, options: dict[str, Any]) -> bytes:
+def converted(convert: Callable[[Path], object]) -> bytes:
     output = Path("again.mztab")
-    tomztab.convert(sample, output, **options)
+    convert(output)
     return output.read_bytes()
 
 
