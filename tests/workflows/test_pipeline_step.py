@@ -37,18 +37,18 @@ STEPS = [
     ["validate", "study.mztab.gz", "--spectra", "qc_1.parquet", "--spectra", "control_1.mzML", "--json"],
 ]
 WRITTEN = {"qc_1.parquet", *OUTPUTS.values()}
-# Runs the command, then tells what it did.
+# Runs the command, then reports what it did.
 WATCHED = """
 import atexit, json, os, sys
 events = []
 sys.addaudithook(lambda event, given: event in ("open", "os.rename") and events.append([event, *map(str, given)]))
-def tell():
+def report():
     threads = len(os.listdir("/proc/self/task")) if os.path.isdir("/proc/self/task") else None
     modules = list(sys.modules)
     workers = int(__import__("multiprocessing").Process().name.rpartition("-")[2]) - 1  # they are numbered from 1
-    told = json.dumps({"events": events, "threads": threads, "workers": workers, "modules": modules})
-    os.write(int(os.environ["TELL_TO"]), told.encode())
-atexit.register(tell)
+    seen = json.dumps({"events": events, "threads": threads, "workers": workers, "modules": modules})
+    os.write(int(os.environ["REPORT_TO"]), seen.encode())
+atexit.register(report)
 from tomztab.cli import main
 main()
 """
@@ -63,24 +63,24 @@ def stage(home):
 
 
 def watched(folder, arguments, **environment):
-    with (folder.parent / "told.json").open("w+") as told:
+    with (folder.parent / "seen.json").open("w+") as seen:
         done = subprocess.run(
             [sys.executable, "-B", "-c", WATCHED, *arguments],
             cwd=folder,
-            env=offline_environment(TELL_TO=str(told.fileno()), **environment),
+            env=offline_environment(REPORT_TO=str(seen.fileno()), **environment),
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
-            pass_fds=[told.fileno()],
+            pass_fds=[seen.fileno()],
         )
         assert done.returncode == 0, done.stderr
-        told.seek(0)
-        return json.load(told) | {"out": done.stdout, "err": done.stderr}
+        seen.seek(0)
+        return json.load(seen) | {"out": done.stdout, "err": done.stderr}
 
 
 @pytest.fixture(scope="module")
 def task(tmp_path_factory):
-    """The three commands, run as an engine would: offline, with no input and no home. Gives their folder and doings."""
+    """The three commands, run as an engine would: offline, with no input and no home. Returns the folder and events."""
     folder = stage(tmp_path_factory.mktemp("first-place"))
     nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME"), f"{os.devnull}/home")
     many = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "ARROW_IO_THREADS"), "16")
@@ -93,14 +93,14 @@ def content(path):
 
 
 def test_1_the_version_is_bare_and_loads_no_library(tmp_path):
-    told = watched(stage(tmp_path), ["--version"])
-    assert (told["out"], told["err"]) == (f"{__version__}\n", "")
-    assert not {"numpy", "pandas", "pyarrow", "rich", "typer"} & set(told["modules"])
+    seen = watched(stage(tmp_path), ["--version"])
+    assert (seen["out"], seen["err"]) == (f"{__version__}\n", "")
+    assert not {"numpy", "pandas", "pyarrow", "rich", "typer"} & set(seen["modules"])
 
 
 def test_2_no_output_holds_a_working_or_resolved_path(task):
-    folder, told = task
-    for text in [*(content(folder / name) for name in WRITTEN), told[-1]["out"].encode()]:
+    folder, seen = task
+    for text in [*(content(folder / name) for name in WRITTEN), seen[-1]["out"].encode()]:
         assert not re.search(rb"first-place|stored-blob", text)
     assert b"\tfile:///qc_1.mzML\n" in content(folder / "study.mztab.gz")
 
@@ -145,10 +145,10 @@ def test_4_companions_are_read_where_they_are_named_and_neighbours_are_not():
 
 
 def test_5_only_the_named_outputs_are_written_each_under_a_unique_name_first(task):
-    folder, told = task
+    folder, seen = task
     assert {path.name for path in folder.iterdir()} == {*INPUTS, *WRITTEN}
     assert {path.name for path in folder.parent.glob("store-*/*")} == {"stored-blob"}
-    events = [event for each in told for event in each["events"]]
+    events = [event for each in seen for event in each["events"]]
     renamed = {Path(event[2]).name: Path(event[1]).name for event in events if event[0] == "os.rename"}
     assert len({renamed[name] for name in WRITTEN}) == len(WRITTEN)
     opened = [event[1] for event in events if event[0] == "open" and int(event[3]) & (os.O_WRONLY | os.O_RDWR)]
@@ -160,8 +160,8 @@ def test_6_it_needs_no_network_input_or_home_and_logs_plain_lines_on_stderr(task
     assert index["out"] == conversion["out"] == ""
     assert json.loads(validation["out"])["files"][0]["valid"]
     assert "Wrote study.mztab.gz" in conversion["err"]
-    for told in (index, conversion, validation):
-        assert not re.search("[\r\x1b\u2501]|[Mm]atplotlib|Warning:", told["err"])
+    for seen in (index, conversion, validation):
+        assert not re.search("[\r\x1b\u2501]|[Mm]atplotlib|Warning:", seen["err"])
 
 
 @pytest.mark.parametrize(
@@ -184,20 +184,20 @@ def test_7_exit_codes_are_small_and_a_warning_is_success(arguments, code):
 
 
 def test_8_the_same_inputs_give_the_same_bytes_elsewhere_and_on_more_cores(task, tmp_path):
-    first, told = task
+    first, seen = task
     second = stage(tmp_path)
     settings = {"SOURCE_DATE_EPOCH": "1700000000", "PYTHONHASHSEED": "2", "TZ": "Asia/Tokyo", "LC_ALL": "C"}
     results = [run_process(*step, *["--jobs", "2"] * (step[0] != "index"), env=settings, cwd=second) for step in STEPS]
-    assert results[-1].out == told[-1]["out"]
+    assert results[-1].out == seen[-1]["out"]
     assert [name for name in WRITTEN if (first / name).read_bytes() != (second / name).read_bytes()] == []
     assert "2023-11-14T22:13:20" in (second / "q.mzQC").read_text()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="threads are counted in /proc")
 def test_9_no_thread_pool_or_worker_is_started_unasked(task):
-    for told in task[1]:
-        assert told["threads"] <= 2  # Arrow keeps one that only waits for Ctrl-C
-        assert told["workers"] == 0
+    for seen in task[1]:
+        assert seen["threads"] <= 2  # Arrow keeps one that only waits for Ctrl-C
+        assert seen["workers"] == 0
 
 
 def test_9_jobs_bounds_the_workers(tmp_path):

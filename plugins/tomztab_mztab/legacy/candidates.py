@@ -1,10 +1,9 @@
-"""The compounds that the rows name: one entry for each item of a row's identifier list, best first."""
+"""The compounds that the rows name, and their databases. An entry is one item of a row's identifier list."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,21 +14,22 @@ from tomztab_mztab.legacy.ions import Ions
 from tomztab_mztab.legacy.producers import FINGER_ID, MSDK, MZMINE, Producer
 from tomztab_mztab.legacy.sheet import Sheet, Texts
 
-_PPM_DECIMALS = 3  # one ion, reached through two adducts, differs by rounding and must share its rank
+_PPM_DECIMALS = 3  # candidates that describe the same ion differ only by rounding, and must share a rank
 
-# What ends in a digit before the colon is a lipid's name, such as TG28:0; what goes on with // is a URL.
+# prefix:accession. Does not match lipid names (a digit before the colon, as in TG28:0) or URLs.
 _PREFIXED = r"([A-Za-z](?:[A-Za-z0-9_.-]*[A-Za-z])?):\s*([^/\s].*)"
 
 
 @dataclass
 class Candidates:
-    """`entries` has `row`, `feature`, `named`, `rank` and the builder's columns; a row that names nothing has one too.
+    """`entries` has `row`, `feature`, `named`, `rank` and the builder's columns, with each feature's best entry first.
 
-    `unheld` is, by source column and entry, the text that those columns could not take.
+    A row that names no compound has an entry too. `leftover` has, for each entry, the source text that did not fit
+    those columns.
     """
 
     entries: pd.DataFrame
-    unheld: pd.DataFrame
+    leftover: pd.DataFrame
     databases: list[Database]
 
 
@@ -47,20 +47,20 @@ def read_candidates(sheet: Sheet, ions: Ions, scores: Floats, producer: Producer
         sheet.mapped(key, to)
         return _paired(sheet.text(key), counts, repeats)
 
-    entries, unheld = pd.DataFrame({"row": rows, "feature": ions.features[rows]}), {}
-    entries["name"], unheld["description"] = paired("description", "chemical_name", repeats=True)
-    entries["name"] = entries["name"].fillna(unheld["description"])  # the writer replaces its bars
+    entries, leftover = pd.DataFrame({"row": rows, "feature": ions.features[rows]}), {}
+    entries["name"], leftover["description"] = paired("description", "chemical_name", repeats=True)
+    entries["name"] = entries["name"].fillna(leftover["description"])  # the writer replaces its bars
     formulas, odd = paired("chemical_formula", "chemical_formula", repeats=True)
     entries["formula"] = formulas.map(normalise_formula, na_action="ignore").astype("str")
-    unheld["chemical_formula"] = odd.fillna(formulas.where(entries["formula"].isna()))
-    entries["smiles"], unheld["smiles"] = paired("smiles", "smiles")
+    leftover["chemical_formula"] = odd.fillna(formulas.where(entries["formula"].isna()))
+    entries["smiles"], leftover["smiles"] = paired("smiles", "smiles")
     structures, odd = _paired(sheet.text("inchi_key"), counts, repeats=False)
     entries["inchi"] = structures.where(structures.str.startswith("InChI="))
-    unheld["inchi_key"] = odd.fillna(structures.where(entries["inchi"].isna()))
+    leftover["inchi_key"] = odd.fillna(structures.where(entries["inchi"].isna()))
     sheet.mapped("inchi_key", "inchi" if entries["inchi"].notna().any() else "")
     uris, odd = paired("uri", "uri", repeats=True)
     entries["uri"] = uris.where(uris.str.match(r"[A-Za-z][A-Za-z0-9+.-]+:\S"))
-    unheld["uri"] = odd.fillna(uris.where(entries["uri"].isna()))
+    leftover["uri"] = odd.fillna(uris.where(entries["uri"].isna()))
 
     items = _paired(identifiers, counts, repeats=False)[0]
     is_number = items.str.fullmatch(r"\d+")
@@ -68,21 +68,21 @@ def read_candidates(sheet: Sheet, ions: Ions, scores: Floats, producer: Producer
     described = entries[["name", "formula"]].notna().any(axis=1) | whole("smiles").notna() | whole("inchi_key").notna()
     names = whole("database").fillna(producer.database or np.nan)
     entries["named"] = described | whole("chemical_formula").notna() | (ids.notna() & (~is_number | names.notna()))
-    found = declare_databases(ids, names.where(entries["named"]), whole("database_version"))
+    found = split_identifiers(ids, names.where(entries["named"]), whole("database_version"))
     entries["database"], entries["identifier"] = found.prefixes, found.accessions
     entries["name"] = entries["name"].fillna(ids.where(found.accessions.isna() & ~is_number))
     is_lost = found.accessions.isna() | (whole("identifier") != identifiers.take(rows).array)
-    unheld["identifier"] = whole("identifier").where(is_lost)
+    leftover["identifier"] = whole("identifier").where(is_lost)
     for key, held in (("database", found.names), ("database_version", found.versions)):
-        unheld[key] = whole(key).where(whole(key) != held)
+        leftover[key] = whole(key).where(whole(key) != held)
         sheet.mapped(key, "database[n]")
     sheet.mapped("identifier", "database_identifier")
 
-    entries["method"], unheld["search_engine"] = _methods(whole("search_engine"), whole("database"), producer)
+    entries["method"], leftover["search_engine"] = _methods(whole("search_engine"), whole("database"), producer)
     sheet.mapped("search_engine", "identification_method")
     entries["rank"] = _ranks(sheet, ions, scores, producer)[rows]
     order = np.lexsort((entries["rank"], ~entries["named"], entries["feature"]))
-    entries, rest = (frame.iloc[order].reset_index(drop=True) for frame in (entries, pd.DataFrame(unheld)))
+    entries, rest = (frame.iloc[order].reset_index(drop=True) for frame in (entries, pd.DataFrame(leftover)))
     return Candidates(entries, rest, found.databases)
 
 
@@ -91,19 +91,22 @@ def _list_lengths(cells: Texts) -> Integers:
 
 
 def _paired(cells: Texts, counts: Integers, repeats: bool) -> tuple[Texts, Texts]:
-    """Each entry's item where a cell has one for each (or with `repeats` one for all), and the cells that have not."""
+    """Split `|` lists into one item for each entry. Also returns the cells whose list has the wrong length.
+
+    With `repeats`, a single value applies to all entries of its row.
+    """
     lengths = _list_lengths(cells)
     rows = np.repeat(np.arange(len(cells)), counts)
     items = cells.take(rows).reset_index(drop=True)
     fits = (lengths == counts) | (repeats & (lengths == 1))
-    unheld = items.where(~fits[rows])
+    leftover = items.where(~fits[rows])
     if (lists := fits & (lengths > 1)).any():
         items[lists[rows]] = cells[lists].str.split("|").explode().astype("str").str.strip().array
-    return items.where(fits[rows] & ~items.str.lower().isin(["", "null"])), unheld
+    return items.where(fits[rows] & ~items.str.lower().isin(["", "null"])), leftover
 
 
-def _methods(engines: Texts, databases: Texts, producer: Producer) -> tuple[pd.Series[Any], Texts]:
-    """The first search engine, else MZmine's method, else the producer; and the cells that say more than that."""
+def _methods(engines: Texts, databases: Texts, producer: Producer) -> tuple[pd.Series, Texts]:
+    """The first search engine, else MZmine's method, else the producer; and the cells that list several engines."""
     stated = engines.fillna(databases) if producer.is_a(MZMINE) else engines
     parsed = {text: as_params(text) or [Param.user(text)] for text in stated.dropna().unique()}
     default = producer.term if producer.name else terms.NOT_REPORTED
@@ -113,7 +116,7 @@ def _methods(engines: Texts, databases: Texts, producer: Producer) -> tuple[pd.S
 
 
 def _ranks(sheet: Sheet, ions: Ions, scores: Floats, producer: Producer) -> Integers:
-    """Ties share a rank. Where it is not known which way a score runs, all candidates are first."""
+    """Ties share a rank. If it is not known whether a higher score is better, all candidates have rank 1."""
     badness: dict[str, Callable[[], Floats]] = {
         "": lambda: np.zeros(len(sheet)),
         "mass error": lambda: np.abs((ions.mz / _positive(ions.theoretical_mz) - 1) * 1e6).round(_PPM_DECIMALS),
@@ -134,7 +137,7 @@ def _positive(values: Floats) -> Floats:
 
 @dataclass
 class Identifiers:
-    """By entry. `names` and `versions` are what the metadata will say of the entry's database."""
+    """One value for each entry. `names` and `versions` are those declared for the entry's database."""
 
     prefixes: Texts
     accessions: Texts
@@ -143,8 +146,8 @@ class Identifiers:
     databases: list[Database]
 
 
-def declare_databases(identifiers: Texts, names: Texts, versions: Texts) -> Identifiers:
-    """An identifier with neither a prefix nor a database is no accession."""
+def split_identifiers(identifiers: Texts, names: Texts, versions: Texts) -> Identifiers:
+    """Split identifiers into prefix and accession. One without a prefix or a database gets no accession."""
     has_prefix = identifiers.str.fullmatch(_PREFIXED)
     stated, accessions = (identifiers.str.replace(f"^{_PREFIXED}$", group, regex=True) for group in (r"\1", r"\2"))
     stated, accessions = stated.where(has_prefix), accessions.where(has_prefix | names.notna())
@@ -168,7 +171,7 @@ def _term(name: str) -> Param:
 
 
 def _database(rows: pd.DataFrame) -> Database:
-    """A prefix is declared once, also where its rows name several databases or versions."""
+    """A prefix is declared once, even if its rows name several databases or versions."""
     prefix, names = rows["prefix"].iloc[0], rows["name"].dropna().unique()
     term = _term(names[0]) if len(names) == 1 else Param.user(prefix)
     return Database(term=term, prefix=prefix, version=", ".join(rows["version"].dropna().unique()))

@@ -24,12 +24,12 @@ _UNITS_OF = {"molecules": "molecule_column_units", "features": "feature_column_u
 
 
 def source_name(key: str) -> str:
-    """For the text of a mapped column's cells."""
+    """The name of the optional column that keeps a mapped column's original text."""
     return "source_" + re.sub(r"\W+", "_", key).strip("_")
 
 
 class Namer:
-    """Gives legal, unused names. One that is legal already stays, with its index renumbered."""
+    """Makes valid, unique `opt_` column names. A name that is already valid is kept, with its index renumbered."""
 
     def __init__(self, design: DeclaredDesign) -> None:
         self._positions = design.positions
@@ -61,7 +61,7 @@ class Namer:
 
 
 class Carrier:
-    """Puts text that is given by entry into the study."""
+    """Collects optional columns, given as one cell for each entry, and adds them to the study."""
 
     def __init__(self, sheet: Sheet, entries: pd.DataFrame, evidence_order: Integers, has_mz: Mask) -> None:
         self._sheet, self._evidence_order, self._has_mz = sheet, evidence_order, has_mz
@@ -76,7 +76,7 @@ class Carrier:
         return self._sheet.text(key).take(self._rows).reset_index(drop=True)
 
     def carry(self, key: str, name: str, cells: Texts, home: Home = "molecules") -> None:
-        """What differs between candidates goes to their evidence rows or, lacking those, to a list."""
+        """Values that differ between candidates go to their evidence rows, or to a `|` list if they have none."""
         filled = cells.notna().to_numpy()
         codes = pd.factorize(cells)[0] if len(self._first) < len(cells) else None
         varies = codes is not None and (codes != codes[self._first[self._features]]).any()
@@ -102,7 +102,7 @@ def declare_unit(study: Study, home: Home, column: str, unit: Param) -> None:
 
 
 def move_units(study: Study, keys: Keys, unit_key: str, destinations: dict[str, tuple[Home, str]]) -> None:
-    """A unit goes with its column, if that was carried unchanged. Others remain, to become custom lines."""
+    """Declare the units of columns that were carried unchanged. Other units later become custom lines."""
 
     def is_movable(text: str) -> bool:
         column, _, unit = text.partition("=")

@@ -1,4 +1,4 @@
-"""Telling the dialects apart by their columns, since the version line is often wrong or missing."""
+"""Detects the dialect from the columns, since the version line is often wrong or missing."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def read_any_dialect(request: Request) -> Study:
     keys, sheets = document.keys, {prefix: sheet for prefix, sheet in document.sheets.items() if len(sheet)}
     version = "".join(keys.values("mztab-version"))
     if version.startswith("2"):
-        raise TomztabError("no-header", f"This is mzTab-M {version}, not mzTab 1.0.", "Leave --from out.", place)
+        raise TomztabError("no-header", f"This is mzTab-M {version}, not mzTab 1.0.", "Run without --from.", place)
     if not sheets:
         raise _no_small_molecules(document, place)
     prefix, sheet = next(iter(sheets.items()))
@@ -41,7 +41,7 @@ def read_any_dialect(request: Request) -> Study:
         is_released = prefix == "SML" and "unit_id" not in sheet and "mass_to_charge" not in sheet
         study = FlatTable(document, sheet, request, trusts_reliability=is_released).study()
     for empty in (each for each in document.sheets.values() if not len(each)):
-        for key in empty.unsettled():
+        for key in empty.unused():
             empty.leave_out(key, "its table has no rows")
     message = f"Only the small molecules were converted; left out: {_proteomics_rows(document)}."
     request.notices.assume("proteomics-left-out", message, count=bool(document.proteomics_rows), level="warning")
@@ -68,7 +68,7 @@ def _no_small_molecules(document: LegacyFile, place: Place) -> TomztabError:
 
 
 def _rename_keys_before_1_0(keys: Keys, sheet: Sheet, place: Place) -> None:
-    """That draft starts each key with the id of a unit, which is one experiment. `sub[n]` is a sample and its assay."""
+    """In that draft each key starts with the id of a unit (one experiment), and `sub[n]` is a sample and assay."""
     units = sheet.text("unit_id").dropna().unique()
     if len(units) > 1:
         message = f"This is a draft before mzTab 1.0 whose small molecules belong to several units: {listed(units)}."

@@ -42,7 +42,7 @@ class _Line:
     value: str
     place: Place
     taken: bool = False
-    expected: bool = False  # to become a custom line
+    expected: bool = False  # becomes a custom line without a warning
 
 
 def as_param(text: str) -> Param | None:
@@ -56,7 +56,7 @@ def as_params(text: str) -> list[Param] | None:
 
 
 class Keys:
-    """Keys are asked for in lower case. A value that does not have the form asked for is not taken."""
+    """The MTD lines, looked up by lower-case key. `take` marks a line as used, but only if its value is valid."""
 
     def __init__(self, request: Request) -> None:
         self._request = request
@@ -69,27 +69,29 @@ class Keys:
         for pattern, replacement in _RESPELLINGS:
             key = re.sub(pattern, replacement, key)
         if key != spelling.casefold() or re.match(r"[A-Z][a-z_]+\[", spelling):
-            self._request.notices.info("key-respelt", "Keys in another spelling were read as meant.", places=[place])
+            self._request.notices.info(
+                "key-respelt", "Misspelt metadata keys were read as the standard keys.", places=[place]
+            )
         if value.casefold() not in ("", "null"):
             self._lines.append(_Line(key, spelling, value, place))
-            self._file(self._lines[-1])
+            self._index(self._lines[-1])
 
     def rename(self, new_key: Callable[[str], str]) -> None:
         self._by_stem, self._indices = {}, {}
         for line in self._lines:
             line.key = new_key(line.key)
-            self._file(line)
+            self._index(line)
 
     def indices(self, element: str) -> set[int]:
         """Each n of `element[n]`, with or without a sub-key."""
         return set(self._indices.get(element, ()))
 
     def values(self, key: str) -> list[str]:
-        """A look that takes nothing."""
+        """The key's values, without marking them as used."""
         return [line.value for line in self._by_stem.get(_stem(key), ()) if line.key == key]
 
     def take(self, key: str, fits: Callable[[str], object] = bool) -> str:
-        """The first value of this very key that fits, or ""."""
+        """The first unused value of exactly this key that `fits` accepts, or ""."""
         lines = (line for line in self._by_stem.get(_stem(key), ()) if line.key == key and not line.taken)
         line = next((line for line in lines if fits(line.value)), None)
         return self._taken(line) if line else ""
@@ -106,7 +108,7 @@ class Keys:
         return [param for text in self.take_all(stem, as_params) for param in as_params(text) or ()]
 
     def keep_as_custom(self, key: str) -> None:
-        """For a line whose value reaches its field only in part, or not at all."""
+        """Also write this line as a custom line, because its field holds only part of the value or none."""
         for line in self._by_stem.get(_stem(key), ()):
             if line.key == key:
                 line.taken, line.expected = False, True
@@ -116,7 +118,7 @@ class Keys:
         strange = [line for line in rest if not line.expected and not _WITHOUT_A_PLACE.match(line.key)]
         self._request.notices.warn(
             "metadata-as-custom",
-            f"Unknown or repeated keys, or values that their key cannot hold, became custom lines: "
+            f"Metadata lines with an unknown or repeated key, or an invalid value, were kept as custom lines: "
             f"{listed(dict.fromkeys(line.spelling for line in strange))}.",
             remedy="Correct them in the input, or give the values with --metadata.",
             count=len(strange),
@@ -124,7 +126,7 @@ class Keys:
         )
         return [Param.user(f"mzTab 1.0 {line.spelling}", line.value) for line in rest]
 
-    def _file(self, line: _Line) -> None:
+    def _index(self, line: _Line) -> None:
         self._by_stem.setdefault(_stem(line.key), []).append(line)
         if element := re.match(rf"(\w+){INDEX}", line.key):
             self._indices.setdefault(element[1], set()).add(int(element[2]))
@@ -178,7 +180,7 @@ def read_document(request: Request) -> LegacyFile:
 
 
 def _tab_separated_lines(request: Request) -> Iterator[tuple[int, bytes]]:
-    """A file that a spreadsheet saved as CSV gets its tabs back."""
+    """The numbered lines. If a spreadsheet saved the file as CSV, the tabs are restored."""
     lines = chain.from_iterable(read_lines(request.path, request.options.encoding, request.notices))
     separator = None
     for number, line in enumerate(lines, 1):
@@ -211,10 +213,11 @@ def _add_text(document: LegacyFile, prefix: str, cells: list[str], place: Place,
     elif prefix in ("COM", "MTD") or prefix.startswith("COM "):
         document.comments.append(" ".join(filled)[3:].strip())
     elif prefix in _ROWS_OF_HEADER.values():
-        raise TomztabError("bad-line", f"An {prefix} row stands before its header.", "Restore the header line.", place)
+        raise TomztabError("bad-line", f"An {prefix} row comes before its header.", "Restore the header line.", place)
     elif len(filled) > 2 or re.match(r"(?:MTD|SMH|SML)\s", prefix):
         remedy = "Start each line with MTD, COM, SMH or SML and a tab, and join lines that were broken in two."
-        raise TomztabError("bad-line", f"The line starts with {listed(cells[:1])}, which is no prefix.", remedy, place)
+        message = f"The line starts with {listed(cells[:1])}, which is not an mzTab line prefix."
+        raise TomztabError("bad-line", message, remedy, place)
     elif filled:
         document.comments.append(" ".join(filled))
         request.notices.warn("line-as-comment", "Text without a line prefix was kept as a comment.", places=[place])

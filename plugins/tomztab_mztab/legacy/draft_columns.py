@@ -1,4 +1,4 @@
-"""The columns of a three-table draft, typed as mzTab-M wants them. A cell that does not fit is kept as text."""
+"""The columns of a three-table draft, converted to mzTab-M's types. A cell that does not fit is kept as text."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ from tomztab_mztab.legacy.sheet import Sheet
 
 _ID = r"[1-9]\d{0,8}"
 _NO_ACCESSION = "unknown:null"
-_ITEMS: dict[str, Callable[[str], Any]] = {
+_ITEMS: dict[str, Callable[[str], str | float | None]] = {
     "database_identifier": lambda item: item if re.fullmatch(r"[\w.-]+:.+", item) else None,
     "chemical_formula": normalise_formula,
     "uri": lambda item: repaired_uri(item) if is_absolute(item) else None,
@@ -40,7 +40,7 @@ _ITEMS: dict[str, Callable[[str], Any]] = {
 
 def refusal(why: str, place: Place) -> TomztabError:
     message = f"This is an mzTab 1.1 draft (a forerunner of mzTab-M) that cannot be converted: {why}."
-    return TomztabError("draft-unsupported", message, "Export it again as mzTab-M, or mend the file.", place)
+    return TomztabError("draft-unsupported", message, "Export it again as mzTab-M, or fix the file.", place)
 
 
 class DraftTable:
@@ -49,19 +49,21 @@ class DraftTable:
         self.columns: dict[str, Any] = {}
         self.prefixes: dict[str, None] = {}  # of the database identifiers
         self.has_negative_charges = False
-        self._unheld: dict[str, Mask] = {}
+        self._leftover: dict[str, Mask] = {}
         self._carried: dict[str, str] = {}
 
     def ids(self) -> None:
         name = f"{self.prefix}_ID"
         self.sheet.mapped(name.lower(), name)
         cells = self.sheet.text(name.lower())
-        self._refuse(~cells.str.fullmatch(_ID) | cells.duplicated(), name, "is no unique whole number from 1")
+        self._refuse(~cells.str.fullmatch(_ID) | cells.duplicated(), name, "is not a unique whole number of 1 or more")
         self.columns[name] = cells.astype("int64").tolist()
 
     def id_lists(self, name: str) -> None:
         lists = self._lists(name)
-        self._refuse([not all(re.fullmatch(_ID, item or "") for item in row) for row in lists], name, "lists no ids")
+        self._refuse(
+            [not all(re.fullmatch(_ID, item or "") for item in row) for row in lists], name, "is not a list of ids"
+        )
         self.columns[name] = [[int(item or 0) for item in row] for row in lists]
 
     def numbers(self, name: str) -> None:
@@ -100,7 +102,7 @@ class DraftTable:
         self.columns["adduct_ions"] = [[str(adduct) for adduct in row if adduct] for row in found]
 
     def identity_lists(self) -> None:
-        """The lists run parallel to that of the identifiers; one of another length cannot be paired with it."""
+        """Each list needs one item for each identifier. A list of another length is kept as text."""
         given = {name: self._lists(name) for name in (*IDENTITY, "theoretical_neutral_mass")}
         counts = [len(row[0]) or int(any(row)) for row in zip(*given.values(), strict=True)]
         for name, lists in given.items():
@@ -123,18 +125,18 @@ class DraftTable:
 
     def keep(self, key: str, rows: Mask) -> None:
         """Keep the source's text of these cells in an optional column."""
-        self._unheld[key] = rows | self._unheld.get(key, False)
+        self._leftover[key] = rows | self._leftover.get(key, False)
 
     def frame(self) -> pd.DataFrame:
         """The typed columns, then the optional ones."""
         sheet, columns = self.sheet, dict(self.columns)
         for key, rows in sheet.infinite.items():
             self.keep(key, rows)
-        for key, rows in self._unheld.items():
+        for key, rows in self._leftover.items():
             if (cells := sheet.text(key).where(rows)).notna().any():
                 columns[name := self._namer.new(source_name(key))] = cells
                 sheet.carried(key, name)
-        for key in sheet.unsettled():
+        for key in sheet.unused():
             if (cells := sheet.text(key)).notna().any():
                 name = self._carried[key] = self._namer.of_column(sheet.names[key])[0]
                 columns[name] = cells
@@ -155,6 +157,6 @@ class DraftTable:
         self.prefixes[(identifier or _NO_ACCESSION).partition(":")[0]] = None
         return identifier or _NO_ACCESSION
 
-    def _refuse(self, faulty: Any, name: str, fault: str) -> None:
+    def _refuse(self, faulty: pd.Series[bool] | Mask | list[bool], name: str, fault: str) -> None:
         if places := self.sheet.places(np.asarray(faulty, dtype=bool), name.lower()):
             raise refusal(f"{self.prefix} {name} {fault}", places[0])

@@ -1,9 +1,8 @@
-"""mzTab 1.0's one table, in which molecule, feature and evidence share a row, as a study."""
+"""Builds a study from mzTab 1.0's single table, in which molecule, feature and evidence share a row."""
 
 from __future__ import annotations
 
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,7 +24,7 @@ from tomztab_mztab.legacy.candidates import read_candidates
 from tomztab_mztab.legacy.carrying import SOURCE_ROWS, Carrier, Namer, declare_unit, move_units, source_name
 from tomztab_mztab.legacy.document import LegacyFile
 from tomztab_mztab.legacy.ions import read_ions, read_links
-from tomztab_mztab.legacy.metadata import DeclaredDesign, describe_study
+from tomztab_mztab.legacy.metadata import DeclaredDesign, add_study_metadata
 from tomztab_mztab.legacy.producers import (
     MZMINE,
     SPECTRAL_MATCHER,
@@ -87,10 +86,10 @@ class FlatTable:
         if self._quantities.averages is not None and self._quantities.variations is not None:
             study.variable_averages = self._quantities.averages[self._best_rows]
             study.variable_variations = self._quantities.variations[self._best_rows]
-        self._describe(study)
+        self._add_metadata(study)
         self._carry(study, order[in_evidence])
         if not self._has_mz.all():
-            message = "Rows without an m/z are molecules only: a feature or evidence row cannot do without one."
+            message = "Rows without an m/z were written only as molecules, since feature and evidence rows need an m/z."
             places = self._sheet.places(~np.isfinite(self._ions.mz), self._ions.mz_column)
             self._request.notices.warn("no-mz", message, count=(~self._has_mz).sum(), places=places)
         return study
@@ -147,12 +146,12 @@ class FlatTable:
             }
         )
 
-    def _describe(self, study: Study) -> None:
+    def _add_metadata(self, study: Study) -> None:
         metadata, design, producer = study.metadata, self._design, self._producer
         for run in design.runs:
             run.scan_polarities = run.scan_polarities or list(metadata.runs[0].scan_polarities)
         design.put_into(metadata)
-        describe_study(metadata, self._document)
+        add_study_metadata(metadata, self._document)
         metadata.reliability_scale = self._reliabilities.scale
         default_method = terms.LABEL_FREE if producer.label_free else terms.NOT_REPORTED
         metadata.quantification_method = metadata.quantification_method or default_method
@@ -171,14 +170,14 @@ class FlatTable:
         is_merged = len(self._best_rows) < len(sheet)
         study.molecules[SOURCE_ROWS] = numbers.groupby(self._ions.features).agg("|".join) if is_merged else numbers
         study.evidence[SOURCE_ROWS] = numbers.take(self._rows[order]).array
-        for key, cells in self._unheld(study, carrier, order).items():
+        for key, cells in self._leftover(study, carrier, order).items():
             if cells.notna().any():
                 carrier.carry(key, namer.new(_KEPT_AS.get(key) or source_name(key)), cells)
         carrier.destinations.clear()
         for position, key in self._quantities.deviations.items():
             if (cells := carrier.cells(key)).notna().any():
                 carrier.carry(key, namer.new("stdev", f"study_variable[{position + 1}]"), cells)
-        for key in sheet.unsettled():
+        for key in sheet.unused():
             if (cells := carrier.cells(key)).notna().any():
                 name, home = namer.of_column(sheet.names[key])
                 carrier.carry(key, name, cells, home)
@@ -191,8 +190,8 @@ class FlatTable:
                 if re.fullmatch(r"opt_assay\[\d+\]_(?:peak_)?rt", key):
                     declare_unit(study, home, name, terms.MINUTE)
 
-    def _unheld(self, study: Study, carrier: Carrier, order: Integers) -> dict[str, Texts]:
-        """By mapped column and entry, the cells whose value the mapping changed or had no row for."""
+    def _leftover(self, study: Study, carrier: Carrier, order: Integers) -> dict[str, Texts]:
+        """For each mapped column, the source cells that were changed or not written (one for each entry)."""
         ions, rows, no_evidence, no_feature = self._ions, self._rows, ~carrier.has_evidence, ~carrier.has_feature
         of_features = np.full(len(self._has_mz), np.nan)
         of_features[self._has_mz] = study.features["charge"].to_numpy(np.float64, na_value=np.nan)
@@ -212,13 +211,13 @@ class FlatTable:
         }
         for key, infinite in self._sheet.infinite.items():
             lost[key] = lost.get(key, False) | infinite[rows]
-        unheld: dict[str, Texts] = {str(key): cells for key, cells in self._candidates.unheld.items()}
+        leftover: dict[str, Texts] = {str(key): cells for key, cells in self._candidates.leftover.items()}
         for key, mask in lost.items():
-            unheld[key] = carrier.cells(key).where(mask, unheld.get(key))
-        return unheld
+            leftover[key] = carrier.cells(key).where(mask, leftover.get(key))
+        return leftover
 
 
-def as_lists(owners: Integers, items: Any, length: int, item_type: pa.DataType) -> pd.Series[Any]:
+def as_lists(owners: Integers, items: pd.Series, length: int, item_type: pa.DataType) -> pd.Series:
     """A list column from items that are sorted by their owner."""
     offsets = np.searchsorted(owners, np.arange(length + 1)).astype(np.int32)
     values = pa.array(items, item_type, from_pandas=True)
@@ -229,7 +228,7 @@ def as_lists(owners: Integers, items: Any, length: int, item_type: pa.DataType) 
 
 
 def list_candidates(study: Study, owners: Integers, has_mz: Mask) -> None:
-    """Have each molecule list all its evidence, as the row did. `owners` is the molecule of each evidence row."""
+    """List all candidates in each molecule, as the source did. `owners` is the molecule of each evidence row."""
     candidates = study.evidence[IDENTITY].assign(owner=owners).drop_duplicates()
     rows, count = candidates["owner"].to_numpy(), len(study.molecules)
     lists = {name: as_lists(rows, candidates[name], count, pa.large_string()) for name in IDENTITY}
@@ -243,7 +242,7 @@ def list_candidates(study: Study, owners: Integers, has_mz: Mask) -> None:
 
 
 def set_best_scores(study: Study, scores: Floats, owners: Integers) -> None:
-    """A molecule has the first score that its best candidate has."""
+    """Give each molecule the first score of its best candidate."""
     measures = study.metadata.confidence_measures
     best_measures, best_values = np.full(len(study.molecules), None), np.full(len(study.molecules), np.nan)
     molecules, first = np.unique(owners, return_index=True)

@@ -50,7 +50,7 @@ _REFERENCE = rf"(?i)^ms_(?:run|file){INDEX}\s*(?::\s*(.*))?$"
 
 @dataclass
 class Ions:
-    """By source row."""
+    """One value for each source row."""
 
     mz_column: str
     mz: Floats
@@ -80,7 +80,11 @@ def read_ions(sheet: Sheet, keys: Keys, producer: Producer, abundances: list[Flo
         features = np.arange(len(sheet))
         source_ids = sheet.text("identifier").fillna(numbers) if producer.is_a(MSDK) else numbers
     else:
-        measured = [_levelled(mz, groups) if producer.is_a(SPECTRAL_MATCHER) else mz, seconds, *abundances]
+        measured = [
+            _without_rounding_noise(mz, groups) if producer.is_a(SPECTRAL_MATCHER) else mz,
+            seconds,
+            *abundances,
+        ]
         features, source_ids = _features(groups, np.column_stack(measured), sheet, request), groups.fillna(numbers)
     return Ions(mz_column, mz, theoretical, seconds, charges, adducts, features, source_ids)
 
@@ -91,7 +95,7 @@ def read_charges(sheet: Sheet) -> Floats:
     charges = sheet.parse_numbers(cells.str.replace(r"^(\d+)([+-])$", r"\2\1", regex=True), "charge")
     known = np.nan_to_num(charges)
     if (bad := (known % 1 != 0) | (np.abs(known) > 1e6)).any():
-        message = f"{listed(cells[bad][:1])} is no charge."
+        message = f"{listed(cells[bad][:1])} is not a valid charge."
         raise TomztabError("not-a-number", message, "Write a whole number or null.", sheet.places(bad, "charge")[0])
     return np.where(known != 0, charges, np.nan)
 
@@ -120,14 +124,14 @@ def _adducts(sheet: Sheet, mz: Floats, charges: Floats, request: Request) -> Tex
     return adducts
 
 
-def _levelled(mz: Floats, groups: Texts) -> Floats:
-    """Values that differ from their group's first only by rounding become equal to it."""
+def _without_rounding_noise(mz: Floats, groups: Texts) -> Floats:
+    """Replace each value by its group's first if the two differ only by rounding."""
     first = pd.Series(mz).groupby(groups).transform("first").to_numpy()
     return np.where(np.abs(mz - first) <= _RECOVERED_MZ_TOLERANCE * first + 1e-6, first, mz)
 
 
 def _features(groups: Texts, measured: Floats, sheet: Sheet, request: Request) -> Integers:
-    """Rows of a group are one feature only if they agree in all that was measured."""
+    """Rows of a group are one feature only if their m/z, retention time and abundances are equal."""
     codes = np.where(groups.notna(), pd.factorize(groups)[0], -1 - np.arange(len(groups)))
     rows = np.ascontiguousarray(np.column_stack([codes, measured]))
     features = pd.factorize(np.array([row.tobytes() for row in rows], dtype=object))[0]
@@ -140,10 +144,13 @@ def _features(groups: Texts, measured: Floats, sheet: Sheet, request: Request) -
 
 
 def confirmed_adduct(modifications: str, formula: str, mz: float, charge: int) -> Adduct | None:
-    """The reading that gives this m/z. `charge` is as stated: 0 is unknown, and only a minus sign proves anything."""
+    """The adduct that the `CHEMMOD:` entries stand for. Writers use them in three ways, so the m/z decides.
+
+    `charge` is as stated: 0 is unknown, and a positive number may also be the size of a negative charge.
+    """
     mass = formula_mass(normalise_formula(formula) or "")
     fitting = [each for each in _readings(modifications, charge) if abs(each.mz(mass) - mz) <= _TOLERANCE * mz]
-    # An electron weighs too little to tell a cation from an anion of the same atoms.
+    # An electron weighs too little to distinguish a cation from an anion of the same atoms.
     if len({each.charge for each in fitting}) != 1:
         return None
     return min(fitting, key=lambda each: abs(each.mz(mass) - mz))
@@ -199,7 +206,10 @@ def declared_unit(keys: Keys, unit_key: str, request: Request) -> Unit | None:
 
 
 def seconds_of_rows(sheet: Sheet, keys: Keys, producer: Producer, request: Request) -> Floats:
-    """A list of times, one for each assay, gives its median."""
+    """Retention times in seconds; of a list of times, the median.
+
+    The unit is the user's, else the declared one, else the producer's, else seconds.
+    """
     cells = sheet.text("retention_time")
     if cells.str.contains("|", regex=False).any():
         items = cells.str.split("|").explode().astype("str").str.strip()
@@ -224,7 +234,7 @@ def seconds_of_rows(sheet: Sheet, keys: Keys, producer: Producer, request: Reque
 
 
 def read_links(sheet: Sheet, design: DeclaredDesign, request: Request) -> tuple[pd.DataFrame, Mask]:
-    """`row`, `run` and `spectrum` (missing for a bare run) of each reference, and the rows with one that is none."""
+    """`row`, `run` and `spectrum` (missing for a bare run) of each reference, and the rows with an unreadable one."""
     sheet.mapped("spectra_ref", "spectra_ref")
     stated = sheet.text("spectra_ref")
     parts = _items(stated).str.extract(_REFERENCE)

@@ -37,7 +37,7 @@ _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:\S|[/\\]")
 
 
 class DeclaredDesign:
-    """`positions[element][n]` is where the file's `element[n]` stands in the lists, which have no gaps."""
+    """`positions[element][n]` is the list position of the file's `element[n]`. The file's n may have gaps."""
 
     def __init__(self, keys: Keys, request: Request) -> None:
         self._keys, self._notices, self._has_spectra = keys, request.notices, request.options.has_spectra
@@ -115,8 +115,8 @@ class DeclaredDesign:
         metadata.assays, metadata.study_variables = self.assays, self.variables
         unknown = sum(run.location == terms.UNKNOWN_URI for run in self.runs)
         message = f"The input does not name every run's file. A run without one has the location {terms.UNKNOWN_URI}."
-        tell = self._notices.info if self._has_spectra else self._notices.warn  # the spectra may still supply it
-        tell("run-unknown", message, remedy="Name the files with --run ASSAY=PATH.", count=unknown)
+        report = self._notices.info if self._has_spectra else self._notices.warn  # the spectra may name it
+        report("run-unknown", message, remedy="Name the files with --run ASSAY=PATH.", count=unknown)
         moves = [
             f"{element}[{n}] is {element}[{position + 1}]"
             for element, positions in self.positions.items()
@@ -138,7 +138,7 @@ class DeclaredDesign:
         cited = cited[:most] if most else cited
         if len(cited) < len(items):
             self._keys.keep_as_custom(key)
-            message = "References to what the file does not declare were kept only as custom lines."
+            message = "References to undeclared samples, runs or assays were kept only as custom lines."
             self._notices.warn("reference-dangling", message, remedy="Check the assays' samples, runs and groups.")
         return list(dict.fromkeys(cited))
 
@@ -201,7 +201,7 @@ def _in_ncbi_taxonomy(term: Param) -> Param:
     return replace(term, label="NCBITaxon", accession=f"NCBITaxon:{taxon[1]}") if taxon else term
 
 
-def describe_study(metadata: Metadata, document: LegacyFile) -> None:
+def add_study_metadata(metadata: Metadata, document: LegacyFile) -> None:
     keys = document.keys
     metadata.id, metadata.title, metadata.description = map(keys.take, ("mztab-id", "title", "description"))
     metadata.sample_processing = [as_params(text) or [] for text in keys.take_all("sample_processing", as_params)]
@@ -218,7 +218,7 @@ def describe_study(metadata: Metadata, document: LegacyFile) -> None:
 
 
 def add_custom_lines(metadata: Metadata, keys: Keys) -> None:
-    """All that no field took. Readers expect even a term quoted there to be of a declared vocabulary."""
+    """Keep unused metadata as custom lines. Readers expect the vocabularies quoted there to be declared too."""
     rest = keys.rest_as_custom()
     metadata.custom += rest
     quoted = (label for line in rest for label in re.findall(r"\[\s*([A-Za-z]+)\s*,", line.value))
@@ -231,7 +231,7 @@ def is_absolute(location: str) -> bool:
 
 
 def survives_as_uri(location: str) -> bool:
-    """Whether the repaired URI still says all that the location said. A relative path loses its folders."""
+    """Whether the repaired URI keeps the whole location. A relative path loses its folders."""
     return is_absolute(location) or not re.search(r"[/\\]", unquote(location))
 
 

@@ -14,7 +14,7 @@ from tomztab_mztab.legacy.document import INDEX, Keys, as_param
 from tomztab_mztab.legacy.sheet import Sheet
 
 MSI_SCALE = Param.user("MSI four-level scheme")
-# Search engine terms that say that fragments were compared: with a library's, or in some way.
+# Search engine terms that imply MS2 evidence: a library search, or an unspecified search of fragments.
 _EVIDENCE_OF_METHOD = {terms.LIBRARY_SEARCH.accession: "matched_spectrum", "MS:1001083": "in_silico"}
 
 
@@ -24,11 +24,11 @@ class Producer:
 
     name: str = ""
     version: str = ""
-    groups: tuple[str, ...] = ()  # columns, the first of which that is filled ties candidates to their feature
+    groups: tuple[str, ...] = ()  # the first of these columns that has values says which rows are one feature
     ranks_by: Literal["", "mass error", "rank", "score", "match_score"] = ""
     ms_level: int | None = None
-    evidence: str = ""  # the column of `build_study` that is true of its candidates
-    database: str = ""  # of identifiers that come without one
+    evidence: str = ""  # the evidence column of `build_study` that applies to all its candidates
+    database: str = ""  # for identifiers that name no database
     label_free: bool = False
 
     @property

@@ -22,7 +22,7 @@ _COEFFICIENT = rf"{_ABUNDANCE}(?:coeffvar|variation)_study_variable{INDEX}"
 
 @dataclass
 class Quantities:
-    """By source row. Without `averages` and `variations`, they are computed from the assays."""
+    """One row for each source row. If `averages` and `variations` are None, they are computed from the assays."""
 
     assays: Floats
     averages: Floats | None
@@ -99,7 +99,7 @@ def _are_runs(
 def _add_variables(
     sheet: Sheet, keys: Keys, design: DeclaredDesign, columns: list[dict[int, str]], request: Request
 ) -> None:
-    """A variable needs assays. One with values but no assays gets an empty one: a mean is no measurement."""
+    """A variable needs assays. If it has only averages, it gets an empty assay: a mean was not measured."""
     members = {n: design.members(n) for n in sorted(keys.indices("study_variable").union(*columns))}
     stand_ins, dropped = 0, 0
     for n, assays in members.items():
@@ -119,4 +119,6 @@ def _add_variables(
 def _warn_of_missing_columns(of_assays: dict[int, str], design: DeclaredDesign, request: Request) -> None:
     missing = [f"assay[{n}]" for n in design.positions["assay"] if n not in of_assays] if of_assays else []
     message = f"The file declares assays that have no abundance column, so theirs are null: {listed(missing)}."
-    request.notices.warn("assay-without-column", message, remedy="Check that the export is whole.", count=len(missing))
+    request.notices.warn(
+        "assay-without-column", message, remedy="Check that the export is complete.", count=len(missing)
+    )

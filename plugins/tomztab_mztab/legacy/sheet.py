@@ -1,4 +1,4 @@
-"""One table of the file. Cells stay text until their column is known, and each column's fate is recorded."""
+"""One table of the file. Cells stay text until their column is known, and each column's use is logged."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def bare_name(column: str) -> str:
 
 
 class Sheet:
-    """Columns go by their `column_key`. One that the table lacks reads as null throughout."""
+    """Columns are looked up by `column_key`. A missing column reads as all null."""
 
     def __init__(
         self, request: Request, header: list[str], header_line: int, rows: list[bytes], lines: list[int], label: str
@@ -57,7 +57,7 @@ class Sheet:
         cells = pc.split_pattern(pa.array(rows, pa.large_binary()).cast(pa.large_string()), "\t")
         self._cells, self._starts = cells.values, np.asarray(cells.offsets)[:-1]
         self._check_widths(np.diff(cells.offsets), rows)
-        self._fates: dict[str, str] = {}
+        self._destinations: dict[str, str] = {}
         self.infinite: dict[str, Mask] = {}  # cells that were read as numbers, and that mzTab-M cannot hold
         request.columns.expect(label + name for name in self.names.values())
 
@@ -117,24 +117,24 @@ class Sheet:
 
     def mapped(self, key: str, to: str) -> None:
         if key in self and to:
-            self._fates[key] = to
+            self._destinations[key] = to
             self._request.columns.mapped(self._label + self.names[key], to)
 
     def carried(self, key: str, to: str) -> None:
-        """For a column that is already mapped, this is where the cells went that the mapping could not hold."""
-        if self._fates.get(key):
-            self.mapped(key, f"{self._fates[key]}; {to}")
+        """If the column is already mapped, `to` is the optional column for the cells that did not fit."""
+        if self._destinations.get(key):
+            self.mapped(key, f"{self._destinations[key]}; {to}")
         elif key in self:
-            self._fates[key] = to
+            self._destinations[key] = to
             self._request.columns.carried(self._label + self.names[key], to)
 
     def leave_out(self, key: str, reason: str) -> None:
         if key in self:
-            self._fates[key] = ""
+            self._destinations[key] = ""
             self._request.columns.left_out(self._label + self.names[key], reason)
 
-    def unsettled(self) -> list[str]:
-        return [key for key in self.names if key not in self._fates]
+    def unused(self) -> list[str]:
+        return [key for key in self.names if key not in self._destinations]
 
     def _column(self, key: str) -> pa.Array:
         if key not in self:
@@ -152,7 +152,7 @@ class Sheet:
 
     @cached_property
     def _nulls(self) -> pa.Array:
-        """`NA` is a compound's abbreviation in a file that knows `null`."""
+        """In a file that writes `null` for missing values, `NA` is a compound's abbreviation."""
         knows_null = pc.index(self._cells, "null").as_py() >= 0 or pc.index(self._cells, '"null"').as_py() >= 0
         return pa.array(_NULLS if knows_null else _NULLS + _FOREIGN_NULLS, pa.large_string())
 
@@ -171,5 +171,5 @@ class Sheet:
         for row in np.flatnonzero(widths != width).tolist():
             if widths[row] < width or rows[row].split(b"\t", width)[-1].strip(b'\t "\x1a'):
                 message = f"The row has {widths[row]} cells, but the header has {width}."
-                remedy = "Mend the line or export the file again; it is not known which column each cell belongs to."
+                remedy = "Fix the line or export the file again; it is not known which column each cell belongs to."
                 raise TomztabError("ragged-row", message, remedy, self.place(row))

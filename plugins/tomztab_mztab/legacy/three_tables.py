@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -12,7 +10,7 @@ from tomztab_mztab.legacy.carrying import move_units
 from tomztab_mztab.legacy.document import INDEX, Keys, LegacyFile
 from tomztab_mztab.legacy.draft_columns import DraftTable, refusal
 from tomztab_mztab.legacy.ions import read_links
-from tomztab_mztab.legacy.metadata import DeclaredDesign, describe_study, is_absolute
+from tomztab_mztab.legacy.metadata import DeclaredDesign, add_study_metadata, is_absolute
 from tomztab_mztab.legacy.producers import MSI_SCALE, Producer
 from tomztab_mztab.legacy.quantities import assay_columns, read_quantities
 from tomztab_mztab.legacy.sheet import Sheet
@@ -50,11 +48,11 @@ def read_three_tables(document: LegacyFile, request: Request) -> Study:
     measures = (keys.param(f"id_confidence_measure[{n}]") for n in numbers)
     study.metadata.confidence_measures = [measure or terms.NOT_REPORTED for measure in measures]
     design.put_into(study.metadata)
-    _describe(study, document, [molecules, evidence])
+    _add_metadata(study, document, [molecules, evidence])
     move_units(study, keys, "colunit-small_molecule", molecules.destinations("molecules"))
     move_units(study, keys, _FEATURE_UNITS, features.destinations("features"))
     move_units(study, keys, "colunit-small_molecule_evidence", evidence.destinations("evidence"))
-    _settle_polarity(study, features)
+    _set_polarity(study, features)
     _add_molecules_for_uncited_features(study, request)
     return study
 
@@ -110,7 +108,7 @@ def _read_evidence(table: DraftTable) -> None:
 
 
 def _pair_by_position(molecules: DraftTable, features: DraftTable, request: Request) -> bool:
-    """An xcms prototype cites peaks that are not in the file, but writes one feature for each molecule."""
+    """Repair the references of an xcms prototype, which cites missing peaks but has one feature per molecule."""
     if {n for row in molecules.columns["SMF_ID_REFS"] for n in row} <= set(features.columns["SMF_ID"]):
         return False
     measured = ("exp_mass_to_charge", "retention_time")
@@ -123,9 +121,9 @@ def _pair_by_position(molecules: DraftTable, features: DraftTable, request: Requ
     return True
 
 
-def _describe(study: Study, document: LegacyFile, identifying: list[DraftTable]) -> None:
+def _add_metadata(study: Study, document: LegacyFile, identifying: list[DraftTable]) -> None:
     metadata, keys = study.metadata, document.keys
-    describe_study(metadata, document)
+    add_study_metadata(metadata, document)
     metadata.quantification_method = metadata.quantification_method or terms.NOT_REPORTED
     metadata.molecule_unit = keys.param("small_molecule-quantification_unit")
     metadata.feature_unit = keys.param("small_molecule_feature-quantification_unit")
@@ -143,7 +141,7 @@ def _describe(study: Study, document: LegacyFile, identifying: list[DraftTable])
             metadata.databases.append(Database(term=Param.user(prefix), prefix=prefix))
 
 
-def _settle_polarity(study: Study, features: DraftTable) -> None:
+def _set_polarity(study: Study, features: DraftTable) -> None:
     adducts = [*study.features["adduct_ion"].dropna(), *study.evidence["adduct_ion"].dropna()]
     signs = {adduct[-1] for adduct in [*adducts, *(each for row in study.molecules["adduct_ions"] for each in row)]}
     signs |= {"-"} if features.has_negative_charges else set()
@@ -153,11 +151,11 @@ def _settle_polarity(study: Study, features: DraftTable) -> None:
 
 
 def _add_molecules_for_uncited_features(study: Study, request: Request) -> None:
-    """Readers find features only through molecules. These have no identity, as the source gave them none."""
+    """Readers find features only through molecules, so add an unidentified molecule for each uncited feature."""
     uncited = np.setdiff1d(np.arange(len(study.features)), study.molecule_features()[1])
     if not len(uncited):
         return
-    added: dict[str, Any] = {
+    added = {
         "SML_ID": study.molecules["SML_ID"].max() + 1 + np.arange(len(uncited)),
         "SMF_ID_REFS": [[each] for each in study.features["SMF_ID"].take(uncited)],
         "reliability": "4",

@@ -27,10 +27,10 @@ def run_key(run):
 
 
 def find_files(archive):
-    """As `tomztab convert` searches: not in hidden folders, in this workflow's own, or round a loop of links."""
+    """Search as `tomztab convert` does. Skip hidden folders, this workflow's outputs and loops of links."""
     own = {Path(name).resolve() for name in ("results", "logs")}
     for folder, subfolders, names in os.walk(archive, followlinks=True):
         here = Path(folder)
-        barred = own | {each.resolve() for each in (here, *here.parents)}
-        subfolders[:] = [name for name in subfolders if name[0] != "." and (here / name).resolve() not in barred]
+        skipped = own | {each.resolve() for each in (here, *here.parents)}
+        subfolders[:] = [name for name in subfolders if name[0] != "." and (here / name).resolve() not in skipped]
         yield from (here / name for name in names if (here / name).is_file())

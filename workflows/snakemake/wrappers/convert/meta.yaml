@@ -10,7 +10,7 @@ input:
   - mgf: the MGF that was exported with the table (optional)
 output:
   - mztab: the mzTab-M file; not for a batch
-  - summary: the account of the conversion, as JSON (optional; a batch's only declared output)
+  - summary: the summary of the conversion, as JSON (optional; a batch's only declared output)
   - multiqc: the summary as MultiQC custom content (optional)
   - qc: quality metrics, as mzQC (optional)
   - report: the HTML report (optional)

@@ -26,7 +26,7 @@ log = snakemake.log_fmt_shell(stdout=True, stderr=True)
 try:
     shell("tomztab convert {words:q} {extra} -- {features:q} {log}")
 except CalledProcessError as error:
-    # A batch that has accounted for each file is done: failing would make Snakemake delete that account.
+    # A batch that wrote its summary counts as done. If the job failed, Snakemake would delete the summary.
     is_batch = snakemake.params.get("out_dir") and snakemake.output.get("summary")
     if not (is_batch and error.returncode == 1 and Path(snakemake.output.summary).exists()):
         raise

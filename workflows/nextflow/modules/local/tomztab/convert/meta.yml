@@ -69,7 +69,7 @@ output:
         description: 'Groovy map that names the study or run, such as [id: ''study'']'
     - '*.summary.json':
         type: file
-        description: The account of the conversion
+        description: The summary of the conversion
         pattern: '*.summary.json'
         ontologies:
         - edam: http://edamontology.org/format_3464
