@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ __all__ = ["TableSource"]
 
 _COLUMN_OPTIONS = (
     SourceOption("mz", "The m/z column, by its name or as #N for the Nth column. Required."),
-    SourceOption("rt", "The retention time column. Its name or --rt-unit must tell the unit."),
+    SourceOption("rt", "The retention time column. Its name or --rt-unit must state the unit."),
     SourceOption("rt_start", "The column of the time at which a feature starts."),
     SourceOption("rt_end", "The column of the time at which a feature ends."),
     SourceOption("id", "The column of the features' ids. Without it, the rows are numbered."),
@@ -41,7 +40,7 @@ class TableSource(Source):
     options = (*_COLUMN_OPTIONS, _SAMPLES, SourceOption("software", "The tool that made the table, with its version."))
 
     def detect(self, peek: Peek) -> float:
-        return 0.0  # which columns are samples is the user's to say
+        return 0.0  # only the user can say which columns are samples
 
     def read(self, request: Request) -> Study:
         pattern = _sample_pattern(request)
@@ -50,16 +49,17 @@ class TableSource(Source):
         samples = find_samples(table, pattern, roles, request)
         table.expect_numbers(samples)
         table.skip_rows_without(roles["mz"])
-        features: dict[str, Any] = {
+        adducts = table.text(roles.get("adduct"), to="adduct_ion")
+        features: dict[str, object] = {
             "id": table.text(roles.get("id"), to=terms.SOURCE_ID),
             "mz": table.numbers(roles["mz"], to="exp_mass_to_charge"),
-            "adduct": table.text(roles.get("adduct"), to="adduct_ion"),
+            "adduct": adducts,
             "charge": table.numbers(roles.get("charge"), to="charge"),
         }
         for role in filter(roles.__contains__, _TIMES):
             unit = time_unit(table, roles, role, request)
             features[role] = request.seconds(table.numbers(roles[role], to=_TIMES[role]), unit)
-        annotations = _annotations(table, roles, features["adduct"])
+        annotations = _annotations(table, roles, adducts)
         abundances = table.matrix(list(samples), to="abundance_assay[{}]")
         return build_study(
             request,
@@ -78,12 +78,12 @@ def _sample_pattern(request: Request) -> re.Pattern[str]:
     try:
         return re.compile(request.settings["samples"], re.DOTALL | re.IGNORECASE)
     except re.error as error:
-        message = f"-O samples is no regular expression: {error}."
+        message = f"-O samples is not a valid regular expression: {error}."
         raise UsageError("bad-option", message, "Write .* for any text, and \\ before a sign such as ( or +.") from None
 
 
 def _annotations(table: Table, roles: Roles, adducts: pd.Series[str]) -> pd.DataFrame:
-    """One candidate for each row with a name or a formula. Its method is unknown, so it claims no confidence."""
+    """One candidate for each row with a name or a formula. Its method is unknown, so it gets the lowest reliability."""
     names = table.text(roles.get("name"), to="chemical_name")
     names = names.mask(names.str.lower() == "unknown")
     formulas = table.text(roles.get("formula"), to="chemical_formula")

@@ -1,4 +1,4 @@
-"""From the options to the columns that they mean."""
+"""Finding the columns that the options name."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _UNITS: dict[TimeUnit, re.Pattern[str]] = {
 
 
 def open_table(request: Request) -> Table:
-    """The header is the row with the m/z column's name. Failing that it is the first full row, to say what it lacks."""
+    """The header is the row with the m/z column's name, or else the first full row, whose names an error then lists."""
     return request.open_table(request.settings["mz"] if request.peek().header(request.settings["mz"]) else None)
 
 
@@ -47,7 +47,7 @@ def _position(table: Table, option: str, column: str) -> int:
 
 
 def find_samples(table: Table, pattern: re.Pattern[str], roles: Roles, request: Request) -> dict[int, str]:
-    """Each sample's name, by its column's position. A column with another role or without a name is no sample."""
+    """Each sample's name, by its column's position. Columns with another role or without a name are skipped."""
     free = {position: name for position, name in enumerate(table.names) if name and position not in roles.values()}
     samples = {
         position: match.groupdict().get("name") or name
@@ -64,13 +64,15 @@ def find_samples(table: Table, pattern: re.Pattern[str], roles: Roles, request: 
 
 
 def time_unit(table: Table, roles: Roles, role: str, request: Request) -> TimeUnit:
-    """`--rt-unit`, else what the column's name says; the bounds may leave that to the apex's column."""
+    """`--rt-unit`, else the unit in the column's name. Start and end times fall back on the `rt` column's name."""
     names = [table.keys[roles[each]] for each in (role, "rt") if each in roles]
     stated = next((unit for name in names for unit, sign in _UNITS.items() if sign.search(name)), None)
     unit, place = request.options.rt_unit or stated, table.place(column=roles[role])
     if unit is None:
         remedy = "Give --rt-unit minutes or --rt-unit seconds."
-        raise TomztabError("rt-unit-unknown", "Nothing tells the unit of these retention times.", remedy, place)
+        raise TomztabError(
+            "rt-unit-unknown", "The table does not state the unit of these retention times.", remedy, place
+        )
     if stated not in (None, unit):
         message = f"--rt-unit {unit} was used, although the column's name says {stated}."
         request.notices.warn(

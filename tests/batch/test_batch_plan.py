@@ -42,7 +42,7 @@ def test_layout(inputs, expected):
     assert list(outputs(*inputs).values()) == expected
 
 
-def test_inputs_of_one_stem_keep_their_extensions_unless_the_other_is_no_result():
+def test_inputs_of_one_stem_keep_their_extensions_unless_the_other_is_not_a_result():
     tables("in/a.csv", "in/A.txt", "in/b.csv", "in/c.csv", "in/c.mztab/d.csv")
     save("in/b.mgf", "BEGIN IONS\nEND IONS\n")
     found = outputs("in")
@@ -95,7 +95,7 @@ def test_quality_files_are_endings_and_spare_cores_go_to_the_files():
         (["--from", "mzmin"], 2, "Did you mean 'mzmine'?"),
         (["--qc", "folder/x.mzQC"], 2, "takes the ending"),
         (["--qc", ".mzTab"], 2, "takes the ending"),
-        (["--qc", ".json", "--multiqc", "_mqc.json"], 2, "end alike"),
+        (["--qc", ".json", "--multiqc", "_mqc.json"], 2, "endings that overlap"),
         (["--summary", "in/a.csv"], 1, "also an input"),
         (["--summary", "out/A.mztab"], 2, "An input's output has this name"),
     ],

@@ -1,4 +1,4 @@
-"""Workers that last, die or are interrupted. A source installed for the test does what each file tells it."""
+"""Workers that are reused, die or are interrupted. A source installed for the test does what each file tells it."""
 
 import os
 import signal

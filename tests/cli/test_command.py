@@ -69,7 +69,7 @@ def test_locale_time_zone_and_hash_seed_change_nothing():
     assert len(written) == 1
 
 
-def test_the_option_stands_above_the_table_and_the_contradiction_is_said():
+def test_the_option_overrides_the_table_and_the_contradiction_is_reported():
     file = convert(TABLE, "--polarity", "negative")
     assert "negative scan" in file.metadata["ms_run[1]-scan_polarity[1]"]
     assert "warning [polarity-contradicted]" in file.messages

@@ -33,7 +33,7 @@ def assays(written):
 def test_the_stored_sample_converts_with_all_its_columns():
     path = TESTDATA / "table" / "features.csv"
     written = follow(path)
-    assert "--polarity" not in suggestion(path)  # the adducts tell it
+    assert "--polarity" not in suggestion(path)  # the adducts give it
     assert assays(written)[:2] == ["qc_1", "control_1"]
     assert (written.features[6]["opt_global_source_id"], written.features[6]["retention_time_in_seconds"]) == (
         "F007",

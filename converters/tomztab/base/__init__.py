@@ -1,1 +1,1 @@
-"""Messages, options, files and processes: what every other package builds on."""
+"""Messages, options, files and processes: used by every other package."""

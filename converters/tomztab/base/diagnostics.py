@@ -1,4 +1,4 @@
-"""What a run has to say, as data: notices, errors and the fate of each input column."""
+"""Messages as data: notices, errors, and a log of what happened to each input column."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ class Notice:
 
 
 class Notices:
-    """Collects notices. Those with one code and message become one, with a count and the first places."""
+    """Collects notices. Those with the same code and message are combined, with a count and the first places."""
 
     def __init__(self) -> None:
         self._notices: dict[tuple[str, str], Notice] = {}
@@ -77,7 +77,7 @@ class Notices:
         self.add(Notice(code, level, message, remedy, int(count), assumption=True))
 
     def withdraw(self, code: str) -> None:
-        """Forget an assumption that a later step made needless."""
+        """Remove the notices with this code, because a later step made them untrue."""
         self._notices = {key: notice for key, notice in self._notices.items() if notice.code != code}
 
 
@@ -91,7 +91,7 @@ class TomztabError(Exception):
     def __init__(self, code: str, message: str, remedy: str = "", place: Place | None = None) -> None:
         super().__init__(code, message, remedy, place)
         self.code, self.message, self.remedy, self.place = code, message, remedy, place
-        self.notices: list[Notice] = []  # what had been noticed before the failure
+        self.notices: list[Notice] = []  # the notices given before the failure
 
     def __str__(self) -> str:
         cause = f"{self.place}: {self.message}" if self.place else self.message
@@ -107,7 +107,7 @@ class UsageError(TomztabError):
 
 @dataclass(frozen=True)
 class ColumnFate:
-    """What became of one input column. `detail` is where it went, or why it was left out."""
+    """What happened to one input column. `detail` is where it went, or why it was left out."""
 
     column: str
     fate: Fate
@@ -115,40 +115,40 @@ class ColumnFate:
 
 
 class ColumnLedger:
-    """Accounts for every input column, so that none is lost silently."""
+    """Logs what happened to every input column, so that none is lost silently."""
 
     def __init__(self) -> None:
-        self._fates: dict[str, ColumnFate | None] = {}
+        self._columns: dict[str, ColumnFate | None] = {}
         self._companions: dict[str, ColumnLedger] = {}
 
     def __iter__(self) -> Iterator[ColumnFate]:
-        for column, fate in self._fates.items():
-            yield fate or ColumnFate(column, "left_out", "the source does not read it")
-        for file, ledger in self._companions.items():
-            yield from (replace(fate, column=f"{file}: {fate.column}") for fate in ledger)
+        for column, entry in self._columns.items():
+            yield entry or ColumnFate(column, "left_out", "the source does not read it")
+        for file, log in self._companions.items():
+            yield from (replace(entry, column=f"{file}: {entry.column}") for entry in log)
 
     def of_companion(self, file: str) -> ColumnLedger:
-        """The part of this ledger for the columns of a further file."""
+        """The log for the columns of a companion file."""
         return self._companions.setdefault(file, ColumnLedger())
 
     def expect(self, columns: Iterable[str]) -> None:
         """Name the columns that the input has."""
         for column in columns:
-            self._fates.setdefault(column, None)
+            self._columns.setdefault(column, None)
 
     def mapped(self, column: str, to: str) -> None:
-        self._fates[column] = ColumnFate(column, "mapped", to)
+        self._columns[column] = ColumnFate(column, "mapped", to)
 
     def carried(self, column: str, to: str) -> None:
-        self._fates[column] = ColumnFate(column, "carried", to)
+        self._columns[column] = ColumnFate(column, "carried", to)
 
     def left_out(self, column: str, reason: str) -> None:
-        self._fates[column] = ColumnFate(column, "left_out", reason)
+        self._columns[column] = ColumnFate(column, "left_out", reason)
 
     def unaccounted(self) -> list[str]:
-        """The expected columns that have no fate yet."""
-        theirs = (f"{file}: {column}" for file, ledger in self._companions.items() for column in ledger.unaccounted())
-        return [*(column for column, fate in self._fates.items() if fate is None), *theirs]
+        """The expected columns that are not yet mapped, carried or left out."""
+        theirs = (f"{file}: {column}" for file, log in self._companions.items() for column in log.unaccounted())
+        return [*(column for column, entry in self._columns.items() if entry is None), *theirs]
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

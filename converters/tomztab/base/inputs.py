@@ -19,7 +19,10 @@ _GZIP_MAGIC = b"\x1f\x8b"
 
 
 def open_input(path: Path) -> BinaryIO:
-    """The file's content as a binary stream. Gzip is told by content and undone; damage is a `TomztabError`."""
+    """The file's content as a binary stream. Gzip is detected from the content and decompressed.
+
+    Damaged gzip data raises `TomztabError`.
+    """
     raw = _open_raw(path)
     if raw.peek(2)[:2] == _GZIP_MAGIC:
         return io.BufferedReader(_Gunzipped(raw, path.name), limits.MIB)
@@ -27,7 +30,7 @@ def open_input(path: Path) -> BinaryIO:
 
 
 def sha256(path: Path) -> str:
-    """The hash of the file as it lies on disk."""
+    """The hash of the file as stored, without decompressing it."""
     with _open_raw(path) as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
@@ -35,7 +38,7 @@ def sha256(path: Path) -> str:
 def _open_raw(path: Path) -> io.BufferedReader:
     place = Place(str(path))
     if path.is_dir():
-        raise TomztabError("unreadable", "This is a folder, where a file is needed.", "Name a file in it.", place)
+        raise TomztabError("unreadable", "This is a folder, not a file.", "Name a file in it.", place)
     if path.exists() and not path.is_file():
         raise TomztabError("unreadable", "A pipe or device cannot be read twice.", "Save it as a file first.", place)
     try:

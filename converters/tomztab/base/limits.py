@@ -11,7 +11,7 @@ COLUMNS = 250_000
 CELLS = 2_000_000_000
 WORKSHEET_CELLS = 50_000_000  # up to the last filled row and column; each takes memory, filled or not
 XML_DEPTH = 256
-# For a library that may hang on a damaged file: about a hundred times what a sound one takes.
+# For a library that may hang on a damaged file: about a hundred times what an undamaged one takes.
 LOAD_SECONDS = 120
 LOAD_SECONDS_PER_MIB = 5
 # A compressed file may always expand to the allowance; beyond it, to this multiple of the bytes read.
@@ -20,6 +20,6 @@ EXPANSION_RATIO = 200
 
 
 def exceeded(what: str, place: Place) -> TomztabError:
-    """The refusal for a file past a limit; `what` completes "The file has ..."."""
+    """The error for a file past a limit; `what` completes "The file has ..."."""
     remedy = "Check that this is the file you meant, and export it again if it is damaged (see docs/limits.md)."
     return TomztabError("limit-exceeded", f"The file has {what}, which is past tomztab's limit.", remedy, place)

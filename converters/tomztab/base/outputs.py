@@ -13,7 +13,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO, Self, cast
+from typing import BinaryIO, Self, cast
 
 from tomztab.base.diagnostics import Place, TomztabError, UsageError
 
@@ -27,12 +27,12 @@ def check_destinations(outputs: Iterable[Path], inputs: Iterable[Path] = ()) -> 
     for output in outputs:
         place = Place(str(output))
         if output.resolve() in seen:
-            raise UsageError("output-repeated", "Two outputs have this name.", "Give each its own.", place)
+            raise UsageError("output-repeated", "Two outputs have this name.", "Give each a different name.", place)
         seen.add(output.resolve())
         if output == STANDARD_OUTPUT:
             continue
         if output.is_dir():
-            raise UsageError("unwritable", "This is a folder, where a file name is needed.", "Name a file.", place)
+            raise UsageError("unwritable", "This is a folder, not a file name.", "Name a file.", place)
         if output.exists() and any(output.samefile(source) for source in sources):
             raise TomztabError("output-is-input", "This output is also an input.", "Choose another name.", place)
         if not output.parent.is_dir():
@@ -54,7 +54,7 @@ class Outputs:
                 for destination in self._staged:
                     with _explained(destination):
                         _check_replaceable(destination)
-                # Streams go first: they are what can still fail.
+                # Streams go first, because writing to them is the most likely step to fail.
                 for destination in sorted(self._staged, key=lambda path: not _is_stream(path)):
                     with _explained(destination):
                         _publish(self._staged[destination], destination)
@@ -81,11 +81,11 @@ class Outputs:
             stream.write(content)
 
     def staged(self, destination: Path) -> Path:
-        """Where a finished file waits until the block ends."""
+        """The temporary file that holds this output until the block ends."""
         return self._staged[destination]
 
 
-def as_json(content: Any) -> bytes:
+def as_json(content: object) -> bytes:
     return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode(errors="replace")
 
 

@@ -17,7 +17,7 @@ from typing import Generic, TypeVar
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
-_MOST_WORKERS = 61  # all that Windows can wait for
+_MOST_WORKERS = 61  # the most that Windows can wait for
 _SECONDS_TO_UNWIND = 5
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -115,7 +115,7 @@ def _stop_with_parent() -> None:
 
 
 def _unwind(number: int, frame: object) -> None:
-    """Leave by an exception, which removes temporary files. A second signal must not cut that short."""
+    """Exit through an exception, so that temporary files are removed. A second signal must not interrupt that."""
     for each in _STOP_SIGNALS:
         signal.signal(each, lambda *_: None)
     raise KeyboardInterrupt

@@ -28,7 +28,7 @@ def run_batch(
     archive = find_files(inputs, out_dir, relative_to)
     _make_folder(out_dir)
     tasks = plan(archive, out_dir, options, skip_existing)
-    outcomes = list(archive.set_aside)
+    outcomes = list(archive.passed_over)
     # Even one job gets a process of its own: a crash in a native library must not end the batch.
     with closing(run_in_workers(perform, tasks, options.jobs)) as finished:
         for done, (task, result) in enumerate(finished, 1):
@@ -51,7 +51,7 @@ def _make_folder(out_dir: Path) -> None:
 
 
 def _crashed(task: Task, death: WorkerDied) -> Outcome:
-    remedy = "It may have run out of memory: grant more or use fewer --jobs, and add --skip-existing."
+    remedy = "It may have run out of memory: allow more memory or use fewer --jobs, and add --skip-existing."
     return failed(
         task.file, TomztabError("worker-died", f"The process for this file ended with {death.ending}.", remedy)
     )

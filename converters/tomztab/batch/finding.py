@@ -1,4 +1,4 @@
-"""Finding a batch's files, and the place of each in the layout that the output folder mirrors."""
+"""Finding a batch's files, and the relative path of each, which the output folder mirrors."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class Member:
 @dataclass
 class Archive:
     members: list[Member] = field(default_factory=list)
-    set_aside: list[Outcome] = field(default_factory=list)  # what was found, but cannot be opened or is not searched
+    passed_over: list[Outcome] = field(default_factory=list)  # found, but unreadable or not searched
     folders: list[Path] = field(default_factory=list)  # the archive's top folders, with links resolved
     neighbours: list[Member] = field(default_factory=list)  # files beside the members, which another run may convert
 
@@ -48,22 +48,22 @@ def find_files(inputs: Sequence[Path], out_dir: Path, relative_to: Path | None) 
 
 
 def folded(path: object) -> str:
-    """Equal for names that Windows or macOS would take for one."""
+    """A key that is equal for names that Windows or macOS treat as the same file."""
     return unicodedata.normalize("NFC", str(path)).casefold()
 
 
 def real(path: Path) -> Path:
-    """Like `resolve`, but a loop of links is left for the opening of the file to report."""
+    """Like `resolve`, but does not raise on a loop of links; opening the file reports that."""
     return Path(os.path.realpath(path))
 
 
 def _absolute(path: Path) -> Path:
-    """Links stay as they are: a workflow's staged files are known by their own names."""
+    """Links are not followed, so that files staged by a workflow keep their staged names."""
     return Path(os.path.abspath(path))  # noqa: PTH100
 
 
 def _places(inputs: Sequence[Path], relative_to: Path | None) -> list[PurePosixPath]:
-    """Each input goes by its name, unless it is the only folder, or names must be told apart by their folders."""
+    """Each input's path in the archive: its name, with parent folders if names repeat. A lone folder is the root."""
     paths = [_absolute(path) for path in inputs]
     if relative_to is not None:
         return [_below(path, relative_to) for path in paths]
@@ -94,21 +94,21 @@ def _search(top: Member, output_folder: Path, archive: Archive) -> None:
             name = str(entry.within)
             if not os.path.isdir(entry.path):  # noqa: PTH112
                 if os.path.exists(entry.path) and not entry.path.is_file():  # noqa: PTH110
-                    archive.set_aside.append(skipped(name, "not-searched", "A pipe or device."))
+                    archive.passed_over.append(skipped(name, "not-searched", "A pipe or device."))
                 else:
                     archive.members.append(entry)
-            elif _is_within(target := real(entry.path), output_folder, archive.folders[-1]):
+            elif _is_output_folder(target := real(entry.path), output_folder, archive.folders[-1]):
                 continue
             elif entry.path.name.startswith("."):
-                archive.set_aside.append(skipped(name, "not-searched", "A hidden folder."))
+                archive.passed_over.append(skipped(name, "not-searched", "A hidden folder."))
             elif any(ancestor.is_relative_to(target) for ancestor in ancestors):
-                archive.set_aside.append(skipped(name, "not-searched", "A link to a folder that holds the link."))
+                archive.passed_over.append(skipped(name, "not-searched", "A link to a folder that holds the link."))
             else:
                 waiting.append((entry, ancestors | {target}))
 
 
-def _is_within(folder: Path, output_folder: Path, top: Path) -> bool:
-    """Whether a folder belongs to the outputs. An output folder above the archive does not make it so."""
+def _is_output_folder(folder: Path, output_folder: Path, top: Path) -> bool:
+    """Whether a folder is inside the output folder. Always false if the output folder contains the whole archive."""
     if top.is_relative_to(output_folder):
         return False
     return folder.is_relative_to(output_folder) or (output_folder.exists() and folder.samefile(output_folder))
@@ -119,7 +119,7 @@ def _entries(folder: Member, archive: Archive) -> list[Member]:
         return [Member(path, folder.within / path.name) for path in folder.path.iterdir()]
     except OSError as error:
         refusal = TomztabError("unreadable", f"Cannot list the folder: {error.strerror}.", "Check its permissions.")
-        archive.set_aside.append(failed(str(folder.within), refusal))
+        archive.passed_over.append(failed(str(folder.within), refusal))
         return []
 
 

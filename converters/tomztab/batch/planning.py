@@ -1,4 +1,4 @@
-"""From an archive and the options to one task for each file, with all that can be refused beforehand."""
+"""Planning a batch: one task for each file, with its output names. Wrong options are refused before any work."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 from tomztab.base import limits
 from tomztab.base.diagnostics import Place, TomztabError, UsageError, did_you_mean
@@ -37,8 +36,7 @@ def plan(archive: Archive, out_dir: Path, options: Options, skip_existing: bool)
     jobs = max(1, options.jobs // max(1, len(members)))
     tasks = []
     for member in members:
-        extras = _extras(out_dir, stems[member], options)
-        own = replace(options, summary=None, jobs=jobs, progress=no_progress, **extras)
+        own = replace(_with_qc_files(out_dir, stems[member], options), summary=None, jobs=jobs, progress=no_progress)
         output = out_dir / f"{stems[member]}{EXTENSION}"
         _check_outside(output, out_dir, archive.folders)
         obstacle = _obstacle(destinations(output, own), inputs, among_inputs)
@@ -69,26 +67,30 @@ def _check_options(options: Options, several: bool) -> None:
             message = f"With --out-dir, --{name} takes the ending of a file for each input, and cannot be '{path}'."
             remedy = "Give, for example, --qc .mzQC, --report .html or --multiqc _mqc.json."
             raise UsageError("bad-option", message, remedy)
-    # Were one ending the tail of another, two inputs could share a file.
+    # If one ending were a suffix of another, two inputs could get the same output file.
     tails = [folded(_ending(path)) for path in endings.values()]
     if sum(one.endswith(other) for one in tails for other in tails) > len(tails):
-        raise UsageError("output-repeated", "--qc, --report and --multiqc end alike.", "Give each its own extension.")
+        raise UsageError(
+            "output-repeated", "--qc, --report and --multiqc have endings that overlap.", "Give each its own extension."
+        )
 
 
 def _ending(given: Path) -> str:
     return given.name if given.name.startswith((".", "_")) else f".{given.name}"
 
 
-def _extras(out_dir: Path, stem: PurePosixPath, options: Options) -> dict[str, Any]:
+def _with_qc_files(out_dir: Path, stem: PurePosixPath, options: Options) -> Options:
+    """The options with this input's own QC files in place of their endings."""
     given = {name: getattr(options, name) for name in _FILE_FOR_EACH_INPUT}
-    return {name: out_dir / f"{stem}{_ending(path)}" for name, path in given.items() if path}
+    paths = {name: out_dir / f"{stem}{_ending(path)}" for name, path in given.items() if path}
+    return replace(options, qc=paths.get("qc"), report=paths.get("report"), multiqc=paths.get("multiqc"))
 
 
 def _check_outside(output: Path, out_dir: Path, searched: Iterable[Path]) -> None:
-    """The search passes over an output folder inside the archive, but could not tell outputs strewn among inputs."""
+    """Outputs must not be mixed with inputs. A separate folder inside the archive is fine: the search skips it."""
     for folder in searched:
         if folder.is_relative_to(real(out_dir)) and real(output.parent).is_relative_to(folder):
-            message = "The outputs would lie among the inputs, and could replace them."
+            message = "The outputs would be written among the inputs, and could replace them."
             remedy = "Give --out-dir a folder of its own; it may be a new one inside the archive."
             raise UsageError("output-is-input", message, remedy, Place(str(out_dir)))
 
@@ -97,7 +99,7 @@ def _obstacle(outputs: Iterable[Path], inputs: set[tuple[int, int] | None], amon
     for output in outputs:
         if (identity := _identity(output)) is None:
             continue
-        # An output folder inside the archive is not searched, so it may hold originals that are no inputs.
+        # An output folder inside the archive is not searched, so it may hold original files that are not inputs.
         if identity in inputs or (among_inputs and output.suffix == EXTENSION and not _holds(output, b"tomztab")):
             message = "The output would replace one of the archive's own files."
             return TomztabError("output-is-input", message, "Choose another --out-dir.", Place(str(output)))
@@ -114,7 +116,7 @@ def _check_summary(options: Options, tasks: list[Task]) -> None:
     name, whole = folded(options.summary.name), folded(real(options.summary))
     if any(folded(path.name) == name and folded(real(path)) == whole for path in outputs):
         place = Place(str(options.summary))
-        raise UsageError("output-repeated", "An input's output has this name.", "Give --summary another.", place)
+        raise UsageError("output-repeated", "An input's output has this name.", "Give --summary another name.", place)
 
 
 def _is_earlier_summary(path: Path, options: Options) -> bool:
@@ -139,24 +141,24 @@ def _identity(path: Path) -> tuple[int, int] | None:
 
 
 def output_stems(members: Sequence[Member], is_convertible: Callable[[Path], bool]) -> dict[Member, PurePosixPath]:
-    """Each member's output without its extension. Those that would share one all move on to a longer name.
+    """Each member's output without its extension. Members whose names would clash all get a longer name.
 
-    Only files that can be converted compete, so `study.mgf` does not change the name that `study.csv` gets.
+    Only files that can be converted count, so `study.mgf` does not change the name that `study.csv` gets.
     """
     competes = cache(is_convertible)
     folders = {folded(parent) for member in members for parent in member.within.parents}
     attempts = dict.fromkeys(members, 0)
     while True:
         stems = {member: _stem(member.within, attempt) for member, attempt in attempts.items()}
-        claims = defaultdict(list)
+        wanted = defaultdict(list)
         for member, stem in stems.items():
-            claims[folded(f"{stem}{EXTENSION}")].append(member)
+            wanted[folded(f"{stem}{EXTENSION}")].append(member)
         clashing = []
-        for name, claimants in claims.items():
+        for name, sharing in wanted.items():
             if name in folders:
-                clashing += claimants
-            elif len(claimants) > 1 and len(rivals := [each for each in claimants if competes(each.path)]) > 1:
-                clashing += rivals
+                clashing += sharing
+            elif len(sharing) > 1 and len(competing := [each for each in sharing if competes(each.path)]) > 1:
+                clashing += competing
         if not clashing:
             return stems
         for member in clashing:

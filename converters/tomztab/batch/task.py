@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 from tomztab._version import __version__
 from tomztab.base.diagnostics import Notice, Notices, TomztabError
@@ -21,13 +21,13 @@ BATCH_SUMMARY_VERSION = 1
 
 Result = Literal["converted", "existing", "skipped", "failed"]
 
-# How a source that --from imposed says that a file is not of its kind.
+# The errors by which a source chosen with --from says that a file is not in its format.
 _FOREIGN = ("no-header", "not-text", UNRECOGNISED)
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`file` is the input's path within the archive and `outputs` lie within the output folder, both with `/`."""
+    """`file` is the input's path within the archive and `outputs` are paths within the output folder, both with `/`."""
 
     file: str
     result: Result
@@ -36,9 +36,9 @@ class Outcome:
     counts: dict[str, int] | None = None
     cause: Notice | None = None  # why it was skipped, or failed
     warnings: Sequence[Notice] = ()
-    details: dict[str, Any] | None = field(default=None, repr=False)  # the summary of this one conversion
+    details: dict[str, object] | None = field(default=None, repr=False)  # the summary of this one conversion
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         return {
             "file": self.file,
             "outcome": self.result,
@@ -63,7 +63,7 @@ def totals(outcomes: Sequence[Outcome]) -> dict[str, int]:
     return {result: sum(outcome.result == result for outcome in outcomes) for result in get_args(Result)}
 
 
-def batch_summary(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+def batch_summary(outcomes: Sequence[Outcome]) -> dict[str, object]:
     """What `--summary` writes for a batch."""
     return {
         "batch_summary_version": BATCH_SUMMARY_VERSION,
@@ -90,11 +90,11 @@ def perform(task: Task) -> Outcome:
         source = choose_source(task.input, task.options, Notices())
         return _convert(task, source)
     except TomztabError as error:
-        if _is_no_result(error, source, task):
+        if _is_other_file(error, source, task):
             return skipped(task.file, error.code, error.message)
         refusal = error
     except MemoryError:
-        refusal = TomztabError("out-of-memory", "Out of memory.", "Grant more, or use fewer --jobs.")
+        refusal = TomztabError("out-of-memory", "Out of memory.", "Allow more memory, or use fewer --jobs.")
     except OSError as error:
         message = f"{error.filename or 'Input or output'}: {error.strerror or error}."
         refusal = TomztabError("unwritable", message, "Check the path and the disk.")
@@ -134,7 +134,7 @@ def _convert(task: Task, source: Source) -> Outcome:
 
 
 def _finished_outputs(task: Task) -> list[Path]:
-    """Outputs appear whole or not at all. Of a split by polarity, one file may be all that there is."""
+    """Outputs appear whole or not at all. A split by polarity may have given only one file."""
     extras = list(destinations(None, task.options))
     parts = [path for path in destinations(task.output, task.options) if path not in extras and path.is_file()]
     return [*parts, *extras] if parts and all(map(Path.is_file, extras)) else []
@@ -144,8 +144,8 @@ def _within(task: Task, outputs: list[Path]) -> list[str]:
     return [path.relative_to(task.out_dir).as_posix() for path in outputs]
 
 
-def _is_no_result(error: TomztabError, source: Source | None, task: Task) -> bool:
-    """Whether the file is something else that lies in the archive, rather than a result that failed."""
+def _is_other_file(error: TomztabError, source: Source | None, task: Task) -> bool:
+    """Whether the file is not a result file at all, and so is skipped rather than failed."""
     if source is None:
         return error.code == UNRECOGNISED
     if error.code == "companion-only":

@@ -42,15 +42,17 @@ def convert_batch(
                 inputs, out_dir, options, relative_to=relative_to, skip_existing=skip_existing, on_outcome=on_outcome
             )
         except KeyboardInterrupt:
-            say("The finished files are kept. Add --skip-existing to go on from here.")
+            say("The finished files are kept. Add --skip-existing to resume.")
             raise
     _show_warnings(outcomes)
-    tell = say if options.summary == STANDARD_OUTPUT else show
+    output_line = say if options.summary == STANDARD_OUTPUT else show
     for line in _table([outcome for outcome in outcomes if not quiet or outcome.result == "failed"]):
-        tell(line)
+        output_line(line)
     counts = totals(outcomes)
     if not quiet:
-        tell(f"{counted(len(outcomes), 'file')}: {', '.join(f'{count:,} {name}' for name, count in counts.items())}.")
+        output_line(
+            f"{counted(len(outcomes), 'file')}: {', '.join(f'{count:,} {name}' for name, count in counts.items())}."
+        )
     if counts["failed"]:
         raise typer.Exit(1)
     if counts["skipped"] == len(outcomes):
@@ -58,14 +60,14 @@ def convert_batch(
 
 
 def _nothing_converted(options: Options) -> None:
-    error = TomztabError("nothing-converted", "No input is a file that can be converted.", "Check the paths.")
+    error = TomztabError("nothing-converted", "None of the input files can be converted.", "Check the paths.")
     if options.strict or options.source:
         raise error
     show_notices([replace(error.as_notice(), level="warning")])
 
 
 def _show_warnings(outcomes: Sequence[Outcome]) -> None:
-    """Each kind of warning once, in the words of the first file that has it."""
+    """Each kind of warning once, with the message of the first file that has it."""
     found = defaultdict(list)
     for outcome in outcomes:
         for notice in outcome.warnings:

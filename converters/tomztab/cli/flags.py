@@ -20,7 +20,10 @@ def switch(names: str, help: str, panel: str | None = None) -> object:
 From = Annotated[
     str | None,
     typer.Option(
-        "--from", metavar="NAME", help="The source, such as table, in place of detection.", rich_help_panel=INPUT
+        "--from",
+        metavar="NAME",
+        help="Read the input with this source, such as table, without detecting it.",
+        rich_help_panel=INPUT,
     ),
 ]
 SourceOptions = Annotated[
@@ -35,13 +38,16 @@ SourceOptions = Annotated[
 ]
 RtUnit = Annotated[
     Literal["seconds", "minutes"] | None,
-    typer.Option(help="The unit of the input's retention times, if not its format's own.", rich_help_panel=INPUT),
+    typer.Option(
+        help="The unit of the input's retention times, if it differs from the format's usual one.",
+        rich_help_panel=INPUT,
+    ),
 ]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The code page of text that is not Unicode.", rich_help_panel=INPUT)
 ]
 Decimal = Annotated[
-    Literal[".", ","] | None, typer.Option(help="The decimal mark, if the table leaves it open.", rich_help_panel=INPUT)
+    Literal[".", ","] | None, typer.Option(help="The decimal mark, if the table is ambiguous.", rich_help_panel=INPUT)
 ]
 Worksheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.", rich_help_panel=INPUT)]
 Spectra = Annotated[
@@ -58,13 +64,13 @@ Runs = Annotated[
     typer.Option(
         "--run",
         metavar="NAME=PATH",
-        help="Pair a run with a file of another name. Repeatable.",
+        help="Pair a run with a file that is named differently. Repeatable.",
         rich_help_panel=SPECTRA,
     ),
 ]
 MzTolerance = Annotated[
     float,
-    typer.Option(metavar="PPM", help="How far a precursor may lie from a feature's m/z.", rich_help_panel=SPECTRA),
+    typer.Option(metavar="PPM", help="How far a precursor may be from a feature's m/z.", rich_help_panel=SPECTRA),
 ]
 RtWindow = Annotated[
     float,

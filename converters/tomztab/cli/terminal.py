@@ -7,7 +7,6 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from tomztab.base.diagnostics import Notice
 from tomztab.base.options import Progress, no_progress
@@ -18,7 +17,7 @@ _LABELS = {"info": "note", "warning": "warning", "error": "error"}
 
 
 def printable(text: str) -> str:
-    """Names from an input must not steer the terminal."""
+    """Replace control characters, so that text from an input cannot send commands to the terminal."""
     return _CONTROLS.sub("?", text)
 
 
@@ -30,7 +29,7 @@ def show(text: str) -> None:
     print(printable(text))
 
 
-def show_json(content: Any) -> None:
+def show_json(content: object) -> None:
     print(json.dumps(content, indent=2))
 
 

@@ -24,8 +24,8 @@ def discard_statistics(study: Study, notices: Notices) -> None:
     """Drop the input's own averages and variations, because the design has changed."""
     if study.variable_averages is not None and not np.isnan(study.variable_averages).all():
         if np.isnan(study.molecule_abundances).all():
-            message = "The input has abundances only for its study variables, so they cannot be computed anew."
-            remedy = "Leave out --average and --group, and the factors of the sample sheet."
+            message = "The input has abundances only for its study variables, so these cannot be recomputed."
+            remedy = "Run without --average, --group and --exclude-samples, and without factors in the sample sheet."
             raise TomztabError("no-assay-abundances", message, remedy)
         message = "The input's averages and variations were replaced by those computed from the assays."
         notices.assume("statistics-replaced", message)

@@ -1,4 +1,4 @@
-"""What to tell a user whose file no source recognises, with a `--from table` command where one may work."""
+"""The error for a file that no source recognises, with a `--from table` command where one may work."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _MZ = re.compile(r"(?:^|[\W_])(?:m/?z|m\.z|mzmed|mass)(?:$|[\W_])", re.IGNORECAS
 _NUMBER = re.compile(r"[+-]?\d[\d.,'\s]*(?:[eE][+-]?\d+)?")
 _LONGEST_RUN_MINUTES = 120
 _LONGEST_PATTERN = 120
-# Of each option's signs, the earlier is the surer. They are searched in a name's words, joined by blanks.
+# Patterns for each option's column, the most reliable first. They are searched in a name's words, joined by spaces.
 _SIGNS = {
     "mz": (r"^(?:m ?z|mzmed)$", r"\bm ?z\b", r"\bmass to charge\b"),
     "rt": (r"^(?:rt|rtmed|retention time)(?: min| s| sec)?$", r"\b(?:rt|ret(?:ention)? ?time|retention)\b"),
@@ -52,13 +52,13 @@ def unrecognised(peek: Peek, sources: Sequence[Source]) -> TomztabError:
 
 
 def _companion(peek: Peek) -> tuple[str, str] | None:
-    """What the file is and which option takes it, if it is one of those that go beside a result."""
+    """What the file is and which option takes it, if it is a companion file of a result."""
     if peek.xml_root in _SPECTRA_ROOTS or peek.head.startswith(b"PAR1"):
         return "a spectra file or index, which holds no features", "Give it with --spectra, beside a feature table."
     if "BEGIN IONS" in peek.text[:100_000]:
         return "an MGF file, which holds no abundances", "Give it with --mgf, beside its feature table."
     if peek.name.lower().endswith((".yaml", ".yml")):
-        return "a metadata file, by its name", "Give it with --metadata, beside a feature table."
+        return "a metadata file, judging by its name", "Give it with --metadata, beside a feature table."
     return None
 
 
@@ -135,7 +135,7 @@ def _guess_roles(columns: Sequence[_Column]) -> dict[str, _Column]:
 
 
 def _guess_samples(columns: Sequence[_Column]) -> list[_Column]:
-    """The numeric columns, narrowed down by each sign of a sample that any of them shows."""
+    """The numeric columns, narrowed down to those with a run's extension or an abundance word, if any have one."""
     samples = [column for column in columns if column.name and column.is_numeric]
     samples = [column for column in samples if run_stem(column.name) != column.name] or [
         column
@@ -183,7 +183,7 @@ def _any_digits(name: str) -> str:
 
 
 def _escaped(text: str) -> str:
-    """As `re.escape`, which would clutter every blank and hyphen."""
+    """Like `re.escape`, but leaves spaces and hyphens readable."""
     return re.sub(r"([\\.^$*+?{}\[\]|()])", r"\\\1", text)
 
 

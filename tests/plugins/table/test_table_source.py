@@ -65,7 +65,7 @@ def test_bounds_charge_software_zero_and_missing():
 @pytest.mark.parametrize(
     ("name", "seconds"), [("RT (min)", "120"), ("rt_minutes", "120"), ("RT [s]", "2"), ("rt.sec", "2")]
 )
-def test_the_columns_name_may_tell_the_unit(name, seconds):
+def test_the_columns_name_may_state_the_unit(name, seconds):
     written = convert(*small(text=SMALL.replace("time", name), rt=name))
     assert written.features[0]["retention_time_in_seconds"] == seconds
 
@@ -96,7 +96,7 @@ def test_a_column_by_its_number():
     assert (feature["opt_global_source_id"], feature["exp_mass_to_charge"]) == ("row", "99.5")
 
 
-def test_unknown_is_no_name_and_a_formula_alone_is_a_candidate():
+def test_unknown_is_not_a_name_and_a_formula_alone_is_a_candidate():
     text = "mass,what,sum,a\n100.5,Unknown,,1\n181.07,,C6H12O6,2\n"
     written = convert(*small(text=text, name="what", formula="sum"))
     assert [(row["chemical_name"], row["chemical_formula"]) for row in written.evidence] == [("null", "C6H12O6")]
