@@ -73,7 +73,7 @@ def test_only_features_with_evidence_remain():
     assert "left out" in part.text
 
 
-def test_abundances_that_are_no_sums_stay_as_they_are():
+def test_abundances_that_are_not_sums_stay_as_they_are():
     study = tomztab.convert(EXAMPLE / "features.csv").study
     study.molecule_abundances = study.molecule_abundances * 0 + 42
     tomztab.write(study, "normalised.mztab")

@@ -1,4 +1,4 @@
-"""What the metadata file sets, and what stands above it."""
+"""What the metadata file sets, and what overrides it."""
 
 import json
 from pathlib import Path
@@ -93,7 +93,7 @@ def test_json_is_yaml(arguments):
     assert convert(*arguments("a"), "--metadata", file).metadata["title"] == "\U0001d6fc-pinene"
 
 
-def test_the_sheet_stands_above_the_file(designed):
+def test_the_sheet_overrides_the_file(designed):
     details = "samples: {species: {accession: NCBITaxon:9606, name: Homo sapiens}}\n"
     details += "instruments: {name: Q Exactive, source: ESI}"
     file = designed(
@@ -159,7 +159,7 @@ def test_the_shipped_schema_is_current():
     jsonschema.Draft202012Validator.check_schema(json_schema())
 
 
-def test_the_schema_tells_sound_files_from_faulty_ones():
+def test_the_schema_accepts_valid_files_and_rejects_faulty_ones():
     is_valid = jsonschema.Draft202012Validator(json_schema()).is_valid
     for path in (STORED, EXAMPLE / "study.yaml"):
         assert is_valid(json.loads(json.dumps(yaml.safe_load(path.read_text(encoding="utf-8")), default=str)))

@@ -31,7 +31,7 @@ def test_an_exact_name_wins(arguments, groups):
     assert groups(convert(*arguments(["a.mzML", "A.mzML"], HEADER, *rows))) == {"lower": [1], "upper": [2]}
 
 
-def test_the_folder_tells_equal_names_apart(arguments, groups):
+def test_the_folder_distinguishes_equal_names(arguments, groups):
     rows = [("day2\\a.raw", "late"), ("day1\\a.raw", "early")]
     assert groups(convert(*arguments(["/x/day1/a.mzML", "/x/day2/a.mzML"], HEADER, *rows))) == {
         "early": [1],
@@ -49,7 +49,7 @@ def test_both_sides_list_what_is_unmatched_with_the_nearest_name(arguments, grou
     assert "assay-unmatched" in refusal(*given, "--strict")
 
 
-def test_spare_rows_alone_are_no_warning(arguments):
+def test_spare_rows_alone_do_not_warn(arguments):
     assert "'b'" in convert(*arguments(["a"], HEADER, ("a", "x"), ("b", "y")), "--strict").messages
 
 

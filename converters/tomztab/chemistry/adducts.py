@@ -34,7 +34,7 @@ _ABBREVIATIONS = {
     "IPA": "C3H8O",
     "DMSO": "C2H6OS",
 }
-# Charges that settle the sign of an adduct written without one, such as `M+H`.
+# Charges that give the sign of an adduct written without one, such as `M+H`.
 _CHARGES = {"H": 1, "Na": 1, "K": 1, "Li": 1, "NH4": 1, "Cl": -1, "Br": -1, "HCOO": -1, "CH3COO": -1}
 _NEUTRALS = {"H2O", "NH3", "CO2", "ACN", "CH3CN", "CH3OH", "MeOH", "Hac", "HCOOH", "CH3COOH", "DMSO", "IsoProp"}
 _SPELLING = re.compile(
@@ -60,7 +60,7 @@ class Adduct:
 
     @property
     def mass_shift(self) -> float:
-        """What the ion weighs beyond its molecules; NaN if a part is no known formula or abbreviation."""
+        """The ion's mass minus that of its molecules; NaN if a part is not a known formula or abbreviation."""
         masses = (
             int(sign + (count or "1")) * formula_mass(_ABBREVIATIONS.get(name.upper(), name))
             for sign, count, name in _PART.findall(self.parts)

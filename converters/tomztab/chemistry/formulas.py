@@ -59,7 +59,7 @@ def hill_formula(atoms: Mapping[str, int]) -> str:
 
 @lru_cache(maxsize=65536)
 def normalise_formula(text: str) -> str | None:
-    """The formula in Hill order, or None if the text is no neutral formula."""
+    """The formula in Hill order, or None if the text is not a neutral formula."""
     if _USUAL_AND_IN_ORDER.fullmatch(text):
         return text
     atoms = parse_formula("".join(text.split()))

@@ -23,17 +23,17 @@ from tomztab.model.study import Peaks, Study
 RUN_REFS = "opt_global_ms_run_refs"
 
 
-def merge_fractions(study: Study, facts: SampleTable, notices: Notices, *, by_sample: bool) -> SampleTable:
-    """Join the assays that the sheet calls fractions of one, and give the facts of the assays that remain.
+def merge_fractions(study: Study, table: SampleTable, notices: Notices, *, by_sample: bool) -> SampleTable:
+    """Merge the assays that the sheet lists as fractions of one assay. Returns the table of the merged assays.
 
     Fractions share an assay name, or with `by_sample` (SDRF's way) a sample and a technical replicate number.
     """
-    groups = _fraction_groups(facts, notices, by_sample)
-    if len(groups) == facts.rows:
-        for attribute in facts.with_role(Role.FRACTION):
+    groups = _fraction_groups(table, notices, by_sample)
+    if len(groups) == table.rows:
+        for attribute in table.with_role(Role.FRACTION):
             attribute.role = Role.OTHER
-        return facts
-    owners = np.empty(facts.rows, dtype=np.int64)
+        return table
+    owners = np.empty(table.rows, dtype=np.int64)
     for position, members in enumerate(groups):
         owners[members] = position
     metadata = study.metadata
@@ -47,10 +47,10 @@ def merge_fractions(study: Study, facts: SampleTable, notices: Notices, *, by_sa
     for variable in metadata.study_variables:
         variable.assays = [new for new, members in enumerate(groups) if members[0] in variable.assays]
     metadata.assays = [_merged([metadata.assays[member] for member in members]) for members in groups]
-    _drop_samples_of_fractions(study, facts.rows)
+    _drop_samples_of_fractions(study, table.rows)
     message = "The abundance of an assay with several fractions is the sum of theirs."
     notices.assume("fractions-summed", message, count=sum(len(members) > 1 for members in groups))
-    merged = facts.of_groups(groups)
+    merged = table.of_groups(groups)
     for attribute in merged.with_role(Role.ASSAY):
         attribute.is_key = False
     for attribute in merged.with_role(Role.FRACTION):
@@ -58,11 +58,11 @@ def merge_fractions(study: Study, facts: SampleTable, notices: Notices, *, by_sa
     return merged
 
 
-def _fraction_groups(facts: SampleTable, notices: Notices, by_sample: bool) -> list[list[int]]:
-    fractions, samples, wholes = facts.texts(Role.FRACTION), facts.texts(Role.SAMPLE), facts.texts(Role.ASSAY)
+def _fraction_groups(table: SampleTable, notices: Notices, by_sample: bool) -> list[list[int]]:
+    fractions, samples, wholes = table.texts(Role.FRACTION), table.texts(Role.SAMPLE), table.texts(Role.ASSAY)
     if by_sample:
-        replicate = find_attribute("technical replicate", facts.attributes)
-        numbers = replicate.texts if replicate else [""] * facts.rows
+        replicate = find_attribute("technical replicate", table.attributes)
+        numbers = replicate.texts if replicate else [""] * table.rows
         wholes = [sample and f"{sample} {number}".strip() for sample, number in zip(samples, numbers, strict=True)]
     candidates: dict[Hashable, list[int]] = {}
     for row, (whole, sample, fraction) in enumerate(zip(wholes, samples, fractions, strict=True)):
@@ -72,7 +72,7 @@ def _fraction_groups(facts: SampleTable, notices: Notices, by_sample: bool) -> l
         distinct = len({fractions[row] for row in rows})
         groups += [rows] if distinct == len(rows) else [[row] for row in rows]
         unclear += [wholes[rows[0]]] if 1 < distinct < len(rows) else []
-    message = f"A fraction occurs twice in {listed(unclear)}, so these runs stay assays of their own."
+    message = f"A fraction occurs twice in {listed(unclear)}, so these runs stay separate assays."
     notices.warn(
         "fractions-unclear", message, remedy="Give each set of fractions its own assay name.", count=len(unclear)
     )
@@ -84,7 +84,7 @@ def _merged(fractions: Sequence[Assay]) -> Assay:
 
 
 def _drop_samples_of_fractions(study: Study, assays_before: int) -> None:
-    """A source that knows no design made a sample for each run; those of the later fractions are none."""
+    """A source without a design makes one sample per run. Keep only the first fraction's."""
     metadata = study.metadata
     if len(metadata.samples) == assays_before:
         kept = list(dict.fromkeys(assay.sample for assay in metadata.assays if assay.sample is not None))

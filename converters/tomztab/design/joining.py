@@ -18,7 +18,7 @@ _MOST_LISTED = 20
 
 @dataclass
 class AssayRun:
-    """One run of one assay, with the names under which a sheet may know it."""
+    """One run of one assay, with the names by which a sheet may refer to it."""
 
     assay: int
     run: int | None
@@ -30,7 +30,7 @@ class AssayRun:
 @dataclass
 class Match:
     rows: dict[int, int] = field(default_factory=dict)  # of the sheet, by injection
-    rivals: list[tuple[list[int], list[int]]] = field(default_factory=list)  # rows and injections that share a name
+    ties: list[tuple[list[int], list[int]]] = field(default_factory=list)  # rows and injections that share a name
 
 
 def injections_of(metadata: Metadata) -> list[AssayRun]:
@@ -44,7 +44,7 @@ def injections_of(metadata: Metadata) -> list[AssayRun]:
 
 
 _Alias = Callable[[AssayRun], tuple[str, Hashable]]
-"""Gives a name of an injection, and what bears it. One row may stand for all injections of one bearer."""
+"""Gives one name of an injection and its owner (assay, run or sample). A row matches all injections of an owner."""
 
 _OF_FILE: tuple[_Alias, ...] = (
     lambda each: (each.assay_name, each.assay),
@@ -71,7 +71,7 @@ def match_names(
                 if not (those := rows_of_name.get(name)):
                     continue
                 if len(those) > 1 or len({alias(injections[each])[1] for each in these}) > 1:
-                    match.rivals.append((those, these))
+                    match.ties.append((those, these))
                 else:
                     match.rows |= dict.fromkeys(these, those[0])
                 rows -= set(those)
@@ -117,33 +117,34 @@ def _join(sheet: SampleSheet, injections: list[AssayRun]) -> Joined:
     def matches(columns: list[SheetColumn]) -> Iterator[tuple[SheetColumn, Match]]:
         for column in columns:
             match = match_names(column.cells, contents, injections, of_samples=column.meaning.role is Role.SAMPLE)
-            if match.rows or match.rivals:
+            if match.rows or match.ties:
                 yield column, match
 
     keys = [column for role in KEY_ROLES for column in sheet.with_role(role)]
-    # Where no column has a known name, its content must tell.
+    # If no column has a known name, try the content of each.
     tried = list(matches(keys or [column for column in sheet.columns if column.meaning.role is Role.OTHER]))
     if not tried:
         raise _no_match(sheet, keys or sheet.columns, injections)
-    key, match = max(tried, key=lambda pair: (_reach(pair[1]), not pair[1].rivals))
-    if match.rivals:
+    key, match = max(tried, key=lambda pair: (_reach(pair[1]), not pair[1].ties))
+    if match.ties:
         raise _ambiguous(sheet, key, match, injections)
     return Joined(sheet, key, match.rows)
 
 
 def _reach(match: Match) -> int:
-    return len(match.rows) + sum(len(injections) for _, injections in match.rivals)
+    return len(match.rows) + sum(len(injections) for _, injections in match.ties)
 
 
 def _no_match(sheet: SampleSheet, keys: list[SheetColumn], injections: list[AssayRun]) -> TomztabError:
     assays = [each.assay_name for each in injections]
     names = with_nearest([cell for column in keys[:1] for cell in column.cells if cell][:5], assays)
     message = (
-        f"No row of the sample sheet matches an assay. It names {names or 'none'}; the input has {listed(assays)}."
+        "No row of the sample sheet matches an assay. "
+        f"The sheet has {names or 'no names'}; the input has {listed(assays)}."
     )
     remedy = (
         "Give the sheet of this study, with a row for each file and a column 'filename'; "
-        "`tomztab inspect INPUT --write-samples FILE` starts one."
+        "`tomztab inspect INPUT --write-samples FILE` writes a template."
     )
     if sheet.kind == "ISA-Tab study file":
         remedy = "Give the assay file (a_*.txt) too, with a second --samples."
@@ -151,8 +152,8 @@ def _no_match(sheet: SampleSheet, keys: list[SheetColumn], injections: list[Assa
 
 
 def _ambiguous(sheet: SampleSheet, key: SheetColumn, match: Match, injections: list[AssayRun]) -> TomztabError:
-    rows, rivals = match.rivals[0]
-    names, assays = listed(dict.fromkeys(key.cells[row] for row in rows)), [injections[n].assay_name for n in rivals]
+    rows, ties = match.ties[0]
+    names, assays = listed(dict.fromkeys(key.cells[row] for row in rows)), [injections[n].assay_name for n in ties]
     if len(rows) > 1:
         lines = ", ".join(str(sheet.lines[row]) for row in rows[:5])
         message = f"The rows on lines {lines} ({names}) differ, and all match {listed(assays)}."
@@ -187,5 +188,5 @@ def _report_unmatched(sheets: list[Joined], injections: list[AssayRun], notices:
         )
     files = ", ".join(joined.sheet.name for joined in sheets)
     names = with_nearest(assays, spare_names or (cell for joined in sheets for cell in joined.key.cells))
-    message = f"Assays have no row in {files}: {names}."
+    message = f"These assays have no row in {files}: {names}."
     notices.warn("assay-unmatched", message, remedy="Add their rows, or correct the names.", count=len(assays))

@@ -15,7 +15,7 @@ from tomztab.design.metadata_file import applying, read_metadata_file
 from tomztab.design.metadata_file.shapes import Entry
 from tomztab.design.roles import polarity_signs
 from tomztab.design.sample_table import Attribute, SampleTable, sample_table
-from tomztab.design.samples import describe_samples, name_assays
+from tomztab.design.samples import name_assays, set_samples
 from tomztab.design.sheet import read_sheet
 from tomztab.design.variables import groups_of_input, likely_factors, named_factors, set_study_variables
 from tomztab.model import terms
@@ -45,73 +45,73 @@ class Design:
     run_files: dict[int, Path]
     settings: DesignSettings
     injections: list[AssayRun]
-    facts: SampleTable
+    table: SampleTable
     file: Entry  # the metadata file
     polarities: dict[int, set[int]]
     is_sdrf: bool
 
     def apply(self, study: Study, notices: Notices) -> None:
-        """Put the design into the study. Options stand above sheets, sheets above the metadata file, and that above
-        what the spectra and the source said."""
+        """Put the design into the study. Options override sheets, sheets override the metadata file, and that overrides
+        the spectra files and the source."""
         metadata, settings = study.metadata, self.settings
         version = settings.mztab_version or ("2.1" if metadata.version.startswith("2.1") else "2.0")
-        if not settings.keep_polarity:  # again, since the spectra files have set theirs in the meantime
+        if not settings.keep_polarity:  # again, to override what the spectra files have set since
             runs.set_polarities(metadata, self.polarities, notices)
-        applying.describe_study(metadata, self.file, version, notices, keep_unit=settings.keep_unit)
-        facts = self._facts_of_assays()
+        applying.apply_study_keys(metadata, self.file, version, notices, keep_unit=settings.keep_unit)
+        table = self._table_of_assays()
         if settings.sheets or settings.group:
-            facts = self._apply_sheets(study, facts, version, notices)
+            table = self._apply_sheets(study, table, version, notices)
         if "samples" in self.file:
-            applying.describe_biology(metadata, self.file["samples"], facts)
-        applying.describe_factors(metadata, self.file.get("factors", []), facts.attributes, notices)
+            applying.apply_biology(metadata, self.file["samples"], table)
+        applying.apply_factors(metadata, self.file.get("factors", []), table.attributes, notices)
         if settings.average:
             _set_average(study, settings.average, notices)
 
-    def _facts_of_assays(self) -> SampleTable:
+    def _table_of_assays(self) -> SampleTable:
         rows: dict[int, list[int]] = {}
         for row, injection in enumerate(self.injections):
             rows.setdefault(injection.assay, []).append(row)
-        return self.facts.of_groups(list(rows.values()))
+        return self.table.of_groups(list(rows.values()))
 
-    def _apply_sheets(self, study: Study, facts: SampleTable, version: str, notices: Notices) -> SampleTable:
+    def _apply_sheets(self, study: Study, table: SampleTable, version: str, notices: Notices) -> SampleTable:
         metadata = study.metadata
         runs.complete_locations(metadata, {run: path.name for run, path in self.run_files.items()})
-        runs.set_instruments(metadata, self.facts, self.injections)
-        facts = merge_fractions(study, facts, notices, by_sample=self.is_sdrf)
-        name_assays(metadata, facts)
-        factors = named_factors(self.settings.group, facts) or _choose_factors(study, facts, notices)
-        facts.attributes += groups_of_input(metadata, facts) if factors else []
-        describe_samples(metadata, facts, factors, notices)
+        runs.set_instruments(metadata, self.table, self.injections)
+        table = merge_fractions(study, table, notices, by_sample=self.is_sdrf)
+        name_assays(metadata, table)
+        factors = named_factors(self.settings.group, table) or _choose_factors(study, table, notices)
+        table.attributes += groups_of_input(metadata, table) if factors else []
+        set_samples(metadata, table, factors, notices)
         if factors:
-            set_study_variables(study, factors, facts, version, notices)
-        return facts
+            set_study_variables(study, factors, table, version, notices)
+        return table
 
 
 def read_design(study: Study, settings: DesignSettings, notices: Notices) -> Design:
-    """Read and match the sheets and the metadata file, so that their faults show before any spectrum is read."""
+    """Read and match the sheets and the metadata file, so that errors in them show before any spectrum is read."""
     metadata = study.metadata
     file = read_metadata_file(settings.metadata_file, settings.tables, notices) if settings.metadata_file else Entry()
     sheets = [read_sheet(path, settings.tables, notices) for path in dict.fromkeys(settings.sheets)]
     injections = injections_of(metadata)
-    facts = sample_table(join_sheets(sheets, injections, notices), injections, metadata)
-    named_factors(settings.group, facts)  # only to fail early
+    table = sample_table(join_sheets(sheets, injections, notices), injections, metadata)
+    named_factors(settings.group, table)  # only to fail early
     signs = polarity_signs(file.get("runs", {}).get("polarity", ""))
     polarities = dict.fromkeys(range(len(metadata.runs)) if signs else (), signs)
-    polarities |= runs.stated_polarities(facts, injections, notices)
+    polarities |= runs.stated_polarities(table, injections, notices)
     return Design(
-        run_files={run: Path(name) for run, name in runs.named_files(facts, injections).items()},
+        run_files={run: Path(name) for run, name in runs.named_files(table, injections).items()},
         settings=settings,
         injections=injections,
-        facts=facts,
+        table=table,
         file=file,
         polarities=polarities,
         is_sdrf=any(sheet.kind == "SDRF" for sheet in sheets),
     )
 
 
-def _choose_factors(study: Study, facts: SampleTable, notices: Notices) -> list[Attribute]:
+def _choose_factors(study: Study, table: SampleTable, notices: Notices) -> list[Attribute]:
     has_groups = any(variable.name != terms.UNDEFINED_GROUP for variable in study.metadata.study_variables)
-    factors = likely_factors(facts, source_has_groups=has_groups)
+    factors = likely_factors(table, source_has_groups=has_groups)
     remedy = "Choose with --group COLUMN."
     if factors:
         message = f"The study variables are formed by {listed((each.headers[0] for each in factors), 20)}."

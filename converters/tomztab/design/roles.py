@@ -43,7 +43,7 @@ class Role(Enum):
     OTHER = "other"
 
 
-class Claim(IntEnum):
+class FactorMark(IntEnum):
     """How strongly a column's name says that it is an experimental factor."""
 
     NONE = 0
@@ -87,24 +87,27 @@ class Meaning:
     label: str  # the name without its format's prefix or brackets
     role: Role
     rank: int
-    claim: Claim
+    factor_mark: FactorMark
 
 
 def meaning_of(header: str) -> Meaning:
-    label, claim = " ".join(header.split()), Claim.NONE
+    label, factor_mark = " ".join(header.split()), FactorMark.NONE
     if bracketed := _BRACKETED.fullmatch(label):
-        label, claim = bracketed[2].strip(), Claim.FACTOR if bracketed[1].lower().startswith("f") else Claim.NONE
+        label, factor_mark = (
+            bracketed[2].strip(),
+            FactorMark.FACTOR if bracketed[1].lower().startswith("f") else FactorMark.NONE,
+        )
     elif prefixed := _PREFIXED.fullmatch(label):
-        label, claim = prefixed[1], Claim.ATTRIBUTE
+        label, factor_mark = prefixed[1], FactorMark.ATTRIBUTE
     role, rank = _ROLES.get(name_key(label), (Role.OTHER, 0))
-    # A factor named "sample" or "fraction" compares them; it must not join assays.
-    if claim and role in (*KEY_ROLES, Role.FRACTION):
+    # A factor named "sample" or "fraction" is a grouping variable, so it must not merge assays.
+    if factor_mark and role in (*KEY_ROLES, Role.FRACTION):
         role = Role.OTHER
-    return Meaning(label, role, rank, claim)
+    return Meaning(label, role, rank, factor_mark)
 
 
 def is_stated(text: str) -> bool:
-    """For columns in which `NA` cannot be a value."""
+    """Whether the cell holds a value, in a column where `NA` and `none` mean missing."""
     return text.casefold() not in _NO_TERM
 
 

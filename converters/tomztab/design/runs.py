@@ -1,4 +1,4 @@
-"""What sheets say of the runs: their files, polarity and instrument."""
+"""The files, polarity and instrument of each run, from sample sheets."""
 
 from __future__ import annotations
 
@@ -20,15 +20,15 @@ INSTRUMENT_MODEL, ION_SOURCE = "MS:1000031", "MS:1000458"
 _SPECTRA_FILE = re.compile(r"\.mzx?ml(?:\.gz)?$", re.IGNORECASE)
 
 
-def named_files(facts: SampleTable, injections: Sequence[AssayRun]) -> dict[int, str]:
-    """The name of each run's file. Of several, that of spectra is preferred, and then one that adds to the key."""
-    columns = [each.texts for each in sorted(facts.with_role(Role.FILE), key=lambda each: each.is_key)]
+def named_files(table: SampleTable, injections: Sequence[AssayRun]) -> dict[int, str]:
+    """The name of each run's file. Of several columns, prefer an mzML or mzXML name, then a non-key column."""
+    columns = [each.texts for each in sorted(table.with_role(Role.FILE), key=lambda each: each.is_key)]
     files = {}
     for row, injection in enumerate(injections):
         names = [file_name(texts[row]) for texts in columns if texts[row]]
         if names and injection.run is not None:
             files[injection.run] = next(filter(_SPECTRA_FILE.search, names), names[0])
-    counts = Counter(files.values())  # a result file may stand in every row
+    counts = Counter(files.values())  # a name in several rows is a result file, not a run
     return {run: name for run, name in files.items() if counts[name] == 1}
 
 
@@ -40,11 +40,11 @@ def complete_locations(metadata: Metadata, files: Mapping[int, str]) -> None:
             run.location = uri_of_name(name)
 
 
-def stated_polarities(facts: SampleTable, injections: Sequence[AssayRun], notices: Notices) -> dict[int, set[int]]:
+def stated_polarities(table: SampleTable, injections: Sequence[AssayRun], notices: Notices) -> dict[int, set[int]]:
     stated = {}
-    for injection, value in zip(injections, facts.values(Role.POLARITY), strict=True):
+    for injection, value in zip(injections, table.values(Role.POLARITY), strict=True):
         if value and not polarity_signs(value.text):
-            message, remedy = f"'{value.text}' is no polarity.", "Write positive, negative or alternating."
+            message, remedy = f"'{value.text}' is not a polarity.", "Write positive, negative or alternating."
             notices.warn("sheet-value-ignored", message, remedy=remedy, places=[value.place])
         elif value and injection.run is not None:
             stated[injection.run] = polarity_signs(value.text)
@@ -63,9 +63,9 @@ def set_polarities(metadata: Metadata, stated: Mapping[int, set[int]], notices: 
     notices.assume("polarity-contradicted", message, remedy=remedy, count=len(contradicted), level="warning")
 
 
-def set_instruments(metadata: Metadata, facts: SampleTable, injections: Sequence[AssayRun]) -> None:
-    """The sheet's model and ion source stand above those of the instrument that a run has already."""
-    columns = (facts.values(role) for role in (Role.INSTRUMENT, Role.ION_SOURCE, Role.POLARITY))
+def set_instruments(metadata: Metadata, table: SampleTable, injections: Sequence[AssayRun]) -> None:
+    """The sheet's model and ion source override those of the run's current instrument."""
+    columns = (table.values(role) for role in (Role.INSTRUMENT, Role.ION_SOURCE, Role.POLARITY))
     before = {run.instrument for run in metadata.runs}
     for injection, model, source, polarity in zip(injections, *columns, strict=True):
         name, ionisation = _term(model, INSTRUMENT_MODEL), _term(source, ION_SOURCE)
@@ -75,7 +75,7 @@ def set_instruments(metadata: Metadata, facts: SampleTable, injections: Sequence
             continue
         run = metadata.runs[injection.run]
         known = Instrument() if run.instrument is None else metadata.instruments[run.instrument]
-        run.instrument = position_of(
+        run.instrument = declare_instrument(
             metadata, replace(known, name=name or known.name, source=ionisation or known.source)
         )
     drop_replaced_instruments(metadata, before)
@@ -87,8 +87,8 @@ def _term(value: Value | None, parent: str) -> Param | None:
     return find_term(value.term.accession or value.term.name, [parent]) or value.term
 
 
-def position_of(metadata: Metadata, instrument: Instrument) -> int:
-    """Where the instrument is declared, which it is from now on."""
+def declare_instrument(metadata: Metadata, instrument: Instrument) -> int:
+    """Add the instrument to the metadata unless it is there, and return its position."""
     if instrument not in metadata.instruments:
         metadata.instruments.append(instrument)
     return metadata.instruments.index(instrument)

@@ -1,4 +1,4 @@
-"""What the sheets and the source say of the injections, as one table with a column for each attribute."""
+"""The attributes of each injection, from the sheets and the source, as one table."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from tomztab.base.diagnostics import Place, TomztabError
 from tomztab.design.joining import AssayRun, Joined
-from tomztab.design.roles import Claim, Role, is_stated, meaning_of, term_in
+from tomztab.design.roles import FactorMark, Role, is_stated, meaning_of, term_in
 from tomztab.design.sheet import SampleSheet, SheetColumn
 from tomztab.model import terms
 from tomztab.model.metadata import Metadata
@@ -32,7 +32,7 @@ class Attribute:
     role: Role
     values: list[Value | None]
     headers: list[str]  # as the sheets spell it; none if only the source knows it
-    claim: Claim = Claim.NONE
+    factor_mark: FactorMark = FactorMark.NONE
     unit: str = ""
     is_key: bool = False
 
@@ -81,7 +81,7 @@ def _joint(attribute: Attribute, rows: Sequence[int]) -> Value | None:
 
 
 def sample_table(sheets: Sequence[Joined], injections: Sequence[AssayRun], metadata: Metadata) -> SampleTable:
-    """The sheets' columns, and below them what the source put on the samples."""
+    """The sheets' columns. The custom values of the source's samples fill the gaps."""
     known: dict[tuple[Role, str], Attribute] = {}
     for joined in sheets:
         for attribute in _attributes(joined, len(injections)):
@@ -109,11 +109,11 @@ def _attributes(joined: Joined, rows: int) -> Iterator[Attribute]:
         for injection, row in joined.rows.items():
             values[injection] = _value(sheet, column, row)
         unit = units.pop() if len(units) == 1 else ""
-        yield Attribute(label, role, values, [column.header], column.meaning.claim, unit, column is joined.key)
+        yield Attribute(label, role, values, [column.header], column.meaning.factor_mark, unit, column is joined.key)
 
 
 def _role(sheet: SampleSheet, column: SheetColumn) -> Role:
-    """Of several columns that could name the sample or the batch, one does, and the others are plain attributes."""
+    """If several columns could name the sample or the batch, the best one does. The others are plain attributes."""
     role = column.meaning.role
     best = next(iter(sheet.with_role(role)), column)
     is_copy = name_key(best.meaning.label) == name_key(column.meaning.label) and best.cells == column.cells
@@ -138,7 +138,7 @@ def _merge(known: Attribute, new: Attribute) -> None:
             raise TomztabError("sheet-conflict", message, "Make them agree, or rename one column.", value.place)
         known.values[row] = old if old and not (value and known.is_key and not new.is_key) else value or old
     known.headers += new.headers
-    known.claim, known.unit = max(known.claim, new.claim), known.unit or new.unit
+    known.factor_mark, known.unit = max(known.factor_mark, new.factor_mark), known.unit or new.unit
     known.is_key &= new.is_key
 
 

@@ -20,9 +20,9 @@ from tomztab.tabular.numbers import whole_numbers, without_zero_decimals
 BIOLOGY = {Role.SPECIES: "species", Role.TISSUE: "tissues", Role.CELL_TYPE: "cell_types", Role.DISEASE: "diseases"}
 
 
-def name_assays(metadata: Metadata, facts: SampleTable) -> None:
-    """A column that gives each assay a name of its own renames them; any other is a plain attribute."""
-    for attribute in facts.with_role(Role.ASSAY):
+def name_assays(metadata: Metadata, table: SampleTable) -> None:
+    """Rename the assays if the assay column's names are unique. Otherwise it becomes a plain attribute."""
+    for attribute in table.with_role(Role.ASSAY):
         names = [text or assay.name for text, assay in zip(attribute.texts, metadata.assays, strict=True)]
         if len(set(names)) < len(names):
             attribute.role = Role.OTHER
@@ -31,16 +31,16 @@ def name_assays(metadata: Metadata, facts: SampleTable) -> None:
                 assay.name = name
 
 
-def describe_samples(metadata: Metadata, facts: SampleTable, factors: Sequence[Attribute], notices: Notices) -> None:
+def set_samples(metadata: Metadata, table: SampleTable, factors: Sequence[Attribute], notices: Notices) -> None:
     """Assays with one sample name are its technical replicates. Every sample gets the same custom keys in order."""
-    stated = dict(_custom_values(facts, factors))
-    replaced = {name_key(each.label) for each in facts.attributes if each.headers} | {
+    stated = dict(_custom_values(table, factors))
+    replaced = {name_key(each.label) for each in table.attributes if each.headers} | {
         name_key(key.name) for key in stated
     }
     of_source = dict.fromkeys(param.with_value("") for sample in metadata.samples for param in sample.custom)
     custom = stated | {key: assay_values(metadata, key) for key in of_source if name_key(key.name) not in replaced}
-    _regroup(metadata, facts, notices)
-    descriptions, members = facts.texts(Role.DESCRIPTION), assays_of_samples(metadata)
+    _regroup(metadata, table, notices)
+    descriptions, members = table.texts(Role.DESCRIPTION), assays_of_samples(metadata)
     for position, assays in members.items():
         sample = metadata.samples[position]
         repeats = [each for each in _repeats(sample.custom) if name_key(each.name) not in replaced]
@@ -52,17 +52,17 @@ def describe_samples(metadata: Metadata, facts: SampleTable, factors: Sequence[A
         stated_descriptions = dict.fromkeys(filter(None, (descriptions[assay] for assay in assays)))
         sample.description = "; ".join(stated_descriptions) or sample.description
     for role in BIOLOGY:
-        _set_biology(metadata, members, facts.with_role(role), notices)
+        _set_biology(metadata, members, table.with_role(role), notices)
 
 
 def _repeats(params: list[Param]) -> list[Param]:
-    """The further values of keys that a sample of the source has more than once."""
+    """The second and later values of each key that a source's sample repeats."""
     keys = [param.with_value("") for param in params]
     return [param for position, param in enumerate(params) if keys[position] in keys[:position]]
 
 
-def _custom_values(facts: SampleTable, factors: Sequence[Attribute]) -> Iterator[tuple[Param, list[str]]]:
-    for attribute in (each for each in facts.attributes if each.headers):
+def _custom_values(table: SampleTable, factors: Sequence[Attribute]) -> Iterator[tuple[Param, list[str]]]:
+    for attribute in (each for each in table.attributes if each.headers):
         texts = attribute.texts
         if attribute.role in KEYS:
             cells = pd.Series([text if is_stated(text) else "" for text in texts], dtype=TEXT)
@@ -72,13 +72,13 @@ def _custom_values(facts: SampleTable, factors: Sequence[Attribute]) -> Iterator
             yield KEYS[attribute.role], values
             if [value.casefold() for value in values] != [text.casefold() for text in stated]:
                 yield Param.user("sample type as given"), texts
-        elif attribute in factors or attribute.claim or (attribute.role is Role.OTHER and not attribute.is_key):
+        elif attribute in factors or attribute.factor_mark or (attribute.role is Role.OTHER and not attribute.is_key):
             yield Param.user(attribute.label), [text or NOT_AVAILABLE for text in texts]
 
 
-def _regroup(metadata: Metadata, facts: SampleTable, notices: Notices) -> None:
-    """Make one sample for each name. An assay that the sheets give no sample name keeps the sample it has."""
-    names = facts.texts(Role.SAMPLE)
+def _regroup(metadata: Metadata, table: SampleTable, notices: Notices) -> None:
+    """Make one sample for each name. An assay without a sample name in the sheets keeps its sample."""
+    names = table.texts(Role.SAMPLE)
     old, used = metadata.samples, {assay.sample for assay in metadata.assays}
     positions: dict[str, int] = {}
     metadata.samples = []

@@ -10,12 +10,12 @@ from pathlib import Path
 
 from tomztab.base.diagnostics import Notices, Place, TomztabError, UsageError
 from tomztab.base.options import TableSettings
-from tomztab.design.roles import KEY_ROLES, Claim, Meaning, Role, meaning_of
+from tomztab.design.roles import KEY_ROLES, FactorMark, Meaning, Role, meaning_of
 from tomztab.model.names import name_key
 from tomztab.tabular.peek import HeaderSign, Peek
 from tomztab.tabular.table import Table, open_table
 
-# `NA` is not among them: it is the name of real groups.
+# `NA` is left out, since real groups have that name.
 _MISSING = {"not available", "not applicable", "missing value", "not specified", "not collected", "#n/a", "null"}
 _MZMINE_TYPES = {"TEXT", "NUMBER", "DATETIME"}
 _NO_CONTENT = re.compile(r"protocolref|termsourceref|unnamed\d+")
@@ -62,7 +62,7 @@ def is_metadata_file(path: Path) -> bool:
 
 def read_sheet(path: Path, settings: TableSettings, notices: Notices) -> SampleSheet:
     if is_metadata_file(path):
-        message = "By its name this is a metadata file, and no sample sheet."
+        message = "This file's name ends in .yaml or .yml, so it is a metadata file, not a sample sheet."
         raise UsageError("bad-option", message, "Give it with --metadata.", Place(path.name))
     table = _open(path, settings, notices)
     headers, lines = list(table.names), table.lines.tolist()
@@ -84,12 +84,12 @@ def _are_types(row: list[str]) -> bool:
 
 
 def fitting_encoding(peek: Peek, settings: TableSettings) -> str | None:
-    """`--encoding` describes the feature table, and counts for another file only if that is not UTF-8."""
+    """`--encoding` describes the feature table, and applies to another file only if that file is not UTF-8."""
     return settings.encoding if "\ufffd" in peek.head.decode(errors="replace") else None
 
 
 def _open(path: Path, settings: TableSettings, notices: Notices) -> Table:
-    """`--worksheet` describes the feature table, and counts here only if it names a sheet with a key column."""
+    """`--worksheet` describes the feature table, and applies here only if it names a sheet with a key column."""
     peek, worksheet = Peek(path), None
     with suppress(TomztabError):
         if settings.worksheet and Peek(path, worksheet=settings.worksheet).header(has_key_column):
@@ -115,7 +115,7 @@ def _cleaned(cells: list[str]) -> list[str]:
 
 
 def _tidy(cell: str) -> str:
-    """Without the differences that cannot be seen, and would split a group."""
+    """Remove invisible differences, which would split a group."""
     return " ".join(unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", cell)).split())
 
 
@@ -150,7 +150,7 @@ def _kind(headers: list[str], typed: bool) -> str:
         "ISA-Tab study file": {"sourcename", "samplename"} <= names,
         "ReDU metadata": {"filename", "ncbitaxonomy"} <= names,
         "MZmine metadata": typed or bool(names & {"mzminesampletype", "rundate"}),
-        "GNPS metadata": any(meaning_of(header).claim is Claim.ATTRIBUTE for header in headers),
+        "GNPS metadata": any(meaning_of(header).factor_mark is FactorMark.ATTRIBUTE for header in headers),
         "nf-core sample sheet": {"sample", "msfile"} <= names,
     }
     return next((kind for kind, shown in signs.items() if shown), "plain table")

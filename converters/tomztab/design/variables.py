@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 
 from tomztab.base.diagnostics import Notices, TomztabError, did_you_mean, listed
-from tomztab.design.roles import Claim, Role
+from tomztab.design.roles import FactorMark, Role
 from tomztab.design.sample_table import Attribute, SampleTable, Value
 from tomztab.model import terms
 from tomztab.model.columns import opt_name
@@ -53,13 +53,13 @@ def find_attribute(name: str, attributes: Iterable[Attribute]) -> Attribute | No
     return None
 
 
-def named_factors(names: Sequence[str], facts: SampleTable) -> list[Attribute]:
+def named_factors(names: Sequence[str], table: SampleTable) -> list[Attribute]:
     """What `--group` names: one column each, or several with commas between them."""
     found: list[Attribute] = []
     for given in names:
-        for name in [given] if find_attribute(given, facts.attributes) else given.split(","):
-            if (attribute := find_attribute(name.strip(), facts.attributes)) is None:
-                known = [each.label for each in facts.attributes]
+        for name in [given] if find_attribute(given, table.attributes) else given.split(","):
+            if (attribute := find_attribute(name.strip(), table.attributes)) is None:
+                known = [each.label for each in table.attributes]
                 remedy = f"{did_you_mean(name, known)}There are {listed(known, 20)}."
                 message = f"--group names '{name}', but no column of that name has a value for any assay."
                 raise TomztabError("unknown-factor", message, remedy if known else "Give a sheet with --samples.")
@@ -67,18 +67,18 @@ def named_factors(names: Sequence[str], facts: SampleTable) -> list[Attribute]:
     return list(dict.fromkeys(found))
 
 
-def likely_factors(facts: SampleTable, *, source_has_groups: bool) -> list[Attribute]:
-    """The factors that the sheets state or suggest. The source's groups yield to a statement, not to a guess."""
-    stated = [each for each in facts.attributes if each.headers]
-    if declared := [each for each in stated if each.claim is Claim.FACTOR]:
+def likely_factors(table: SampleTable, *, source_has_groups: bool) -> list[Attribute]:
+    """The factors that the sheets state or suggest. Only a clearly named factor replaces the source's groups."""
+    stated = [each for each in table.attributes if each.headers]
+    if declared := [each for each in stated if each.factor_mark is FactorMark.FACTOR]:
         return declared
     if named := [each for name in _GROUP_NAMES for each in stated if name_key(each.label) == name]:
         return named[:1]
     usable = [each for each in stated if each.role in _GROUPING_ROLES and not each.is_key and _levels(each) > 1]
-    marked = [each for each in usable if each.claim]
+    marked = [each for each in usable if each.factor_mark]
     plain = [each for each in usable if not _BOOKKEEPING.search(name_key(each.label))]
     likely = [each for each in plain if _FACTOR_WORDS.search(name_key(each.label))]
-    chosen = _crossed([each for each in (*likely, *plain) if each.claim]) or _crossed(likely)
+    chosen = _crossed([each for each in (*likely, *plain) if each.factor_mark]) or _crossed(likely)
     if chosen or source_has_groups:
         return chosen
     guesses = [each for each in (*plain, *marked) if _replicates([each]) > 1]
@@ -88,7 +88,7 @@ def likely_factors(facts: SampleTable, *, source_has_groups: bool) -> list[Attri
 
 
 def _crossed(candidates: Sequence[Attribute]) -> list[Attribute]:
-    """The first that has replicates, and each further one that divides its groups without making them too small."""
+    """The first candidate with replicates, plus each later one that splits the groups without making them too small."""
     chosen: list[Attribute] = []
     for candidate in candidates:
         divides = len(_combinations([*chosen, candidate])) > len(_combinations(chosen))
@@ -111,9 +111,9 @@ def _replicates(factors: Sequence[Attribute]) -> float:
 
 
 def set_study_variables(
-    study: Study, factors: Sequence[Attribute], facts: SampleTable, version: str, notices: Notices
+    study: Study, factors: Sequence[Attribute], table: SampleTable, version: str, notices: Notices
 ) -> None:
-    metadata, kinds = study.metadata, facts.sample_types()
+    metadata, kinds = study.metadata, table.sample_types()
     # Blanks and QCs belong to no condition, so sheets leave their factors empty.
     fallbacks = [kind if kind in CONTROL_TYPES else UNGROUPED for kind in kinds]
     _detach_columns(study)
@@ -130,13 +130,13 @@ def set_study_variables(
     _report(metadata, factors, kinds, notices)
 
 
-def groups_of_input(metadata: Metadata, facts: SampleTable) -> list[Attribute]:
-    """The input's groups as an attribute, so that replacing them loses nothing; none if others say the same."""
+def groups_of_input(metadata: Metadata, table: SampleTable) -> list[Attribute]:
+    """The input's groups as an attribute, so that replacing them loses nothing; none if a column already has them."""
     names: list[list[str]] = [[] for _ in metadata.assays]
     for variable in metadata.study_variables:
         for assay in variable.assays if variable.name not in (terms.UNDEFINED_GROUP, UNGROUPED, *CONTROL_TYPES) else ():
             names[assay].append(variable.name)
-    columns = [attribute.texts for attribute in facts.attributes]
+    columns = [attribute.texts for attribute in table.attributes]
     stated = ({part for texts in columns for part in texts[assay].split("_")} for assay in range(len(names)))
     if all(parts.issuperset(name.split("_")) for own, parts in zip(names, stated, strict=True) for name in own):
         return []
@@ -190,7 +190,7 @@ def _describe_fallback(name: str) -> str:
 
 
 def _detach_columns(study: Study) -> None:
-    """Optional columns of the old study variables would describe the wrong ones, so they take the old names."""
+    """Rename the optional columns of the old study variables to global ones, as their numbers no longer apply."""
     names = [variable.name for variable in study.metadata.study_variables]
 
     def renamed(position: int, rest: str, taken: set[str]) -> str:
@@ -207,17 +207,17 @@ def _report(metadata: Metadata, factors: Sequence[Attribute], kinds: list[str], 
     for factor in factors:
         pairs = zip(metadata.assays, factor.texts, kinds, strict=True)
         lacking = [assay.name for assay, text, kind in pairs if not text and kind not in CONTROL_TYPES]
-        message = f"Assays have no value for the factor '{factor.label}', and are grouped apart: {listed(lacking)}."
+        message = f"Assays have no value for the factor '{factor.label}' and are grouped separately: {listed(lacking)}."
         notices.warn("factor-missing", message, remedy="Fill in their cells.", count=len(lacking))
         spellings = Counter(map(_regardless_of_spelling, set(factor.texts)))
         alike = sorted(text for text in set(factor.texts) if spellings[_regardless_of_spelling(text)] > 1)
         message = f"Levels of '{factor.label}' differ only in spelling, and form separate groups: {listed(alike)}."
-        notices.warn("levels-alike", message, remedy="Spell them alike if they are one.", count=len(alike))
+        notices.warn("levels-alike", message, remedy="If they are the same level, use one spelling.", count=len(alike))
     mixed = [
         variable.name
         for variable in metadata.study_variables
         if len({kinds[assay] in CONTROL_TYPES for assay in variable.assays if kinds[assay]}) > 1
     ]
     message = f"Blanks or QCs count towards the averages of study samples in {listed(mixed)}."
-    remedy = "Empty their cells of the factor, and they form groups of their own."
+    remedy = "Leave their factor cells empty to put them in separate groups."
     notices.warn("controls-in-group", message, remedy=remedy, count=len(mixed))

@@ -17,16 +17,20 @@ Floats: TypeAlias = npt.NDArray[np.float64]
 Integers: TypeAlias = npt.NDArray[np.int64]
 Mask: TypeAlias = npt.NDArray[np.bool_]
 
-TEXT: Any = pd.StringDtype("pyarrow", na_value=np.nan)
-INTEGER: Any = pd.Int64Dtype()
-NUMBER: Any = np.dtype("float64")
-PARAM: Any = np.dtype("object")  # a Param or None
-TEXTS: Any = pd.ArrowDtype(pa.list_(pa.large_string()))
-INTEGERS: Any = pd.ArrowDtype(pa.list_(pa.int64()))
-NUMBERS: Any = pd.ArrowDtype(pa.list_(pa.float64()))
+DType: TypeAlias = Any
+"""A pandas or NumPy dtype. The pandas stubs have no common type that their functions accept."""
+AnySeries: TypeAlias = "pd.Series[Any]"
+
+TEXT: DType = pd.StringDtype("pyarrow", na_value=np.nan)
+INTEGER: DType = pd.Int64Dtype()
+NUMBER: DType = np.dtype("float64")
+PARAM: DType = np.dtype("object")  # a Param or None
+TEXTS: DType = pd.ArrowDtype(pa.list_(pa.large_string()))
+INTEGERS: DType = pd.ArrowDtype(pa.list_(pa.int64()))
+NUMBERS: DType = pd.ArrowDtype(pa.list_(pa.float64()))
 
 IDENTITY = ("database_identifier", "chemical_formula", "smiles", "inchi", "chemical_name", "uri")
-MOLECULE_COLUMNS: dict[str, Any] = {
+MOLECULE_COLUMNS: dict[str, DType] = {
     "SML_ID": INTEGER,
     "SMF_ID_REFS": INTEGERS,
     **dict.fromkeys(IDENTITY, TEXTS),
@@ -36,7 +40,7 @@ MOLECULE_COLUMNS: dict[str, Any] = {
     "best_id_confidence_measure": PARAM,
     "best_id_confidence_value": NUMBER,
 }
-FEATURE_COLUMNS: dict[str, Any] = {
+FEATURE_COLUMNS: dict[str, DType] = {
     "SMF_ID": INTEGER,
     "SME_ID_REFS": INTEGERS,
     "SME_ID_REF_ambiguity_code": INTEGER,
@@ -48,7 +52,7 @@ FEATURE_COLUMNS: dict[str, Any] = {
     "retention_time_in_seconds_start": NUMBER,
     "retention_time_in_seconds_end": NUMBER,
 }
-EVIDENCE_COLUMNS: dict[str, Any] = {
+EVIDENCE_COLUMNS: dict[str, DType] = {
     "SME_ID": INTEGER,
     "evidence_input_id": TEXT,
     **dict.fromkeys(IDENTITY, TEXT),
@@ -61,7 +65,7 @@ EVIDENCE_COLUMNS: dict[str, Any] = {
     "ms_level": PARAM,
     "rank": INTEGER,
 }
-LINK_COLUMNS: dict[str, Any] = {
+LINK_COLUMNS: dict[str, DType] = {
     "SMF_ID": INTEGER,  # a link belongs to a feature or to a piece of evidence: one of the two ids is set
     "SME_ID": INTEGER,
     "run": INTEGER,  # position in Metadata.runs
@@ -73,7 +77,7 @@ LARGEST_ID = 999_999_999  # readers keep ids in 32-bit integers
 OPT_PREFIX = r"opt_(?:global|(?:assay|study_variable|ms_run)\[[1-9]\d*\])_"
 OPT_NAME = re.compile(rf"{OPT_PREFIX}(?!cv_(?!\w+:\w+_))[\w\[\]:-]+", re.ASCII)
 
-# mzTab-M tells `null` (not measured) from `NaN` (cannot be calculated). As in R, they differ in their bits.
+# mzTab-M distinguishes `null` (not measured) from `NaN` (cannot be calculated). As in R, they differ in their bits.
 _NOT_CALCULABLE_BITS = np.uint64(0x7FF8_0000_0000_0A11)
 NOT_CALCULABLE = float(_NOT_CALCULABLE_BITS.view(np.float64))
 
@@ -96,7 +100,7 @@ def without_float_noise(values: npt.ArrayLike) -> Floats:
         return np.where((places >= 0) & (places <= 22), np.rint(numbers * scale) / scale, numbers)
 
 
-def conform(frame: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
+def conform(frame: pd.DataFrame, columns: Mapping[str, DType]) -> pd.DataFrame:
     """The frame with `columns` first, each of its type and missing throughout if absent; other columns follow."""
     frame = frame.reset_index(drop=True)
     typed = {name: _typed(frame.get(name), dtype, len(frame)) for name, dtype in columns.items()}
@@ -104,7 +108,7 @@ def conform(frame: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(typed, index=frame.index), others], axis=1)
 
 
-def _typed(column: pd.Series[Any] | None, dtype: Any, length: int) -> pd.Series[Any]:
+def _typed(column: AnySeries | None, dtype: DType, length: int) -> AnySeries:
     if isinstance(dtype, pd.ArrowDtype):
         if column is None:
             return group_lists([], [], length, dtype)
@@ -120,12 +124,12 @@ def _typed(column: pd.Series[Any] | None, dtype: Any, length: int) -> pd.Series[
     return column if column.dtype == dtype else column.astype(dtype)
 
 
-def factorized(column: pd.Series[Any]) -> tuple[Integers, list[Any]]:
+def factorized(column: AnySeries) -> tuple[Integers, list[Any]]:
     """Each cell's position among the distinct values (-1 if missing), and those values in order of appearance."""
     if column.dtype != PARAM:
         codes, distinct = pd.factorize(column)
         return np.asarray(codes, dtype=np.int64), distinct.tolist()
-    # Hashing a Param is slow, and a column repeats a few objects: so first by their addresses, which are its bytes.
+    # Hashing a Param is slow, and a column repeats a few objects: so group them by address first.
     cells = column.to_numpy()
     objects, identities = pd.factorize(np.frombuffer(cells.tobytes(), np.intp))
     one_of_each = np.empty(len(identities), dtype=object)
@@ -134,7 +138,7 @@ def factorized(column: pd.Series[Any]) -> tuple[Integers, list[Any]]:
     return np.asarray(codes[objects], dtype=np.int64), params.tolist()
 
 
-def to_arrow(column: pd.Series[Any]) -> pa.Array:
+def to_arrow(column: AnySeries) -> pa.Array:
     """A column as one Arrow array, with missing cells as nulls."""
     array = pa.array(column, from_pandas=True)
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
@@ -145,12 +149,12 @@ def text_column(values: pa.Array | pa.ChunkedArray) -> pd.Series[str]:
 
 
 def joined_cells(*parts: pa.Array | str, between: str = "") -> pa.Array:
-    """The parts joined row by row; null where one is null. A `str` stands in every row."""
+    """The parts joined row by row; null where one is null. A `str` is repeated in every row."""
     texts = (pa.scalar(part, pa.large_string()) if isinstance(part, str) else part for part in (*parts, between))
     return pc.binary_join_element_wise(*texts)
 
 
-def group_lists(owners: npt.ArrayLike, values: Any, length: int, dtype: Any) -> pd.Series[Any]:
+def group_lists(owners: npt.ArrayLike, values: npt.ArrayLike | AnySeries, length: int, dtype: DType) -> AnySeries:
     """A list column of `length` rows, in which row `owners[i]` holds `values[i]`. Values keep their order."""
     rows = np.asarray(owners, dtype=np.int64)
     item_type = dtype.pyarrow_dtype.value_type
@@ -160,7 +164,7 @@ def group_lists(owners: npt.ArrayLike, values: Any, length: int, dtype: Any) -> 
     return pd.Series(pd.arrays.ArrowExtensionArray(lists))
 
 
-def flatten_lists(column: pd.Series[Any]) -> tuple[Integers, pd.Series[Any]]:
+def flatten_lists(column: AnySeries) -> tuple[Integers, AnySeries]:
     """The row position and the value of every item of a list column; the inverse of `group_lists`."""
     lists = to_arrow(column)
     items = lists.flatten()
@@ -168,7 +172,7 @@ def flatten_lists(column: pd.Series[Any]) -> tuple[Integers, pd.Series[Any]]:
     return np.repeat(np.arange(len(lists)), list_lengths(column)), values
 
 
-def list_lengths(column: pd.Series[Any]) -> Integers:
+def list_lengths(column: AnySeries) -> Integers:
     return np.asarray(pc.list_value_length(to_arrow(column)).fill_null(0), dtype=np.int64)
 
 

@@ -37,7 +37,7 @@ def run_stem(location: str) -> str:
 
 
 def uri_of_name(name: str, base: str = _DEFAULT_BASE) -> str:
-    """Where a file of this name is taken to lie."""
+    """The URI for a file of which only the name is known."""
     return base + ("" if base.endswith("/") else "/") + quote(name, safe="", errors="replace")
 
 

@@ -1,4 +1,4 @@
-"""What is known of each assay, such as its sample type, batch and injection order.
+"""Values of each assay, such as its sample type, batch and injection order.
 
 `assay[n]-custom` would be the natural place, but it crashes jmzTab-m and MetaboLights. So where the assays of one
 sample differ, as in their injection order, the sample's value lists theirs in the order of the assays.
@@ -24,12 +24,12 @@ CONTROL_TYPES = ("blank", "qc")
 _WORDS = re.compile(r"[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+")
 _POOLED = {"qc", "qcs", "pool", "pooled", "qcpool", "poolqc", "pooledqc", "pqc", "quality"}
 _BLANK = {"blank", "blanks", "blk"}
-# Quality controls that are no pool of the samples.
+# Quality controls that are not a pool of the samples.
 _OTHER_CONTROLS = {"standard", "std", "mix", "reference", "dilution", "diluted"}
 
 
 def sample_value(of_assays: Sequence[str]) -> str:
-    """The one value that stands for those of a sample's assays, in which "" is unknown."""
+    """Combine the values of a sample's assays into one. An unknown value is ""."""
     values = [value or NOT_AVAILABLE for value in of_assays] or [NOT_AVAILABLE]
     return values[0] if len(set(values)) == 1 else _SEPARATOR.join(value.replace(";", ",") for value in values)
 

@@ -18,8 +18,6 @@ from tomztab.base.diagnostics import did_you_mean
 _FIELD = r'\s*("[^"]*"|[^,]*?)\s*'
 # The value takes the rest, since real files leave its commas unquoted or nest a parameter there.
 _PARAM = re.compile(rf"\s*\[{_FIELD},{_FIELD},{_FIELD},\s*(.*?)\s*\]\s*", re.DOTALL)
-
-
 _FILES = {"MS": "psi-ms.obo.gz", "UO": "unit.obo.gz"}
 
 
@@ -138,7 +136,7 @@ def find_term(name: str, parents: Sequence[str] = ()) -> Param | None:
     tidy = " ".join(name.split())
     if tidy in spellings:
         return spellings[tidy]
-    # Case may tell terms apart, as in mM and mm, so it is ignored only where that leaves one.
+    # Case may distinguish terms, as in mM and mm, so it is ignored only if one term then matches.
     alike = {term for spelling, term in spellings.items() if spelling.casefold() == tidy.casefold()}
     return alike.pop() if len(alike) == 1 else None
 

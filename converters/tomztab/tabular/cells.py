@@ -23,11 +23,11 @@ from tomztab.tabular.numbers import DecimalMark, decimal_mark
 from tomztab.tabular.peek import Layout
 from tomztab.tabular.records import RecordReader
 
-_BLOCK_BYTES = 3 * limits.MIB  # small enough that its memory is used again, and not asked of the system anew
+_BLOCK_BYTES = 3 * limits.MIB  # small enough for the allocator to reuse its memory
 _FEWEST_ROWS_IN_A_BLOCK = 1000
 _MOST_BLOCK_BYTES = 16 * limits.MIB
 _PIECE_BYTES = limits.MIB
-_FEWEST_ROWS_IN_A_CHUNK = 200  # or a wide table's chunks outweigh their cells
+_FEWEST_ROWS_IN_A_CHUNK = 200  # with fewer, a wide table's chunk overhead exceeds its data
 
 _CELLS_FOR_DECIMAL_MARK = 100_000
 
@@ -48,7 +48,7 @@ def read_cells(
 ) -> Cells:
     """The columns as text, and those in `numeric` as floats.
 
-    With `numeric` this is the quick try: a cell there that is no number, or a ragged row, raises `ArrowInvalid`.
+    `numeric` selects the fast path, which raises `ArrowInvalid` on a cell that is not a number or on a ragged row.
     """
     types = [pa.float64() if position in numeric else pa.string() for position in range(len(layout.names))]
     names = [str(position) for position in range(len(layout.names))]
@@ -61,7 +61,7 @@ def read_cells(
     )
     numbers: list[int] = []
     tables: list[pa.Table] = []
-    for block in _blocks(_records(path, layout, encoding, notices, trusting=bool(numeric)), numbers):
+    for block in _blocks(_records(path, layout, encoding, notices, unchecked=bool(numeric)), numbers):
         if len(numbers) * len(names) > limits.CELLS:
             raise limits.exceeded(f"more than {limits.CELLS:,} cells", Place(path.name, numbers[-1]))
         # Arrow walks a piece once for each column, which is twice as fast while the piece fits the processor's cache.
@@ -84,14 +84,16 @@ def _has_line_breaks(text: bytes, records: list[bytes]) -> bool:
 
 
 def _records(
-    path: Path, layout: Layout, encoding: str | None, notices: Notices, *, trusting: bool
+    path: Path, layout: Layout, encoding: str | None, notices: Notices, *, unchecked: bool
 ) -> Iterator[tuple[int, bytes]]:
     if layout.worksheet is None:
         lines = enumerate(chain.from_iterable(read_lines(path, encoding, notices)), 1)
     else:
         lines = enumerate(workbook.worksheets(path)[layout.worksheet], 1)
     _, header = next(islice(lines, layout.header_line - 1, None))
-    reader = RecordReader(path.name, header, layout.separator.encode(), short_rows=layout.short_rows, trusting=trusting)
+    reader = RecordReader(
+        path.name, header, layout.separator.encode(), short_rows=layout.short_rows, unchecked=unchecked
+    )
     if reader.width != len(layout.names):
         raise limits.exceeded("a header that does not end within its first 4 MiB", Place(path.name, layout.header_line))
     yield from reader.records(lines)
@@ -125,7 +127,7 @@ class CellStore:
         self.mark = DecimalMark(settings.decimal or ".", certain=settings.decimal is not None)
 
     def load(self, wanted: Iterable[int], numeric: Collection[int]) -> Integers:
-        """Read the columns that are not here as text yet. `numeric` are tried as numbers in the first pass."""
+        """Read the columns that are not yet loaded as text. `numeric` are tried as numbers in the first pass."""
         columns = sorted(set(wanted) - set(self.texts))
         if self.lines is not None:
             self.texts |= read_cells(self._path, self._layout, columns, self._encoding, Notices()).columns
@@ -135,7 +137,7 @@ class CellStore:
         return self.lines
 
     def _first_pass(self, columns: list[int], numeric: Collection[int]) -> bool:
-        """False, with nothing changed, if a row, or a cell of `numeric`, needs the closer look that text gets."""
+        """Returns False and changes nothing if the fast path fails, so that the caller reads the columns as text."""
         notices = Notices()
         try:
             cells = read_cells(self._path, self._layout, columns, self._encoding, notices, numeric)

@@ -23,7 +23,7 @@ _WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for
 
 
 def marked_encoding(head: bytes) -> str | None:
-    """The encoding that a file's first bytes prove, if any."""
+    """The encoding shown by a byte-order mark or by UTF-16's zero bytes, if any."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -72,7 +72,7 @@ def read_lines(path: Path, encoding: str | None = None, notices: Notices | None 
 
 
 def _utf8_blocks(path: Path, encoding: str | None) -> Iterator[bytes]:
-    """The content in blocks that are not empty, then one empty block."""
+    """The content in blocks. One empty block marks the end."""
     with open_input(path) as stream:
         block = stream.read(_BLOCK_BYTES)
         encoding = marked_encoding(block) or encoding or "utf-8"

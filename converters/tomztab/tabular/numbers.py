@@ -1,4 +1,4 @@
-"""Cells as numbers, with either decimal mark. What could be read in two ways is not guessed."""
+"""Cells as numbers, with either decimal mark. An ambiguous cell is an error, never a guess."""
 
 from __future__ import annotations
 
@@ -17,8 +17,6 @@ _OTHER_MARK = {".": ",", ",": "."}
 BLANK_GROUPS = " '\u00a0\u202f\u2019"
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
-
-
 _GROUP_MARK = f"[.,{BLANK_GROUPS}]"
 _GROUPED = rf"[1-9]\d{{0,2}}(?:{_GROUP_MARK}\d{{3}})+"
 _WITH_ZERO_DECIMALS = rf"^(\d+|{_GROUPED})[.,]0+$"
@@ -48,14 +46,14 @@ def _fits(cells: pa.Array, mark: str) -> Mask:
 
 @dataclass(frozen=True)
 class DecimalMark:
-    """Only where it is `certain` is the other mark taken to group thousands."""
+    """A table's decimal mark. The other mark is read as a thousands separator only if this one is `certain`."""
 
     sign: str = "."
     certain: bool = False
 
 
 def decimal_mark(cells: pa.Array) -> DecimalMark | None:
-    """The mark of most of the cells that can be read in one way only, if there are any."""
+    """The mark that most of the unambiguous cells use; None if every cell is ambiguous."""
     cells = pc.utf8_trim_whitespace(cells)
     as_point, as_comma = _fits(cells, "."), _fits(cells, ",")
     points, commas = (as_point & ~as_comma).sum(), (as_comma & ~as_point).sum()
@@ -75,9 +73,9 @@ def with_decimal_points(cells: pa.Array) -> pa.Array:
 
 
 def parse_numbers(cells: pa.Array, mark: DecimalMark, *, lenient: bool = False) -> Floats:
-    """The cells as floats, NaN where missing. `mark` is the table's; a column that proves another keeps its own.
+    """The cells as floats, NaN where missing. `mark` is the table's, used unless the column shows its own.
 
-    With `lenient`, a cell that is no number is NaN too; otherwise it raises `NotANumberError`.
+    With `lenient`, a cell that is not a number is NaN too; otherwise it raises `NotANumberError`.
     """
     quick = _plain_numbers(cells, mark.sign)
     if quick is not None:
@@ -98,7 +96,7 @@ def parse_numbers(cells: pa.Array, mark: DecimalMark, *, lenient: bool = False) 
 
 
 def _plain_numbers(cells: pa.Array, mark: str) -> Floats | None:
-    """The usual case, without regular expressions; None if any cell needs a closer look."""
+    """The usual case, without regular expressions; None if any cell needs the full parser."""
     if mark == ",":
         if pc.any(pc.match_substring(cells, ".")).as_py():
             return None

@@ -18,8 +18,8 @@ from tomztab.tabular.lines import decode_head
 from tomztab.tabular.records import split_cells
 
 HeaderSign: TypeAlias = str | Collection[str] | Callable[[list[str]], bool] | None
-"""How to know the header: a name that it holds, several of which it holds any, a test of its `column_key`s, or None
-for the first well-filled row."""
+"""How to recognise the header row: a column name, a collection of names (any one is enough), a test of the row's
+`column_key`s, or None for the first row that is mostly filled."""
 
 _HEAD_BYTES = 4 * limits.MIB
 _START_BYTES = limits.MIB // 2
@@ -66,12 +66,12 @@ class Peek:
         return found[1] if found else None
 
     def header(self, sign: HeaderSign = None) -> list[str] | None:
-        """The `column_key`s of the table's header, or None if no row near the top shows the sign."""
+        """The `column_key`s of the table's header, or None if no row near the top matches `sign`."""
         layout = next(self._layouts(sign), None)
         return [column_key(name) for name in layout.names] if layout else None
 
     def _layouts(self, sign: HeaderSign) -> Iterator[Layout]:
-        """One for each worksheet that holds such a table; a text file counts as one sheet."""
+        """One layout for each worksheet that holds such a table; a text file counts as one sheet."""
         for sheet, lines in self._sheets.items():
             declared = re.fullmatch(rb'"?sep=(.)"?[\t;,]*', lines[0], re.IGNORECASE) if lines else None
             if sheet is not None or (declared and declared[1].isascii()):
@@ -84,7 +84,7 @@ class Peek:
 
     @cached_property
     def _start(self) -> str:
-        """The beginning of `text`, which mostly suffices."""
+        """The beginning of `text`, which is enough for most files."""
         return decode_head(self.head[:_START_BYTES], self._encoding)
 
     @cached_property
@@ -105,12 +105,12 @@ def layouts(peek: Peek, sign: HeaderSign) -> list[Layout]:
 
 
 def first_rows(peek: Peek, layout: Layout) -> list[list[str]]:
-    """The cells of the rows under the header, as far as the peek reaches."""
+    """The cells of the rows under the header, within the part of the file that was read."""
     return [_cells(line, layout.separator.encode()) for line in peek._sheets[layout.worksheet][layout.header_line :]]
 
 
 def as_arguments(peek: Peek) -> list[str]:
-    """The words of a command that opens this file in the same way."""
+    """The command-line arguments that open this file in the same way."""
     flags = {"--encoding": peek._encoding, "--worksheet": peek._worksheet}
     given = [f"{flag}={value}" for flag, value in flags.items() if value]
     return [f"./{peek._path}" if str(peek._path).startswith("-") else str(peek._path), *given]
@@ -130,7 +130,7 @@ def _layout(sheet: str | None, lines: list[bytes], separator: str, sign: HeaderS
 
 
 def _whole_rows(lines: list[bytes], mark: bytes) -> list[bytes]:
-    """The lines, with those joined that a line break in a quoted cell parted."""
+    """The lines, with rows rejoined where a quoted cell holds a line break."""
     rows: list[bytes] = []
     position = 0
     while position < len(lines):
@@ -146,7 +146,7 @@ def _whole_rows(lines: list[bytes], mark: bytes) -> list[bytes]:
 
 
 def _line_keys(line: bytes, mark: bytes) -> list[str]:
-    """Every source looks at every line near the top, most of them rows of numbers, so plain cells skip the tidying."""
+    """A line's `column_key`s. Plain cells take a shortcut, since every source tests every line near the top."""
     if b'"' in line or not line.isascii() or mark.isalpha():
         return [column_key(name) for name in _cells(line, mark)]
     cells = line.decode().lower().split(mark.decode())
@@ -172,7 +172,7 @@ def _cells(line: bytes, mark: bytes) -> list[str]:
 
 
 def _likeliest_separator(lines: list[bytes]) -> str:
-    """The separator that gives the most lines one width. A tie goes to the one less common inside cells."""
+    """The separator that gives the most lines the same width. A tie goes to the one less common inside cells."""
 
     def agreeing_lines(separator: str) -> int:
         widths = Counter(len(split_cells(line, separator.encode())) for line in lines[:30])

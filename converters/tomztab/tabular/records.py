@@ -42,9 +42,9 @@ def _joined(cells: Iterable[bytes], separator: bytes) -> bytes:
 class RecordReader:
     """Turns the lines below a header into records of the header's width, quoted as CSV demands."""
 
-    def __init__(self, file: str, header: bytes, separator: bytes, *, short_rows: bool, trusting: bool) -> None:
-        """With `trusting`, if the first row has the header's width, later ones without quotes are not counted."""
-        self._short_rows, self._trusting = short_rows, trusting and not short_rows
+    def __init__(self, file: str, header: bytes, separator: bytes, *, short_rows: bool, unchecked: bool) -> None:
+        """With `unchecked`, cells are not counted in unquoted rows once the first row has the header's width."""
+        self._short_rows, self._unchecked = short_rows, unchecked and not short_rows
         self._file, self._header, self._separator = file, header.strip(), separator
         names = split_cells(header, separator)
         self.width = len(names)
@@ -66,7 +66,7 @@ class RecordReader:
             if line.startswith(headers):
                 self.repeated_headers.append(number)
                 continue
-            if b'"' in line or not (self._trusting and self._first and self._first[1] == self.width):
+            if b'"' in line or not (self._unchecked and self._first and self._first[1] == self.width):
                 line = self._record(number, line)
             if len(line) > limits.CELL_CHARACTERS:
                 self._check_cell_lengths(number, line)
@@ -92,7 +92,7 @@ class RecordReader:
         cells = self._cells_of_one_line(line)
         if not line.count(b'"') % 2 or not any(cell.startswith(b'"') for cell in cells):
             return cells
-        # An open quote is text if this line and the next are whole rows; else the cell may go on.
+        # An unclosed quote is plain text if this line and the next are complete rows. Otherwise the cell continues.
         record = line
         for taken in range(_MOST_LINES_IN_A_CELL):
             if taken == len(self._ahead):
@@ -118,7 +118,7 @@ class RecordReader:
         return split_cells(line, self._separator)
 
     def _fitted(self, number: int, cells: list[bytes]) -> list[bytes]:
-        """The cells at the header's width. Rows may differ from it only by empty, unnamed cells, and all alike."""
+        """The cells at the header's width. Rows may differ from it only by empty, unnamed cells, and all equally."""
         if self._short_rows and not b"".join(cells[self.width :]).strip():
             return (cells + [b""] * self.width)[: self.width]
         first = self._first = self._first or (number, len(cells))
@@ -133,7 +133,7 @@ class RecordReader:
         column = self._names[min(width, self._named_width - 1)]
         message = f"The row has {width} cells, but the header has {self.width}."
         cause = "is cut off here" if width < self.width else "has a separator inside an unquoted cell"
-        remedy = f"The file probably {cause}: mend the line, or export the table again (tab-separated is safest)."
+        remedy = f"The file probably {cause}: fix the line, or export the table again (tab-separated is safest)."
         return TomztabError("ragged-row", message, remedy, Place(self._file, number, column))
 
     def _check_cell_lengths(self, number: int, line: bytes) -> None:

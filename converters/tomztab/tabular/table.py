@@ -1,4 +1,4 @@
-"""An opened table: its columns as text or numbers, with a record of what became of each."""
+"""An opened table: its columns as text or numbers, with a log of what happened to each."""
 
 from __future__ import annotations
 
@@ -70,14 +70,14 @@ class Table:
     """A table whose header is known. `names` are its column names, `keys` the same as `column_key`s, and `above`
     the rows over the header.
 
-    The cells are read in one pass when the first are asked for, without the columns left out until then.
+    The file is read once, when the first cell is asked for. Columns left out before that are not read.
     A column that is read with `to=` is recorded as mapped there.
     """
 
     def __init__(self, path: Path, layout: Layout, options: Options, notices: Notices, ledger: ColumnLedger) -> None:
         self.names, self.above = layout.names, layout.above
         self.keys = [column_key(name) for name in self.names]
-        self._path, self._layout, self._notices, self._ledger = path, layout, notices, ledger
+        self._path, self._layout, self._notices, self._column_log = path, layout, notices, ledger
         self._positions: dict[str, list[int]] = {}
         for position, key in enumerate(self.keys):
             self._positions.setdefault(key, []).append(position)
@@ -87,7 +87,7 @@ class Table:
             for number, name in enumerate(self.names, 1)
         ]
         ledger.expect(self._labels)
-        self._settled: set[int] = set()
+        self._used: set[int] = set()
         self._numeric: set[int] = set()
         self._store = CellStore(path, layout, table_settings(options), notices)
         self._rows: Integers | None = None  # None: all
@@ -143,13 +143,13 @@ class Table:
         for number, column in enumerate(columns):
             values[:, number] = self.numbers(column, to=to.replace("{}", str(number + 1)))
             if column is not None and to and len(columns) > 50:
-                for held in (self._store.texts, self._store.numbers):  # or a wide matrix is in memory twice
+                for held in (self._store.texts, self._store.numbers):  # avoids holding a wide matrix in memory twice
                     held.pop(self._position(column), None)
         pa.default_memory_pool().release_unused()
         return values
 
     def expect_numbers(self, columns: Iterable[Column | None]) -> None:
-        """Say, before the first cell is read, that only these columns' numbers will be asked for. It saves time."""
+        """Declare, before any cell is read, that these columns are needed as numbers only. This is faster."""
         self._numeric |= {self._position(column) for column in columns if column is not None}
 
     def is_numeric(self, column: Column) -> bool:
@@ -166,11 +166,11 @@ class Table:
         empty = self.text(column).isna().to_numpy()
         totals = self.text(0).str.fullmatch(_TOTALS, case=False).to_numpy(bool) & ~empty
         for skipped, kind in (
-            (empty, f"without a value in '{self.names[self._position(column)]}'"),
-            (totals, "of totals"),
+            (empty, f"have no value in '{self.names[self._position(column)]}'"),
+            (totals, "hold totals"),
         ):
             places = (self.place(row) for row in np.flatnonzero(skipped))
-            message = f"Rows {kind} are no features and were skipped."
+            message = f"Skipped rows that {kind}."
             self._notices.warn("row-skipped", message, count=skipped.sum(), places=places)
         if (empty | totals).any():
             self.keep_rows(~(empty | totals))
@@ -178,19 +178,19 @@ class Table:
     def leave_out(self, columns: Iterable[Column], reason: str) -> None:
         """Record why these columns do not reach the output."""
         for position in map(self._position, columns):
-            self._settled.add(position)
-            self._ledger.left_out(self._labels[position], reason)
+            self._used.add(position)
+            self._column_log.left_out(self._labels[position], reason)
 
     def unsettled(self) -> list[int]:
         """The positions of the columns that are not yet mapped, carried or left out."""
-        return [position for position in range(len(self.names)) if position not in self._settled]
+        return [position for position in range(len(self.names)) if position not in self._used]
 
     def carry(self, column: Column, name: str) -> pd.Series[str]:
         """A column's text for the optional column `name`, with decimal points whatever the table has."""
         return self._carried(self._position(column), name, self.text(column))
 
     def carry_rest(self, taken: Collection[str] = ()) -> dict[str, pd.Series[str]]:
-        """Every unsettled column that holds anything, under a new `opt_global_` name that is not in `taken`."""
+        """Every unused column that is not empty, under a new `opt_global_` name that is not in `taken`."""
         carried: dict[str, pd.Series[str]] = {}
         used = {*taken, *terms.RESERVED_COLUMNS}
         for position in self.unsettled():
@@ -207,8 +207,8 @@ class Table:
         return bool(_UNNAMED.fullmatch(self.keys[self._position(column)]))
 
     def _carried(self, position: int, name: str, cells: pd.Series[str]) -> pd.Series[str]:
-        self._settled.add(position)
-        self._ledger.carried(self._labels[position], name)
+        self._used.add(position)
+        self._column_log.carried(self._labels[position], name)
         return text_column(with_decimal_points(to_arrow(cells))) if self._store.mark.sign == "," else cells
 
     def _position(self, column: Column) -> int:
@@ -224,7 +224,7 @@ class Table:
         while (cells := store.numbers.get(position) if as_numbers else None) is None and position not in store.texts:
             store.load([*self.unsettled(), position], self._numeric)
         if to:
-            self._settled.add(position)
-            self._ledger.mapped(self._labels[position], to)
+            self._used.add(position)
+            self._column_log.mapped(self._labels[position], to)
         whole = store.texts[position] if cells is None else cells
         return whole if self._rows is None else whole.take(self._rows)

@@ -48,7 +48,7 @@ def _worksheets(path: Path, *_identity: int) -> dict[str, list[bytes]]:
             sheets[name] = [",".join(map(_cell, row)).encode(errors="replace") for row in rows]
     except (TomztabError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # a panic of the Rust reader is no Exception
+    except BaseException as error:  # a panic in the Rust reader is not an Exception
         remedy = "If it is a zip archive, unpack it; if it is a workbook, save it again as xlsx or CSV."
         message = f"The file is not a readable workbook ({error})."
         raise TomztabError("bad-workbook", message, remedy, Place(path.name)) from error
@@ -56,7 +56,7 @@ def _worksheets(path: Path, *_identity: int) -> dict[str, list[bytes]]:
 
 
 def _error_cells(path: Path) -> dict[str, list[tuple[int, int, str]]]:
-    """Cells such as `#DIV/0!` by sheet, which calamine would hand over as empty. Also bounds the sizes."""
+    """Cells such as `#DIV/0!` by sheet, which calamine would hand over as empty. Also enforces the size limits."""
     with zipfile.ZipFile(path) as archive:
         expanded = sum(member.file_size for member in archive.infolist())
         if expanded > max(limits.EXPANSION_ALLOWANCE, limits.EXPANSION_RATIO * path.stat().st_size):

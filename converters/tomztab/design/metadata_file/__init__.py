@@ -98,7 +98,7 @@ class _Version(Text):
 
 
 def _field(name: str, shape: Many | Record | Term | Text, help: str, *example: str) -> Field:
-    """One line of example follows the key; several stand under it."""
+    """One line of example follows the key; several go under it."""
     inline = len(example) == 1 and not example[0].startswith("- ")
     return Field(name, shape, help, example=f" {example[0]}" if inline else "".join(f"\n  {line}" for line in example))
 
@@ -183,11 +183,11 @@ def read_metadata_file(path: Path, settings: TableSettings, notices: Notices) ->
     version = root.value.get("version") if isinstance(root.value, dict) else None
     if version is None or version.value is None:
         message = "A metadata file is YAML with a line 'version: 1', and this file has none."
-        raise root.fault(message, "Add it, or start with `tomztab inspect --write-metadata`.", "metadata-version")
+        raise root.error(message, "Add it, or start with `tomztab inspect --write-metadata`.", "metadata-version")
     if version.value not in (str(VERSION), f"{VERSION}.0"):
         message = f"This tomztab reads metadata files of version {VERSION} only."
         remedy = "This is the version of the file's format, not of mzTab-M. For a newer file, update tomztab."
-        raise version.fault(message, remedy, "metadata-version")
+        raise version.error(message, remedy, "metadata-version")
     return FILE.read(root, path.name)
 
 

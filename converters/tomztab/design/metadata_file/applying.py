@@ -1,4 +1,4 @@
-"""Putting the metadata file's content into a study, above what the source and the spectra said."""
+"""Putting the metadata file's content into a study. It overrides the source and the spectra files."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from tomztab.base.diagnostics import Notices, TomztabError, did_you_mean, listed
 from tomztab.design.metadata_file.shapes import Entry
-from tomztab.design.runs import drop_replaced_instruments, position_of
+from tomztab.design.runs import declare_instrument, drop_replaced_instruments
 from tomztab.design.sample_table import Attribute, SampleTable
 from tomztab.design.samples import BIOLOGY
 from tomztab.design.variables import FACTOR_TYPES, find_attribute
@@ -22,8 +22,8 @@ from tomztab.model.vocabulary import Param
 _Item = TypeVar("_Item")
 
 
-def describe_study(metadata: Metadata, file: Entry, version: str, notices: Notices, *, keep_unit: bool) -> None:
-    """All that does not depend on the sheets. A list replaces the source's, unless the data refers to that."""
+def apply_study_keys(metadata: Metadata, file: Entry, version: str, notices: Notices, *, keep_unit: bool) -> None:
+    """Apply the keys that do not depend on sheets. A list replaces the source's, unless the tables refer to it."""
     metadata.id, metadata.title = file.get("id", metadata.id), file.get("title", metadata.title)
     metadata.description = file.get("description", metadata.description)
     metadata.publications = [
@@ -48,7 +48,7 @@ def describe_study(metadata: Metadata, file: Entry, version: str, notices: Notic
         _set_database(metadata, entry)
     for entry in file.get("vocabularies", ()):
         _set_vocabulary(metadata, entry)
-    if "derivatization_agents" in file and not metadata.sample_processing:  # where the specification demands it too
+    if "derivatization_agents" in file and not metadata.sample_processing:  # the specification needs both
         names = ", ".join(agent.name for agent in metadata.derivatization_agents)
         metadata.sample_processing = [[Param.user("derivatization", names)]]
 
@@ -74,7 +74,7 @@ def _set_contacts(metadata: Metadata, entries: list[Entry], version: str) -> Non
 
 
 def _runs_of_instruments(metadata: Metadata, entries: list[Entry]) -> list[list[int]]:
-    """An instrument that lists no runs made those that no other lists, if it is the only such instrument."""
+    """The runs of each instrument. If exactly one lists no runs, it gets all that the others do not list."""
     names = [{loose_name(run.location)} for run in metadata.runs]
     for assay in metadata.assays:
         for run in assay.runs:
@@ -89,7 +89,7 @@ def _runs_of_instruments(metadata: Metadata, entries: list[Entry]) -> list[list[
                 remedy = f"{did_you_mean(pattern, files)}The runs are {listed(files)}."
                 raise TomztabError("metadata-value", f"No run is named '{pattern}'.", remedy, entry.places["runs"])
             if any(run in earlier for earlier in made[:-1] for run in found):
-                message = f"'{pattern}' names a run that an earlier instrument made."
+                message = f"'{pattern}' names a run that an earlier instrument already lists."
                 raise TomztabError("metadata-value", message, "List each run once.", entry.places["runs"])
             made[-1] += found
     if made.count([]) == 1:
@@ -105,9 +105,9 @@ def _set_instruments(metadata: Metadata, entries: list[Entry]) -> None:
         stated = {key: value for key, value in entry.items() if key != "runs"}
         for run in (metadata.runs[position] for position in runs if stated):
             known = Instrument() if run.instrument is None else metadata.instruments[run.instrument]
-            run.instrument = position_of(metadata, Instrument(**(vars(known) | stated)))
+            run.instrument = declare_instrument(metadata, Instrument(**(vars(known) | stated)))
         if stated and not runs:
-            position_of(metadata, Instrument(**stated))
+            declare_instrument(metadata, Instrument(**stated))
     drop_replaced_instruments(metadata, before)
 
 
@@ -175,16 +175,16 @@ def _set_vocabulary(metadata: Metadata, entry: Entry) -> None:
     known.uri = repaired_uri(entry["uri"]) if "uri" in entry else known.uri
 
 
-def describe_biology(metadata: Metadata, defaults: Entry, facts: SampleTable) -> None:
-    """For the samples that are no blanks and that no sheet describes. A sheet's bare name gains its accession."""
+def apply_biology(metadata: Metadata, defaults: Entry, table: SampleTable) -> None:
+    """Set the defaults on samples that are not blanks and have no value in a sheet. A bare name gets its accession."""
     for assay in (each for each in metadata.assays if each.sample is None):
         assay.sample = len(metadata.samples)
         metadata.samples.append(Sample(name=assay.name))
-    is_blank = [kind == "blank" for kind in facts.sample_types()]
+    is_blank = [kind == "blank" for kind in table.sample_types()]
     members = assays_of_samples(metadata)
     for role, attribute in BIOLOGY.items():
         given: list[Param] = defaults.get(role.value.replace(" ", "_"), [])
-        by_name, stated = {term.name.casefold(): term for term in given}, facts.texts(role)
+        by_name, stated = {term.name.casefold(): term for term in given}, table.texts(role)
         for position, sample in enumerate(metadata.samples) if given else ():
             own = getattr(sample, attribute)
             if any(stated[assay] or is_blank[assay] for assay in members.get(position, ())):
@@ -193,7 +193,7 @@ def describe_biology(metadata: Metadata, defaults: Entry, facts: SampleTable) ->
                 setattr(sample, attribute, list(given))
 
 
-def describe_factors(metadata: Metadata, entries: list[Entry], attributes: list[Attribute], notices: Notices) -> None:
+def apply_factors(metadata: Metadata, entries: list[Entry], attributes: list[Attribute], notices: Notices) -> None:
     groups = {group.factor.name: group for group in metadata.study_variable_groups if group.factor}
     for entry in entries:
         attribute = find_attribute(entry["name"], attributes)

@@ -36,7 +36,7 @@ class Node:
     values: int = 1
     characters: int = 0
 
-    def fault(self, message: str, remedy: str = "", code: str = "metadata-value") -> TomztabError:
+    def error(self, message: str, remedy: str = "", code: str = "metadata-value") -> TomztabError:
         return TomztabError(code, message, remedy, self.place)
 
 
@@ -55,7 +55,7 @@ def load_nodes(path: Path, encoding: str | None, notices: Notices) -> Node:
         mark = error.context_mark if unclosed else error.problem_mark
         place = Place(path.name, mark.line + 1 if mark else None)
         raise TomztabError("metadata-syntax", f"This is not YAML: {error.problem}.", _SYNTAX_REMEDY, place) from error
-    except (ValueError, OverflowError) as error:  # an escape that is no character
+    except (ValueError, OverflowError) as error:  # an escape such as \UFFFFFFFF that is not a character
         raise TomztabError(
             "metadata-syntax", f"This is not YAML: {error}.", _SYNTAX_REMEDY, Place(path.name)
         ) from error
@@ -67,7 +67,7 @@ def _text(path: Path, encoding: str | None, notices: Notices) -> str:
         lines += block
         if sum(map(len, lines)) + len(lines) > MOST_BYTES:
             raise limits.exceeded("more than 1 MiB of YAML", Place(path.name))
-    # Text pasted from a page brings no-break spaces, which YAML does not take for blanks.
+    # Text pasted from a page brings no-break spaces, which YAML does not treat as spaces.
     return unicodedata.normalize("NFC", b"\n".join([*lines, b""]).decode().replace("\xa0", " "))
 
 
@@ -80,7 +80,7 @@ class _Composer:
         documents = [self._node(next(self._events), 0) for event in self._events if _kind(event) == "DocumentStart"]
         filled = [document for document in documents if document.value is not None]
         if len(filled) > 1:
-            raise filled[1].fault("A second document starts here.", "Remove the '---' line.", "metadata-syntax")
+            raise filled[1].error("A second document starts here.", "Remove the '---' line.", "metadata-syntax")
         return filled[0] if filled else Node(None, Place(self._file, 1))
 
     def _node(self, event: Any, depth: int) -> Node:
@@ -89,10 +89,10 @@ class _Composer:
             raise limits.exceeded(f"YAML nested more than {DEEPEST} levels deep", node.place)
         if _kind(event) == "Alias":
             if event.anchor not in self._anchors:
-                raise node.fault(f"No earlier value is marked &{event.anchor}.", _SYNTAX_REMEDY, "metadata-syntax")
+                raise node.error(f"No earlier value is marked &{event.anchor}.", _SYNTAX_REMEDY, "metadata-syntax")
             return self._anchors[event.anchor]
         if event.tag not in _PLAIN_TAGS:
-            raise node.fault(f"The tag '{event.tag}' is not allowed.", _SYNTAX_REMEDY, "metadata-syntax")
+            raise node.error(f"The tag '{event.tag}' is not allowed.", _SYNTAX_REMEDY, "metadata-syntax")
         if _kind(event) == "Scalar":
             text = event.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")  # JSON escapes in pairs
             node.value, node.characters = None if not event.style and text in _NULLS else text, len(text)
@@ -120,12 +120,12 @@ def _mapping(keys_and_values: list[Node]) -> dict[str, Node]:
     entries: dict[str, Node] = {}
     for key, value in zip(keys_and_values[::2], keys_and_values[1::2], strict=True):
         if not isinstance(key.value, str):
-            raise key.fault("A key must be a word.", _SYNTAX_REMEDY, "metadata-syntax")
+            raise key.error("A key must be a word.", _SYNTAX_REMEDY, "metadata-syntax")
         if key.value in entries:
             message = f"The key '{key.value}' was given on line {entries[key.value].place.line} already."
-            raise key.fault(message, "Keep one; in a list, start each item with '- '.", "metadata-key")
+            raise key.error(message, "Keep one; in a list, start each item with '- '.", "metadata-key")
         entries[key.value] = Node(value.value, key.place)
     merged = entries.pop("<<", None)
     if merged and not isinstance(merged.value, dict):
-        raise merged.fault("'<<' takes one mapping.", "Write it as '<<: *name'.", "metadata-syntax")
+        raise merged.error("'<<' takes one mapping.", "Write it as '<<: *name'.", "metadata-syntax")
     return {**merged.value, **entries} if merged and isinstance(merged.value, dict) else entries

@@ -21,7 +21,7 @@ class Shape(Protocol):
         """The value of a node that is not empty; `key` names it in messages."""
 
     def schema(self, shared: Schema) -> Schema:
-        """What occurs more than once is added to `shared`, and referred to."""
+        """The JSON Schema. Parts used more than once are added to `shared` and referenced."""
 
 
 @dataclass(frozen=True)
@@ -34,19 +34,21 @@ class Text:
 
     def read(self, node: Node, key: str) -> str:
         if not isinstance(node.value, str):
-            raise node.fault(f"'{key}' takes one text.", "Put the text in quotes if it holds ': ' or brackets.")
+            raise node.error(
+                f"'{key}' takes a single text value.", "Put the text in quotes if it holds ': ' or brackets."
+            )
         text = " ".join(node.value.split())
         if self.choices and text not in self.choices:
             remedy = f"{did_you_mean(text, self.choices)}Use one of {listed(self.choices)}."
-            raise node.fault(f"'{key}' cannot be {listed([text])}.", remedy)
+            raise node.error(f"'{key}' cannot be {listed([text])}.", remedy)
         if self.pattern and not re.fullmatch(self.pattern, text):
-            raise node.fault(f"'{key}' cannot be {listed([text])}.", f"Give {self.expected}.")
+            raise node.error(f"'{key}' cannot be {listed([text])}.", f"Give {self.expected}.")
         return text
 
     def schema(self, shared: Schema) -> Schema:
         if self.choices:
             return {"enum": list(self.choices)}
-        text = _shared("text", {"type": ["string", "number", "boolean"]}, shared)  # an editor does retype `1.10`
+        text = _shared("text", {"type": ["string", "number", "boolean"]}, shared)  # editors parse `1.10` as a number
         return text | {"pattern": f"^(?:{self.pattern})$"} if self.pattern else text
 
 
@@ -57,7 +59,7 @@ def _shared(name: str, schema: Schema, shared: Schema) -> Schema:
 
 @dataclass(frozen=True)
 class Many:
-    """A list, for which a single item may stand."""
+    """A list. A single item is accepted in its place."""
 
     item: Shape
 
@@ -79,7 +81,7 @@ class Field:
 
 
 class Entry(dict[str, Any]):
-    """The fields of a record that are filled in, and where each stands."""
+    """The fields of a record that are filled in, and the place of each."""
 
     places: dict[str, Place]
 
@@ -91,15 +93,15 @@ class Record:
     def read(self, node: Node, key: str) -> Entry:
         keys = f"The keys of {key!r} are {listed(self.fields, 30)}."
         if not isinstance(node.value, dict):
-            raise node.fault(f"'{key}' takes lines of the form 'key: value'.", keys)
+            raise node.error(f"'{key}' takes lines of the form 'key: value'.", keys)
         for name, child in node.value.items():
             if name not in self.fields:
                 remedy = did_you_mean(name[:80].lower(), self.fields) + keys
-                raise child.fault(f"There is no key {listed([name])} here.", remedy, "metadata-key")
+                raise child.error(f"There is no key {listed([name])} here.", remedy, "metadata-key")
         filled = {name: child for name, child in node.value.items() if not _is_empty(child)}
         for each in self.fields.values():
             if each.required and each.name not in filled:
-                raise node.fault(f"'{key}' lacks its '{each.name}'.", f"Add it: {each.help}", "metadata-key")
+                raise node.error(f"'{key}' lacks its '{each.name}'.", f"Add it: {each.help}", "metadata-key")
         entry = Entry({name: self.fields[name].shape.read(child, name) for name, child in filled.items()})
         entry.places = {name: child.place for name, child in filled.items()}
         return entry
@@ -154,7 +156,7 @@ class Term:
         if accession.upper().startswith(("MS:", "UO:")):
             term = self._by_accession(accession.upper(), name, node, key)
         elif not name:
-            raise node.fault(
+            raise node.error(
                 f"The term of '{key}' lacks its name.", "Write {accession: ..., name: ...}.", "metadata-term"
             )
         elif accession:
@@ -174,20 +176,20 @@ class Term:
         remedy = (
             f"{nearest}For another vocabulary's term write {{accession: ..., name: ...}}, with 'none' if it has none."
         )
-        raise node.fault(f"{listed([name])} is no known term for '{key}'.", remedy, "metadata-term")
+        raise node.error(f"{listed([name])} is not a known term for '{key}'.", remedy, "metadata-term")
 
     def _by_accession(self, accession: str, name: str, node: Node, key: str) -> Param:
         term = vocabulary.terms().get(accession)
         if term is None or term.obsolete:
-            fault = f"{accession} is {'obsolete' if term else 'no known accession'}."
+            fault = f"{accession} is {'obsolete' if term else 'not a known accession'}."
         elif name and name.casefold() not in (each.casefold() for each in (term.name, *term.synonyms)):
             fault = f"{accession} is '{term.name}', not {listed([name])}."
         elif not is_under(accession, self.parents):
-            fault = f"{accession} ('{term.name}') is no term for '{key}'."
+            fault = f"{accession} ('{term.name}') is not a term for '{key}'."
         else:
             return term.param
         nearest = nearest_term(name, self.parents) if name else ""
-        raise node.fault(fault, f"{nearest}The name alone is enough.", "metadata-term")
+        raise node.error(fault, f"{nearest}The name alone is enough.", "metadata-term")
 
     def schema(self, shared: Schema) -> Schema:
         return _shared("term", {"anyOf": [Text().schema(shared), _TERM_IN_FULL.schema(shared)]}, shared)

@@ -1,4 +1,4 @@
-"""The forms of values that the rules check and that repair restores."""
+"""Patterns and helpers shared by the validation rules and by repair."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from tomztab.model.columns import TEXTS, Integers, Mask, factorized, flatten_lists, text_column, to_arrow
+from tomztab.model.columns import TEXTS, AnySeries, Integers, Mask, factorized, flatten_lists, text_column, to_arrow
 from tomztab.model.metadata import Metadata
 from tomztab.model.names import URI
 from tomztab.model.vocabulary import Param
@@ -26,14 +26,14 @@ _SCALES = {
 
 
 def uri_fault(text: str) -> str:
-    """The code of what is wrong with a URI, or nothing."""
+    """The finding code for a faulty URI, or ""."""
     if URI.fullmatch(text):
         return ""
     return "bad-uri" if _NOT_IN_A_URI.search(text) else "loose-uri"
 
 
 def reliability_levels(metadata: Metadata) -> tuple[str, ...]:
-    """The values of the declared scale, ending in the one that claims least; none if the scale is not known."""
+    """The values of the declared scale, with the weakest last; none if the scale is not known."""
     scale = metadata.reliability_scale
     return _SCALES.get(scale.accession if scale else None, ())
 
@@ -49,18 +49,18 @@ def has_declared_prefix(identifiers: pd.Series[str], metadata: Metadata) -> Mask
     return identifiers.str.contains(":", regex=False).to_numpy(bool) & prefixes.isin(declared).to_numpy(bool)
 
 
-def items_of(column: pd.Series[Any]) -> tuple[Integers, pd.Series[Any]]:
+def items_of(column: AnySeries) -> tuple[Integers, AnySeries]:
     """The row and the value of each item, null ones too, of a list column or a plain one."""
     return flatten_lists(column) if column.dtype == TEXTS else (np.arange(len(column)), column)
 
 
-def present_items(column: pd.Series[Any]) -> tuple[Integers, pd.Series[Any]]:
+def present_items(column: AnySeries) -> tuple[Integers, AnySeries]:
     rows, items = items_of(column)
     present = items.notna().to_numpy()
     return rows[present], items[present].reset_index(drop=True)
 
 
-def each_distinct(values: pd.Series[Any], function: Callable[[Any], Any], of_null: Any) -> np.ndarray:
+def each_distinct(values: AnySeries, function: Callable[[Any], object], of_null: object) -> np.ndarray:
     """`function` of every value, called once for each distinct one."""
     codes, distinct = factorized(values)
     return np.array([*map(function, distinct), of_null])[codes]

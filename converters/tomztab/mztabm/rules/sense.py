@@ -1,4 +1,4 @@
-"""Values that are well formed, yet cannot all be true."""
+"""Rules for values that are well formed but contradict each other."""
 
 from __future__ import annotations
 
@@ -112,14 +112,14 @@ def _check_evidence_mz(document: Document) -> None:
 
 
 def _check_feature_mz(document: Document) -> None:
-    """A feature must fit one of its molecule's formulas. One whose evidence has a formula was judged by that."""
+    """A feature must fit one of its molecule's formulas. Those with a formula in their evidence are checked there."""
     study = document.study
     owners, members = study.molecule_features()
     rows, formulas = present_items(study.molecules["chemical_formula"])
     features, cited = study.feature_evidence()
-    judged = study.features["isotopomer"].notna().to_numpy(copy=True)
-    judged[features[study.evidence[["chemical_formula", "adduct_ion"]].notna().all(axis=1).to_numpy()[cited]]] = True
-    pairs = pd.DataFrame({"molecule": owners, "feature": members})[~judged[members]]
+    skipped = study.features["isotopomer"].notna().to_numpy(copy=True)
+    skipped[features[study.evidence[["chemical_formula", "adduct_ion"]].notna().all(axis=1).to_numpy()[cited]]] = True
+    pairs = pd.DataFrame({"molecule": owners, "feature": members})[~skipped[members]]
     pairs = pairs.merge(pd.DataFrame({"molecule": rows, "formula": formulas}))
     ions = study.features[["adduct_ion", _MZ]].iloc[pairs["feature"].to_numpy()]
     expected, bare = _expected_mz(pairs["formula"], ions["adduct_ion"])

@@ -29,7 +29,7 @@ _PARENTS = {
     "small_molecule-identification_reliability": ("MS:1002895",),
     "id_confidence_measure": ("MS:1002888",),
     "best_id_confidence_measure": ("MS:1002888",),
-    # The mapping forgets that the specification prescribes MS:1000511 itself, and mistakes the id of "search type".
+    # The mapping omits MS:1000511, which the specification prescribes, and has the wrong id for "search type".
     "ms_level": ("=MS:1000511",),
     "identification_method": ("=MS:1001058", "MS:1001060", "MS:1001080"),
     "ms_run-format": ("MS:1000560",),
@@ -53,8 +53,8 @@ _POLARITIES = (terms.POSITIVE.accession, terms.NEGATIVE.accession)
 
 def check_terms(document: Document) -> None:
     metadata = document.study.metadata
-    judge = _Judge({each.label.upper() for each in metadata.vocabularies})
-    faults = cache(lambda param, field: list(judge.faults(param, field)))
+    checker = _TermChecker({each.label.upper() for each in metadata.vocabularies})
+    faults = cache(lambda param, field: list(checker.faults(param, field)))
     for label, _, value in keyed_values(metadata):
         for param in params_in(value):
             for code, hint in faults(param.with_value(""), key_shape(label)):
@@ -63,7 +63,7 @@ def check_terms(document: Document) -> None:
         placed = document.tables.get(section.prefix)
         for name, column in document.table(section).items():
             if named := re.fullmatch(r"opt_(?:global|\w+\[\d+\])_cv_(\w+:\w+?)_(.+)", str(name)):
-                for code, hint in judge.faults(Param.term(named[1], named[2]), ""):
+                for code, hint in checker.faults(Param.term(named[1], named[2]), ""):
                     document.findings.add(
                         code, f"{section.header} {quoted(name)}{hint}", placed.header if placed else 0
                     )
@@ -71,13 +71,13 @@ def check_terms(document: Document) -> None:
                 codes, distinct = factorized(column)
                 kinds, terms_used = pd.factorize(pd.Series([param.with_value("") for param in distinct], dtype=PARAM))
                 for kind, param in enumerate(terms_used):
-                    for code, hint in judge.faults(param, str(name)):
+                    for code, hint in checker.faults(param, str(name)):
                         document.flag_rows(code, section, str(name), (codes >= 0) & (kinds[codes] == kind), hint=hint)
-    if judge.unchecked:
-        document.findings.add("vocabulary-unchecked", ", ".join(sorted(judge.unchecked)))
+    if checker.unchecked:
+        document.findings.add("vocabulary-unchecked", ", ".join(sorted(checker.unchecked)))
 
 
-class _Judge:
+class _TermChecker:
     def __init__(self, declared: set[str]) -> None:
         self.unchecked: set[str] = set()
         self._declared = declared
