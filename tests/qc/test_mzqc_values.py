@@ -87,7 +87,7 @@ def test_what_a_run_does_not_state_is_left_out(table):
     }
 
 
-def test_a_switch_of_polarity_is_no_jump(table):
+def test_a_switch_of_polarity_is_not_a_jump(table):
     currents = [1000, 10, 1000, 10, 1000, 500]
     found = of_run(table, mzml_text("a", [scan(6 * n, each, positive=n % 2 == 0) for n, each in enumerate(currents)]))
     assert (found["MS1 signal jump (10x) count"], found["MS1 signal fall (10x) count"]) == (1, 0)
@@ -126,7 +126,7 @@ def test_features_and_identifications_of_each_run(example):
         assert values["precursor ppm deviation sigma"] == pytest.approx(statistics.stdev(errors), abs=1e-6)
 
 
-def test_zero_and_null_are_not_detected_and_no_annotation_is_no_zero(table):
+def test_zero_and_null_are_not_detected_and_no_annotation_gives_no_count(table):
     convert(*table({"a": [5, 0, ""], "b": ["", "", ""]}), "--qc", "out.mzqc")
     detected = "number of detected quantification data points"
     assert metrics() == {"a.mzML": {detected: 1}, "b.mzML": {detected: 0}}

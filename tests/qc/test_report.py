@@ -63,7 +63,7 @@ def test_the_example_fills_every_panel(example):
     assert (caffeine["Formula"], caffeine["Adduct"], caffeine["m/z"][:6]) == ("C8H10N4O2", "[M+H]+", "195.08")
 
 
-def test_every_input_column_has_its_fate(example):
+def test_every_input_column_is_listed(example):
     columns = (EXAMPLE / "features.csv").read_text("utf-8").partition("\n")[0].split(",")
     listed = Page(example / "study.html").text("//*[@id='columns']//td[1]").replace(",", "").split()
     assert set(columns) <= set(listed)
@@ -81,7 +81,7 @@ def test_a_panel_without_data_says_what_would_fill_it(table):
     assert "Needs an input with annotations" in page.text("//*[@id='molecules']")
 
 
-def test_the_figures_follow_the_sample_sheet_and_name_what_is_amiss(table):
+def test_the_figures_follow_the_sample_sheet_and_name_the_problems(table):
     abundances = {
         "p1": [50, 60, 90, 10],
         "p2": [100, 100, 100, 0],
@@ -109,7 +109,7 @@ def test_an_assay_without_any_feature_needs_a_look_even_if_that_is_usual(table):
     assert page.answers["What needs a look"] == "No feature was detected in 'a.mzML', 'b.mzML', 'c.mzML'."
 
 
-def test_without_a_sheet_names_tell_the_types_and_start_times_the_order(table):
+def test_without_a_sheet_names_give_the_types_and_start_times_the_order(table):
     starts = {"PooledQC1": "10:00:00Z", "x_blank_2": "10:30:00+02:00", "aqcd": "09:00:00Z", "QC_mix": "11:00:00Z"}
     for name, time in starts.items():
         text = mzml_text(name, [Spectrum(1)]).replace("<run ", f'<run startTimeStamp="2024-05-01T{time}" ')
@@ -123,7 +123,7 @@ def test_without_a_sheet_names_tell_the_types_and_start_times_the_order(table):
     ]
 
 
-def test_batches_that_count_their_injections_anew_follow_each_other(table):
+def test_batches_that_restart_their_numbering_follow_each_other(table):
     sheet = save("sheet.csv", "filename,batch,injection_order\na,b10,1\nb,b2,2\nc,b2,1\n")
     page = report(*table({name: [1] for name in "abc"}), "--samples", sheet)
     assert [row["Assay"] for row in page.rows("design", 1)] == ["c.mzML", "b.mzML", "a.mzML"]

@@ -49,12 +49,12 @@ _OPTIONAL = (
     *("name", "formula", "smiles", "inchi", "uri", "identifier", "database", "adduct", "theoretical_mz"),
     *("neutral_mass", "method", "ms_level", "reliability", "rank", "run", *EVIDENCE),
 )
-_MASS_DECIMALS = 6  # of computed masses; the atomic masses are no better
+_MASS_DECIMALS = 6  # for computed masses: the atomic masses are not more exact than this
 
 
 @dataclass
 class Evidence:
-    """The evidence rows that were added, and row for row what the molecules need to know of them."""
+    """The evidence rows that were added, with the values that `name_molecules` needs for each row."""
 
     table: pd.DataFrame
     measures: list[Param]
@@ -89,7 +89,7 @@ def add_evidence(study: Study, candidates: Candidates, notices: Notices) -> Evid
     ms_levels = pd.Series(np.nan_to_num(floats(given, "ms_level"), nan=1).astype(np.int64))
     columns = {
         "evidence_input_id": _input_ids(study, measured, features, method_codes),
-        "database_identifier": _identifiers(given, methods, candidates.databases, metadata),
+        "database_identifier": _declare_identifiers(given, methods, candidates.databases, metadata),
         "chemical_formula": formulas,
         "smiles": texts(given, "smiles"),
         "inchi": texts(given, "inchi"),
@@ -133,7 +133,7 @@ def _input_ids(study: Study, measured: pd.DataFrame, features: Integers, methods
 
 
 def _append(study: Study, added: Evidence) -> None:
-    """The features get their new evidence, an ambiguity code, and the charge on which the new candidates agree."""
+    """Add the rows to the study. A feature without a charge takes that of its new candidates, if they agree."""
     metadata, ions, known = study.metadata, study.features, len(study.evidence)
     owners, rows = study.feature_evidence()
     owners, rows = np.append(owners, added.features), np.append(rows, known + np.arange(len(added.table)))
@@ -177,10 +177,10 @@ def _theoretical_mz(stated: Floats, masses: Floats, adducts: pd.Series[str]) -> 
     return np.where(stated > 0, stated, np.where(computed > 0, computed.round(_MASS_DECIMALS), NOT_CALCULABLE))
 
 
-def _identifiers(
+def _declare_identifiers(
     given: pd.DataFrame, methods: pd.Series[Any], databases: Sequence[Database], metadata: Metadata
 ) -> pd.Series[str]:
-    """`prefix:accession` or `prefix:null`. Where no database is named, the method stands for one."""
+    """Declare the databases, and return `prefix:accession` or `prefix:null`. The default database is the method."""
     declared = {database.prefix for database in metadata.databases}
     metadata.databases += copy.deepcopy([database for database in databases if database.prefix not in declared])
     known = {database.term.name: database.prefix for database in metadata.databases if database.term}

@@ -1,4 +1,4 @@
-"""The columns that a source hands to the builder, checked and typed."""
+"""Checking and typing the columns that a source passes to `build_study`."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class Candidates:
 
 
 def check_names(given: pd.DataFrame, what: str, required: str, optional: Collection[str]) -> None:
-    """A misspelt column would lose data silently, so it is the source's error."""
+    """Raise for an unknown column: a misspelt name would otherwise lose data silently."""
     for name in map(str, given):
         if name != required and name not in optional and not OPT_NAME.fullmatch(name):
             hint = did_you_mean(name, [required, *optional]) or "Name further columns with opt_name()."
@@ -57,7 +57,7 @@ def optional_columns(given: pd.DataFrame) -> dict[str, pd.Series[str]]:
     return {name: texts(given, name) for name in map(str, given) if name.startswith("opt_")}
 
 
-def for_each_value(cells: pd.Series[Any], function: Callable[[Any], Any], dtype: Any) -> pd.Series[Any]:
+def for_each_value(cells: pd.Series[Any], function: Callable[[Any], object], dtype: Any) -> pd.Series[Any]:
     """`function` of every present cell, called once for each distinct value."""
     codes, distinct = factorized(cells)
     results = pd.Series([*map(function, distinct), None], dtype=dtype)
@@ -67,11 +67,11 @@ def for_each_value(cells: pd.Series[Any], function: Callable[[Any], Any], dtype:
 def normalised(
     cells: pd.Series[str], normalise: Callable[[str], object], what: str, kept_in: str, notices: Notices
 ) -> tuple[pd.Series[str], dict[str, pd.Series[str]]]:
-    """The cells in normal form, and the optional column `kept_in` with those that have none."""
+    """The normalised cells, and the optional column `kept_in` with the text that could not be read."""
     normal = for_each_value(cells, lambda text: None if (value := normalise(text)) is None else str(value), TEXT)
     refused = cells.where(normal.isna())
     if not refused.count():
         return normal, {}
-    message = f"Text that is no {what}, such as {listed(refused.dropna().unique(), 3)}, is kept in {kept_in}."
+    message = f"Text that is not a valid {what}, such as {listed(refused.dropna().unique(), 3)}, is kept in {kept_in}."
     notices.info(kept_in.removeprefix("opt_global_").replace("_", "-") + "-kept", message, count=refused.count())
     return normal, {kept_in: refused}

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -25,7 +23,7 @@ from tomztab.model.study import Study
 
 
 def name_molecules(study: Study, evidence: Evidence, list_all: Mask | None = None) -> None:
-    """Give each molecule the best of its new candidates, unless it already has a name that is as reliable.
+    """Give each molecule the best of its new candidates, unless its present name is at least as reliable.
 
     For the features in `list_all`, every candidate is listed, and not only the best.
     """
@@ -61,7 +59,7 @@ def _molecule_of_each_feature(study: Study) -> Integers:
 
 
 def _levels_to_beat(study: Study) -> Floats:
-    """Infinite for a molecule without a name. A name on another scale cannot be compared, so it always stays."""
+    """The reliability of each molecule's name: inf if it has none, and -inf if its scale cannot be compared."""
     levels, scale = np.full(len(study.molecules), np.inf), study.metadata.reliability_scale
     for name in ("chemical_name", "chemical_formula", "smiles", "inchi", "database_identifier"):
         rows, items = flatten_lists(study.molecules[name])
@@ -106,7 +104,7 @@ def adduct_lists(owners: Integers, adducts: pd.Series[str], count: int) -> pd.Se
     return group_lists(seen["molecule"], seen["adduct"], count, TEXTS)
 
 
-def _best_scores(evidence: Evidence, best: Integers, named: Integers, count: int) -> tuple[pd.Series[Any], Floats]:
+def _best_scores(evidence: Evidence, best: Integers, named: Integers, count: int) -> tuple[pd.Series[str], Floats]:
     """The most important measure that the molecule's first candidate has, and its value."""
     measures, values = np.full(count, None), np.full(count, np.nan)
     molecules, first = np.unique(named, return_index=True)

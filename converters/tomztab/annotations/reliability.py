@@ -15,7 +15,7 @@ PUTATIVE_COMPOUND, PUTATIVE_CLASS, LEAST_RELIABLE = 2, 3, 4
 
 
 def reliabilities(candidates: pd.DataFrame) -> Integers:
-    """A level in the column `reliability` is kept. Only that can be 0 or 1: no match proves a standard was measured."""
+    """A level in the column `reliability` is kept. Levels 0 and 1 must be stated there: a match cannot prove them."""
     spectrum, in_silico, mass, time, ccs, class_only = (flags(candidates, name) for name in EVIDENCE)
     levels = np.select(
         [spectrum & ~in_silico & ~class_only, spectrum | in_silico | (mass & (time | ccs))],

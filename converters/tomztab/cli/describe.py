@@ -54,27 +54,27 @@ def inspect(
 
 
 def _show_facts(facts: dict[str, Any]) -> None:
-    shown = _telling({key: value for key, value in facts.items() if key not in _SHOWN_APART})
+    shown = _without_empty({key: value for key, value in facts.items() if key not in _SHOWN_APART})
     if facts["kind"] == "result":
-        shown["counts"] = _telling(facts["counts"])
+        shown["counts"] = _without_empty(facts["counts"])
         shown["columns"] = Counter(column["fate"] for column in facts["columns"])
     elif "columns" in shown:
         shown["columns"] = [_sheet_column(**column) for column in facts["columns"]]
     show(facts["name"])
     width = max(map(len, shown))
-    for key, value in _telling(shown).items():
+    for key, value in _without_empty(shown).items():
         lines = value if key == "columns" and isinstance(value, list) else [_as_text(value)]
         for number, line in enumerate(lines):
             show(f"  {'' if number else key.replace('_', ' '):{width}}  {line}")
-    for title, needed in (("Converting it needs", True), ("Converting it gains from", False)):
+    for title, needed in (("Converting it needs", True), ("Useful options", False)):
         if chosen := [each for each in facts.get("options", ()) if each["needed"] == needed]:
             show("\n".join([title, *(f"  {each['option']}: {each['reason']}" for each in chosen)]))
     notices = (each | {"places": [Place(**place) for place in each["places"]]} for each in facts.get("notices", ()))
     show_notices(Notice(**notice) for notice in notices if notice["level"] != "info")
 
 
-def _telling(facts: dict[str, Any]) -> dict[str, Any]:
-    """Without what is absent. That a run has no MS2 spectra is worth saying."""
+def _without_empty(facts: dict[str, object]) -> dict[str, object]:
+    """Drop empty values, except a count of 0 MS2 spectra, which the user should see."""
     return {key: value for key, value in facts.items() if value or key == "ms2"}
 
 
@@ -82,7 +82,7 @@ def _sheet_column(column: str, role: str, levels: int) -> str:
     return f"{column}: {'custom value' if role == 'other' else role}, {counted(levels, 'level')}"
 
 
-def _as_text(value: Any) -> str:
+def _as_text(value: object) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{str(key).replace('_', ' ')}: {_as_text(item)}" for key, item in value.items())
     if isinstance(value, list):

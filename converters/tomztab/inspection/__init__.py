@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from tomztab.base.diagnostics import Notices, Place, TomztabError, UsageError
 from tomztab.base.options import Options, table_settings
@@ -20,7 +19,7 @@ from tomztab.spectra.formats import is_spectra_file
 from tomztab.spectra.links import Linking
 from tomztab.tabular.peek import Peek
 
-# Notices that an option settles, by code.
+# The option that resolves each notice, by code.
 _OPTION_OF_NOTICE = {
     "quantity-unknown": "--quantity",
     "rt-implausible": "--rt-unit",
@@ -29,12 +28,12 @@ _OPTION_OF_NOTICE = {
 }
 
 
-def inspect_file(path: Path, options: Options, samples: Path | None, metadata: Path | None) -> dict[str, Any]:
+def inspect_file(path: Path, options: Options, samples: Path | None, metadata: Path | None) -> dict[str, object]:
     """The file's facts. For a result, `samples` and `metadata` name templates to write."""
     targets = {templates.sample_sheet: samples, templates.metadata_file: metadata}
     wanted = {make: target for make, target in targets.items() if target is not None}
     _check_new(list(wanted.values()))
-    found = _look(path, options)
+    found = _read_or_describe(path, options)
     if not isinstance(found, Conversion):
         if wanted:
             message = "Templates are made from a result, such as a feature table."
@@ -53,7 +52,7 @@ def _check_new(targets: list[Path]) -> None:
         raise TomztabError("output-exists", message, "Choose another name, or delete it.", Place(str(target)))
 
 
-def _look(path: Path, options: Options) -> Conversion | dict[str, Any]:
+def _read_or_describe(path: Path, options: Options) -> Conversion | dict[str, object]:
     if options.source is None and (path.is_dir() or is_spectra_file(Peek(path))):
         return {"kind": "spectra", "name": path.name, **describe_spectra(path)}
     notices = Notices()
@@ -69,7 +68,7 @@ def _look(path: Path, options: Options) -> Conversion | dict[str, Any]:
     return conversion
 
 
-def _of_result(conversion: Conversion) -> dict[str, Any]:
+def _of_result(conversion: Conversion) -> dict[str, object]:
     study = conversion.study
     metadata, links = study.metadata, Linking().counts(study)
     signs = sorted({sign for run in metadata.runs for sign in run_signs(run)}, reverse=True)
@@ -93,7 +92,7 @@ def _of_result(conversion: Conversion) -> dict[str, Any]:
 def _options(conversion: Conversion) -> Iterator[tuple[str, bool, str]]:
     study = conversion.study
     if not any(run.scan_polarities for run in study.metadata.runs):
-        yield "--polarity", True, "The file does not tell the polarity. --spectra or --mgf can tell it too."
+        yield "--polarity", True, "The input does not state the polarity. It can also be read from --spectra or --mgf."
     if {1, -1} <= set(feature_signs(study).tolist()):
         yield "--split-polarity", False, "The features are of both polarities."
     for notice in conversion.notices:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 from tomztab.base.diagnostics import Notices
 from tomztab.base.options import TableSettings
@@ -21,8 +20,8 @@ from tomztab.spectra.scanning import index_in_memory, scan
 from tomztab.tabular.peek import Peek
 
 
-def describe_sheet(path: Path, settings: TableSettings) -> dict[str, Any] | None:
-    """None if the file has no column of file or sample names. Ask the sources first: a long table has one too."""
+def describe_sheet(path: Path, settings: TableSettings) -> dict[str, object] | None:
+    """None if the file has no column of file or sample names. Try the sources first: long tables have one too."""
     if is_metadata_file(path) or not Peek(path, encoding=settings.encoding).header(has_key_column):
         return None
     sheet = read_sheet(path, settings, Notices())
@@ -30,20 +29,20 @@ def describe_sheet(path: Path, settings: TableSettings) -> dict[str, Any] | None
     if key is None:
         return None
     injections = [AssayRun(row, row, name, name, name) for row, name in enumerate(key.cells)]
-    facts = sample_table([Joined(sheet, key, {row: row for row in range(len(injections))})], injections, Metadata())
+    table = sample_table([Joined(sheet, key, {row: row for row in range(len(injections))})], injections, Metadata())
     return {
         "format": sheet.kind,
-        "rows": facts.rows,
+        "rows": table.rows,
         "key": key.header,
-        "factors": [each.headers[0] for each in likely_factors(facts, source_has_groups=False)],
+        "factors": [each.headers[0] for each in likely_factors(table, source_has_groups=False)],
         "columns": [
             {"column": each.headers[0], "role": each.role.value, "levels": len(set(each.texts) - {""})}
-            for each in facts.attributes
+            for each in table.attributes
         ],
     }
 
 
-def describe_spectra(path: Path) -> dict[str, Any]:
+def describe_spectra(path: Path) -> dict[str, object]:
     index = index_in_memory(scan(path), path)
     facts, spectra = index.facts, index.spectra()
     ids, times, instrument = spectra["id"], spectra["seconds"].dropna(), instrument_of(facts)

@@ -74,12 +74,12 @@ def _term_cell(stated: list[Param]) -> str:
 
 
 def _as_text(cell: str) -> str:
-    """With the apostrophe that keeps a spreadsheet from running it; the sheet's reader takes that off."""
+    """Add an apostrophe where a spreadsheet would run the cell as a formula. The sheet's reader removes it."""
     return re.sub(r"^(?=[=+@-])", "'", " ".join(cell.split()))
 
 
 def metadata_file(study: Study) -> str:
-    """Every key with its help and an example, commented out. What the source names is there to be completed."""
+    """Every key with its help and an example, commented out. Software and databases are pre-filled."""
     metadata = study.metadata
     known = {
         "software": [

@@ -1,4 +1,4 @@
-"""The outcome of a conversion, and its account as JSON."""
+"""The outcome of a conversion, and its summary as JSON."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class LinkCounts(LinkTally):
 
 @dataclass(kw_only=True)
 class Conversion:
-    """What was read, what became of it, and what was noticed on the way."""
+    """The input, the study made from it, and the notices of the conversion."""
 
     study: Study
     source: str
@@ -46,7 +46,7 @@ class Conversion:
     input_sha256: str | None = None
     notices: list[Notice] = field(default_factory=list)
     columns: list[ColumnFate] = field(default_factory=list)
-    links: dict[str, Any] = field(default_factory=dict)  # counts, in all and under "runs" for each run
+    links: dict[str, Any] = field(default_factory=dict)  # total counts, and under "runs" those of each run
     outputs: list[Path] = field(default_factory=list)
 
     def counts(self) -> dict[str, int]:

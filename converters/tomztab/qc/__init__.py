@@ -41,9 +41,9 @@ def write_quality_files(conversion: Conversion, linking: Linking, files: QcFiles
         f"{study_id}.mztab" if path == STANDARD_OUTPUT else path.name: outputs.staged(path)
         for path in conversion.outputs
     }
-    # The report's verdict rests on the very bytes that are delivered.
+    # The report shows the validation of the files as they were written.
     validated = written if files.report else {}
-    subject = QcInput(
+    qc_input = QcInput(
         name=input_stem(next(iter(written))) if len(written) == 1 else study_id,
         conversion=conversion,
         source=InputFile.named(input_name, table_format(conversion.source, input_name), conversion.input_sha256),
@@ -52,11 +52,11 @@ def write_quality_files(conversion: Conversion, linking: Linking, files: QcFiles
         assumptions=[notice.message for notice in conversion.notices if notice.assumption],
         findings=[as_notice(each, name) for name, path in validated.items() for each in validate(path).findings],
     )
-    _write(subject, files, outputs)
+    _write(qc_input, files, outputs)
 
 
 def assess_file(path: Path, files: QcFiles, settings: LinkSettings) -> QcInput:
-    """Write the QC files about an mzTab-M file, which may be invalid if only it can be read."""
+    """Write the QC files about an mzTab-M file, which must be readable but need not be valid."""
     check_destinations(files.paths(), [path, *settings.paths()])
     validation, notices = validate(path), Notices()
     study = read(path) if validation.study is None else validation.study  # `read` then raises the reason
@@ -64,7 +64,7 @@ def assess_file(path: Path, files: QcFiles, settings: LinkSettings) -> QcInput:
     conversion = Conversion(
         study=study, source="mztabm", input_name=path.name, notices=list(notices), links=dict(linking.counts(study))
     )
-    subject = QcInput(
+    qc_input = QcInput(
         name=input_stem(path.name),
         conversion=conversion,
         source=None,
@@ -75,17 +75,17 @@ def assess_file(path: Path, files: QcFiles, settings: LinkSettings) -> QcInput:
     )
     settings.progress("Quality control", 0, 1)
     with Outputs() as outputs:
-        _write(subject, files, outputs)
+        _write(qc_input, files, outputs)
     settings.progress("Quality control", 1, 1)
-    return subject
+    return qc_input
 
 
-def _write(subject: QcInput, files: QcFiles, outputs: Outputs) -> None:
+def _write(qc_input: QcInput, files: QcFiles, outputs: Outputs) -> None:
     if files.mzqc:
-        outputs.write(files.mzqc, as_json(mzqc_content(subject)))
+        outputs.write(files.mzqc, as_json(mzqc_content(qc_input)))
     if files.multiqc:
-        outputs.write(files.multiqc, as_json(multiqc_content(subject)))
+        outputs.write(files.multiqc, as_json(multiqc_content(qc_input)))
     if files.report:
         from tomztab.qc.report import render_report  # loads the template engine and the plotting library
 
-        outputs.write(files.report, render_report(subject))
+        outputs.write(files.report, render_report(qc_input))

@@ -1,4 +1,4 @@
-"""Figures of the abundance matrix. A value counts as detected if it is above 0."""
+"""Statistics of the abundance matrix. A value counts as detected if it is above 0."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class Components:
     assays: Integers
     scores: Floats  # assays x components
     explained: Floats  # each component's share of the variance
-    rows: int  # how many went in
+    rows: int  # the number of rows used
 
 
 class Abundances:

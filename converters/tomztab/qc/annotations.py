@@ -1,4 +1,4 @@
-"""Which features and molecules are annotated, how surely, and how well the masses fit."""
+"""Which features and molecules are annotated, how reliably, and how well the masses fit."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import pandas as pd
 from tomztab.model.columns import IDENTITY, TEXT, Floats, Mask, flatten_lists
 from tomztab.model.study import Study
 
-# What tools write where they know nothing.
+# Placeholders that tools write for an unknown compound.
 _NOTHING = r"(?i)(?:[^:]*:)?\s*(?:null|unknown|n/?a)?"
 
 
@@ -16,7 +16,7 @@ def named_molecules(study: Study) -> Mask:
     named = np.zeros(len(study.molecules), dtype=bool)
     for column in IDENTITY:
         rows, items = flatten_lists(study.molecules[column])
-        named[rows[says_something(items)]] = True
+        named[rows[holds_value(items)]] = True
     return named
 
 
@@ -24,7 +24,7 @@ def annotated_features(study: Study) -> Mask:
     """Features with evidence that names something. In a file without evidence: the features of named molecules."""
     annotated = np.zeros(len(study.features), dtype=bool)
     if len(study.evidence):
-        naming = np.logical_or.reduce([says_something(study.evidence[column]) for column in IDENTITY])
+        naming = np.logical_or.reduce([holds_value(study.evidence[column]) for column in IDENTITY])
         features, evidence = study.feature_evidence()
         annotated[features[naming[evidence]]] = True
     else:
@@ -62,5 +62,5 @@ def ppm(measured: Floats, theoretical: Floats) -> Floats:
         return np.where((measured > 0) & (theoretical > 0), (measured - theoretical) / theoretical * 1e6, np.nan)
 
 
-def says_something(cells: pd.Series[str]) -> Mask:
+def holds_value(cells: pd.Series[str]) -> Mask:
     return ~cells.astype(TEXT).fillna("").str.fullmatch(_NOTHING).to_numpy(bool)

@@ -28,7 +28,7 @@ class Injections:
     orders: Floats  # as stated; NaN where not
     pooled: Mask
     blank: Mask
-    told_by_names: bool  # no sample type is stated, so names of groups and assays show the QCs and blanks
+    guessed_from_names: bool  # no sample type is stated, so QCs and blanks are detected from group and assay names
     sequence: Integers  # the assays' positions, first injected first
     sequence_basis: str  # "stated", "acquired", or "" if the order is not known
 
@@ -41,20 +41,20 @@ class Injections:
 
 
 def describe_assays(metadata: Metadata, start_times: Sequence[str]) -> Injections:
-    """`start_times` says when each assay's run began, or is "" for it."""
+    """`start_times` says when each assay's run began, or "" where that is not known."""
     names = [assay.name or f"assay {number}" for number, assay in enumerate(metadata.assays, 1)]
     types, batches, stated_orders = (
         assay_values(metadata, key) for key in (terms.SAMPLE_TYPE, terms.BATCH, terms.INJECTION_ORDER)
     )
     groups = _groups(metadata)
-    # Some tools call every injection a sample until they are told otherwise.
-    told_by_names = {kind.lower() for kind in types} <= {"", "sample"}
-    clues = zip(groups, names, strict=True) if told_by_names else zip(types, strict=True)
+    # Some tools give every injection the type "sample" by default.
+    guessed_from_names = {kind.lower() for kind in types} <= {"", "sample"}
+    clues = zip(groups, names, strict=True) if guessed_from_names else zip(types, strict=True)
     roles = np.array([next(filter(None, map(control_role, texts)), "") for texts in clues], dtype=str)
     orders = pd.to_numeric(pd.Series(stated_orders, dtype=object), errors="coerce").to_numpy(np.float64)
     sequence, basis = _sequence(orders, batches, start_times)
     pooled, blank = roles == "pooled", roles == "blank"
-    return Injections(names, groups, types, batches, orders, pooled, blank, told_by_names, sequence, basis)
+    return Injections(names, groups, types, batches, orders, pooled, blank, guessed_from_names, sequence, basis)
 
 
 def _groups(metadata: Metadata) -> list[str]:
@@ -71,7 +71,7 @@ def _sequence(orders: Floats, batches: list[str], start_times: Sequence[str]) ->
     if len(orders) and np.isfinite(orders).all():
         if len(set(orders)) == len(orders):
             return np.argsort(orders), "stated"
-        if len(set(zip(batches, orders, strict=True))) == len(orders) > len(set(batches)):  # each batch counts anew
+        if len(set(zip(batches, orders, strict=True))) == len(orders) > len(set(batches)):  # restarts in each batch
             keys = [(re.sub(r"\d+", lambda run: run[0].zfill(12), b), o) for b, o in zip(batches, orders, strict=True)]
             return np.array(sorted(range(len(keys)), key=keys.__getitem__)), "stated"
     times = pd.to_datetime(pd.Series(start_times, dtype=object), errors="coerce", utc=True, format="ISO8601")

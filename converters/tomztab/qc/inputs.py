@@ -1,4 +1,4 @@
-"""All that is known of one study. mzQC, the report and MultiQC's table are made from this alone."""
+"""The one input of mzQC, the report and MultiQC's table: a study with its files, links and findings."""
 
 from __future__ import annotations
 
@@ -37,8 +37,8 @@ class InputFile:
         """Its location is its name alone, so that no output depends on the working directory."""
         return cls(name, uri_of_name(name), format, sha256)
 
-    def set_apart(self) -> InputFile:
-        """For a second file of one name: as if it lay in a folder named by its hash."""
+    def with_unique_name(self) -> InputFile:
+        """Distinguish a second file of the same name by putting it in a folder named after its hash."""
         folder = (self.sha256 or "other")[:12]
         return replace(self, name=f"{folder}/{self.name}", location=uri_of_name(self.name, uri_of_name(folder)))
 
@@ -79,7 +79,7 @@ def identified_spectra(study: Study) -> pd.DataFrame:
 class QcInput:
     name: str
     conversion: Conversion
-    source: InputFile | None  # what was converted; None where an mzTab-M file is only looked at
+    source: InputFile | None  # what was converted; None for `tomztab qc`
     results: Sequence[InputFile]  # the mzTab-M files
     linking: Linking
     assumptions: list[str]
@@ -94,7 +94,7 @@ class QcInput:
         if self.source is None:
             return list(self.results)
         same_name = self.source.name in (file.name for file in self.results)
-        return [self.source.set_apart() if same_name else self.source, *self.results]
+        return [self.source.with_unique_name() if same_name else self.source, *self.results]
 
     @cached_property
     def abundances(self) -> Abundances:

@@ -1,4 +1,4 @@
-"""mzQC 1.0.0: a runQuality for each assay, and a setQuality for the study and each group that allow a PCA.
+"""mzQC 1.0.0: a runQuality for each assay, and a setQuality for the study and each group large enough for a PCA.
 
 Names, definitions, units and value types come from the installed PSI-MS vocabulary, so they cannot disagree with it.
 """
@@ -9,7 +9,6 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Any
 
 import numpy as np
 
@@ -21,61 +20,61 @@ from tomztab.model.names import file_name, numbered_names, repaired_uri
 from tomztab.qc.abundances import PCA_METHOD
 from tomztab.qc.injections import NO_GROUP
 from tomztab.qc.inputs import InputFile, QcInput, identified_spectra
-from tomztab.qc.spectrum_metrics import Metrics, of_fractions, run_metrics
-from tomztab.qc.table_metrics import assay_metrics, set_metrics
+from tomztab.qc.spectrum_metrics import of_fractions, run_metrics
+from tomztab.qc.table_metrics import Metrics, assay_metrics, set_metrics
 
 _OWN_TOOL = "MS:1000799"
 _ID_BASED = "MS:4000008"
-_DIGITS = 10  # so that the last bits of a sum, which differ between processors, do not show
-# The schema as first released demands an address for each tool; this one names tomztab without claiming a site.
+_DIGITS = 10  # hides the last bits of a sum, which differ between processors
+# The first release of the schema requires a URI for each tool. A URN names tomztab without pointing to a website.
 _TOOL_URI = "urn:tomztab"
 
 
-def mzqc_content(subject: QcInput) -> dict[str, Any]:
-    labels, run_files = numbered_names(subject.injections.names), _run_files(subject)
-    runs, of_runs = [], dict(_run_metrics(subject))
-    for position, (label, assay) in enumerate(zip(labels, subject.study.metadata.assays, strict=True)):
-        read = [run for run in dict.fromkeys(assay.runs) if run in subject.linking.indexes]
-        metrics = assay_metrics(subject, position)
+def mzqc_content(qc_input: QcInput) -> dict[str, object]:
+    labels, run_files = numbered_names(qc_input.injections.names), _run_files(qc_input)
+    runs, of_runs = [], dict(_run_metrics(qc_input))
+    for position, (label, assay) in enumerate(zip(labels, qc_input.study.metadata.assays, strict=True)):
+        read = [run for run in dict.fromkeys(assay.runs) if run in qc_input.linking.indexes]
+        metrics = assay_metrics(qc_input, position)
         if read and set(read) == set(assay.runs) <= set(of_runs):
             metrics |= of_runs[read[0]] if len(read) == 1 else of_fractions([of_runs[run] for run in read])
-        runs.append(_quality(subject, label, [run_files[run] for run in read], metrics))
-    sets = _sets(subject)
+        runs.append(_quality(qc_input, label, [run_files[run] for run in read], metrics))
+    sets = _sets(qc_input)
     set_labels = numbered_names([*labels, *(name for name, _ in sets)])[len(labels) :]
     qualities = {
         "runQualities": runs,
         "setQualities": [
-            _quality(subject, label, [], set_metrics(subject, members, labels))
+            _quality(qc_input, label, [], set_metrics(qc_input, members, labels))
             for label, (_, members) in zip(set_labels, sets, strict=True)
         ],
     }
     qualities = {key: kept for key, each in qualities.items() if (kept := [q for q in each if q["qualityMetrics"]])}
     if not qualities:
-        message = "There is no abundance and no spectra file, and mzQC cannot be empty."
+        message = "No metric can be computed without abundances or spectra files, and mzQC cannot be empty."
         remedy = "Give --spectra, or ask only for the report."
-        raise TomztabError("no-metrics", message, remedy, Place(subject.conversion.input_name))
-    header = {"version": "1.0.0", "creationDate": _creation_date(), "description": _description(subject, qualities)}
-    return {"mzQC": header | {"controlledVocabularies": [_vocabulary()]} | qualities}
+        raise TomztabError("no-metrics", message, remedy, Place(qc_input.conversion.input_name))
+    header = {"version": "1.0.0", "creationDate": _creation_date(), "description": _description(qc_input, qualities)}
+    return {"mzQC": {**header, "controlledVocabularies": [_vocabulary()], **qualities}}
 
 
-def _run_metrics(subject: QcInput) -> Iterator[tuple[int, Metrics]]:
-    identified = identified_spectra(subject.study)
-    for run, index in subject.linking.indexes.items():
+def _run_metrics(qc_input: QcInput) -> Iterator[tuple[int, Metrics]]:
+    identified = identified_spectra(qc_input.study)
+    for run, index in qc_input.linking.indexes.items():
         if index.facts.format != "MGF":  # an export of some spectra says nothing of the run
             yield run, run_metrics(index.spectra(), index.facts.chromatograms, identified[identified["run"] == run])
 
 
-def _sets(subject: QcInput) -> list[tuple[str, Integers]]:
-    everything = np.arange(len(subject.injections.names))
-    groups = subject.injections.members().items()
+def _sets(qc_input: QcInput) -> list[tuple[str, Integers]]:
+    everything = np.arange(len(qc_input.injections.names))
+    groups = qc_input.injections.members().items()
     proper = [(name, members) for name, members in groups if name != NO_GROUP and len(members) < len(everything)]
     return [("all assays", everything), *proper]
 
 
-def _quality(subject: QcInput, label: str, runs: list[InputFile], metrics: Mapping[str, Any]) -> dict[str, Any]:
+def _quality(qc_input: QcInput, label: str, runs: list[InputFile], metrics: Mapping[str, object]) -> dict[str, object]:
     # Validators look for the identifications behind such a metric in an mzTab file.
-    allowed = [key for key in metrics if subject.results or _ID_BASED not in _related(key, "has_metric_category")]
-    inputs = {file.location: file for file in (*runs, *subject.tables)}
+    allowed = [key for key in metrics if qc_input.results or _ID_BASED not in _related(key, "has_metric_category")]
+    inputs = {file.location: file for file in (*runs, *qc_input.tables)}
     tool = _term(_OWN_TOOL) | {"value": "tomztab", "version": __version__, "uri": _TOOL_URI}
     return {
         "metadata": {"label": label, "inputFiles": list(map(_input_file, inputs.values())), "analysisSoftware": [tool]},
@@ -83,14 +82,14 @@ def _quality(subject: QcInput, label: str, runs: list[InputFile], metrics: Mappi
     }
 
 
-def _metric(accession: str, value: Any) -> dict[str, Any]:
+def _metric(accession: str, value: object) -> dict[str, object]:
     metric = _term(accession) | {"value": _plain(value)}
     if isinstance(value, dict):
         return metric | {"unit": [_term(column) for column in value]}
     return metric | {"unit": _term(_related(accession, "has_units")[0])}
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, dict):
         return {column: _plain(cells) for column, cells in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
@@ -100,41 +99,41 @@ def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _term(accession: str) -> dict[str, Any]:
+def _term(accession: str) -> dict[str, object]:
     term = vocabulary.terms()[accession]
     described = {} if accession.startswith("UO:") else {"description": term.definition}
-    return {"accession": accession, "name": term.name} | described
+    return {"accession": accession, "name": term.name, **described}
 
 
 def _related(accession: str, relation: str) -> list[str]:
     return vocabulary.terms()[accession].related(relation)
 
 
-def _input_file(file: InputFile) -> dict[str, Any]:
+def _input_file(file: InputFile) -> dict[str, object]:
     described = {"name": file.name, "location": file.location, "fileFormat": _term(file.format)}
     digest = _term(terms.SHA_256.accession) | {"value": file.sha256}
     return described | ({"fileProperties": [digest]} if file.sha256 else {})
 
 
-def _run_files(subject: QcInput) -> dict[int, InputFile]:
-    """One name must stand for one file, so a second file of a name is put in a folder named by its hash."""
-    known = {file.name: file for file in subject.tables}
+def _run_files(qc_input: QcInput) -> dict[int, InputFile]:
+    """The file of each run. mzQC needs a unique name for each file."""
+    known = {file.name: file for file in qc_input.tables}
     files = {}
-    for run, index in subject.linking.indexes.items():
-        facts, stated = index.facts, subject.study.metadata.runs[run].location
+    for run, index in qc_input.linking.indexes.items():
+        facts, stated = index.facts, qc_input.study.metadata.runs[run].location
         file = InputFile.named(facts.file_name, facts.format_term.accession, facts.sha256)
         if file_name(stated) == file.name:
             file = replace(file, location=repaired_uri(stated))
         first = known.setdefault(file.name, file)
-        files[run] = first if first.sha256 == file.sha256 else file.set_apart()
+        files[run] = first if first.sha256 == file.sha256 else file.with_unique_name()
     return files
 
 
-def _description(subject: QcInput, qualities: Mapping[str, Any]) -> str:
-    abundances = subject.abundances
+def _description(qc_input: QcInput, qualities: Mapping[str, object]) -> str:
+    abundances = qc_input.abundances
     unit = abundances.unit.name if abundances.unit else terms.NOT_REPORTED.name
     text = (
-        f"Quality metrics of {subject.study.metadata.id or subject.name}. A quantification data point is a "
+        f"Quality metrics of {qc_input.study.metadata.id or qc_input.name}. A quantification data point is a "
         f"{abundances.noun} with an abundance above 0 (quantity: {unit}); gap-filled values count. It is identified "
         "if it has an annotation of any level."
     )

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from tomztab.model.columns import Floats
 from tomztab.qc.annotations import ppm
-from tomztab.qc.table_metrics import QUARTILES
-
-Metrics = dict[str, Any]
+from tomztab.qc.table_metrics import QUARTILES, Metrics
 
 # For MS1 and MS2.
 _COUNT = {1: "MS:4000059", 2: "MS:4000060"}
@@ -62,7 +60,7 @@ def _of_level(scans: pd.DataFrame, level: int, span: tuple[float, float]) -> Met
     peaks, current = scans["peaks"], scans["total_ion_current"]
     if (peaks.notna() | current.notna()).all():
         metrics[_EMPTY[level]] = int(((peaks == 0) | (current == 0)).sum())
-    if peaks.notna().all() and (scans["centroided"] == 1).all():  # a profile's points are no peaks
+    if peaks.notna().all() and (scans["centroided"] == 1).all():  # a profile's points are not peaks
         metrics[_DENSITY[level]] = np.rint(np.quantile(peaks, QUARTILES)).astype(np.int64)
     if quarters := _quarters(scans["seconds"].to_numpy(), np.ones(len(scans)), span):
         metrics[_QUARTERS[level]] = quarters
@@ -79,7 +77,7 @@ def _of_surveys(scans: pd.DataFrame, span: tuple[float, float]) -> Metrics:
         return metrics
     scans = scans.sort_values("seconds", kind="stable")
     current = scans["total_ion_current"]
-    before = current.groupby(scans["polarity"]).shift()  # a switch of polarity is no jump
+    before = current.groupby(scans["polarity"]).shift()  # a switch of polarity is not a jump
     metrics |= {_JUMPS: int((current > 10 * before).sum()), _FALLS: int((10 * current < before).sum())}
     if quarters := _quarters(scans["seconds"].to_numpy(), current.to_numpy(), span):
         metrics[_TIC_QUARTERS] = quarters
@@ -116,12 +114,12 @@ def _quarters(times: Floats, weights: Floats, span: tuple[float, float]) -> list
     return list(np.diff([span[0], *reached, span[1]]) / (span[1] - span[0]))
 
 
-def _stated(column: Any) -> Floats:
+def _stated(column: npt.ArrayLike) -> Floats:
     values = np.asarray(column, dtype=np.float64)
     return values[np.isfinite(values)]
 
 
-def _positive(column: Any) -> Floats:
+def _positive(column: npt.ArrayLike) -> Floats:
     """Converters write 0 for a precursor's charge or intensity that they do not know."""
     values = _stated(column)
     return values[values > 0]

@@ -13,6 +13,8 @@ from tomztab.qc.abundances import Components
 from tomztab.qc.injections import NO_GROUP
 from tomztab.qc.inputs import QcInput
 
+Metrics = dict[str, Any]  # numbers, lists and tables, by accession
+
 QUARTILES = (0.25, 0.5, 0.75)
 
 _DETECTED = "MS:4000102"
@@ -25,14 +27,14 @@ _REFERENCE, _PLOT_LABEL = "MS:4000086", "MS:4000087"
 _COMPONENTS = ("MS:4000081", "MS:4000082", "MS:4000083", "MS:4000084", "MS:4000085")
 
 
-def assay_metrics(subject: QcInput, assay: int) -> dict[str, Any]:
-    study, abundances = subject.study, subject.abundances
+def assay_metrics(qc_input: QcInput, assay: int) -> Metrics:
+    study, abundances = qc_input.study, qc_input.abundances
     if not abundances.known:
         return {}
     detected = abundances.detected[:, assay]
     identified = detected & abundances.annotated
-    metrics: dict[str, Any] = {_DETECTED: detected.sum()}
-    if abundances.annotated.any():  # otherwise nobody may have tried, and 0 would mislead
+    metrics: Metrics = {_DETECTED: detected.sum()}
+    if abundances.annotated.any():  # 0 would mislead if annotation was never attempted
         metrics[_IDENTIFIED] = identified.sum()
     if not abundances.of_features:
         return metrics
@@ -46,21 +48,21 @@ def assay_metrics(subject: QcInput, assay: int) -> dict[str, Any]:
     return metrics
 
 
-def set_metrics(subject: QcInput, assays: Integers, labels: Sequence[str]) -> dict[str, Any]:
+def set_metrics(qc_input: QcInput, assays: Integers, labels: Sequence[str]) -> Metrics:
     """The PCA terms are defined for the areas of features, and for nothing else."""
-    abundances = subject.abundances
+    abundances = qc_input.abundances
     if not abundances.of_features or abundances.unit is None or abundances.unit.accession != terms.AREA.accession:
         return {}
-    members = assays[~subject.injections.blank[assays]]
+    members = assays[~qc_input.injections.blank[assays]]
     kinds = {_PCA_OF_IDENTIFIED: abundances.annotated, _PCA_OF_UNIDENTIFIED: ~abundances.annotated}
     found = {accession: abundances.components(members, rows) for accession, rows in kinds.items()}
-    return {accession: _table(subject, each, labels) for accession, each in found.items() if each is not None}
+    return {accession: _table(qc_input, each, labels) for accession, each in found.items() if each is not None}
 
 
-def _table(subject: QcInput, found: Components, labels: Sequence[str]) -> dict[str, Any]:
-    injections = subject.injections
+def _table(qc_input: QcInput, found: Components, labels: Sequence[str]) -> Metrics:
+    injections = qc_input.injections
     groups, batches = ([texts[assay] for assay in found.assays] for texts in (injections.groups, injections.batches))
-    table: dict[str, Any] = {_REFERENCE: [labels[assay] for assay in found.assays]}
+    table: Metrics = {_REFERENCE: [labels[assay] for assay in found.assays]}
     table |= zip(_COMPONENTS, found.scores.T, strict=False)
     if set(groups) != {NO_GROUP}:
         table[_PLOT_LABEL] = groups

@@ -19,9 +19,9 @@ _PACKAGE = "tomztab.qc.report"
 _BUDGET = 4_200_000  # bytes for the plots and the molecules, which leaves room for the other tables within 5 MB
 
 
-def render_report(subject: QcInput) -> bytes:
-    study, abundances, assays = subject.study, subject.abundances, subject.injections
-    links, runs = feature_links(study, subject.linking), _runs_in_order(subject)
+def render_report(qc_input: QcInput) -> bytes:
+    study, abundances, assays = qc_input.study, qc_input.abundances, qc_input.injections
+    links, runs = feature_links(study, qc_input.linking), _runs_in_order(qc_input)
     panels = [
         annotation_panels.feature_map(study),
         assay_panels.detected(abundances, assays),
@@ -44,17 +44,17 @@ def render_report(subject: QcInput) -> bytes:
         keep_trailing_newline=True,
     )
     page = environment.get_template("report.html").render(
-        title=study.metadata.title or subject.name,
-        verdict=reach_verdict(subject, concerns, linked_features(links)),
+        title=study.metadata.title or qc_input.name,
+        verdict=reach_verdict(qc_input, concerns, linked_features(links)),
         panels=panels,
         molecules=list_molecules(study, max(_BUDGET - sum(len(panel.image) for panel in panels), _BUDGET // 4)),
         variables=text.variable_table(study.metadata),
-        assays=text.assay_table(subject),
-        fates=text.fate_groups(subject.conversion.columns),
-        notices=text.notice_rows(subject.conversion.notices),
-        findings=text.notice_rows(subject.findings),
-        validated=bool(subject.results),
-        files=[file for file in subject.tables if file.sha256],
+        assays=text.assay_table(qc_input),
+        column_groups=text.column_groups(qc_input.conversion.columns),
+        notices=text.notice_rows(qc_input.conversion.notices),
+        findings=text.notice_rows(qc_input.findings),
+        validated=bool(qc_input.results),
+        files=[file for file in qc_input.tables if file.sha256],
         version=__version__,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -62,8 +62,8 @@ def render_report(subject: QcInput) -> bytes:
     return printable(page).encode()
 
 
-def _runs_in_order(subject: QcInput) -> list[int]:
+def _runs_in_order(qc_input: QcInput) -> list[int]:
     """As their assays were injected; then the runs of no assay, such as an MGF."""
-    metadata = subject.study.metadata
-    injected = (run for position in subject.injections.sequence for run in metadata.assays[position].runs)
+    metadata = qc_input.study.metadata
+    injected = (run for position in qc_input.injections.sequence for run in metadata.assays[position].runs)
     return [run for run in dict.fromkeys([*injected, *range(len(metadata.runs))]) if 0 <= run < len(metadata.runs)]

@@ -52,17 +52,17 @@ def feature_map(study: Study) -> Panel:
 
     def draw(axes: Axes) -> None:
         axes.grid(axis="x")
-        for mark, rows in reversed(series):  # the surest on top
+        for mark, rows in reversed(series):  # the most reliable on top
             points(axes, times[rows], mz[rows], mark, size if mark.colour == drawing.PALE else size * emphasis, 0.8)
 
-    reading = (
+    caption = (
         f"{counted(int(placed.sum()), 'feature')} at m/z {span(mz[placed].min(), mz[placed].max())} and "
         f"{span(times[placed].min(), times[placed].max(), '.1f')} min; "
         + (f"{share((annotated & placed).sum(), placed.sum())} annotated." if annotated.any() else "none is annotated.")
     )
     legend = [Mark(f"{mark.label} ({rows.sum():,})", mark.colour, mark.marker) for mark, rows in series]
     method = "" if placed.all() else f"Not shown, for lack of a retention time or m/z: {(~placed).sum():,}."
-    return Panel(title, reading, plot(draw, "Retention time (min)", "m/z", wide=True), legend, method, wide=True)
+    return Panel(title, caption, plot(draw, "Retention time (min)", "m/z", wide=True), legend, method, wide=True)
 
 
 def _series(study: Study, annotated: Mask) -> list[tuple[Mark, Mask]]:
@@ -103,7 +103,7 @@ def mass_error(study: Study) -> Panel:
         axes.axvline(0, color=drawing.INK, linewidth=0.8)
         drawing.whole_numbers(axes, "y")
 
-    reading = (
+    caption = (
         f"The median of {counted(len(errors), 'feature')} is {np.median(errors):+z,.1f} ppm; "
         f"{share((sizes <= 5).sum(), len(errors))} within 5 ppm."
     )
@@ -115,4 +115,4 @@ def mass_error(study: Study) -> Panel:
             f"The best candidate's m/z is more than {_LARGE_ERROR} ppm off for {far:,} of "
             f"{counted(len(errors), 'annotated feature')}. With high-resolution data, check adducts and calibration."
         )
-    return Panel(title, reading, plot(draw, "Mass error (ppm)", "Features"), method=method, concern=concern)
+    return Panel(title, caption, plot(draw, "Mass error (ppm)", "Features"), method=method, concern=concern)

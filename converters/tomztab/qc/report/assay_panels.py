@@ -1,4 +1,4 @@
-"""Panels on the abundances: each assay's yield, missing values, pooled QCs and principal components."""
+"""Panels on the abundances: each assay's signal, missing values, pooled QCs and principal components."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from tomztab.base.diagnostics import counted, listed
 from tomztab.model import terms
-from tomztab.model.columns import Integers
+from tomztab.model.columns import Floats, Integers
 from tomztab.qc.abundances import FEWEST_ASSAYS, Abundances
 from tomztab.qc.injections import NO_GROUP, Injections
 from tomztab.qc.report import drawing
@@ -37,13 +37,13 @@ def detected(abundances: Abundances, assays: Injections) -> Panel:
         return Panel(title, _NO_ABUNDANCES)
     counts = abundances.detected_per_assay
     image = _per_assay(counts, assays, f"{noun.capitalize()}s above 0", lambda axes: drawing.whole_numbers(axes, "y"))
-    reading = f"Each assay has {span(counts.min(), counts.max())} of {counted(len(abundances.values), noun)}"
-    reading += f"; the median is {np.median(counts):,.0f}." if counts.min() < counts.max() else "."
+    caption = f"Each assay has {span(counts.min(), counts.max())} of {counted(len(abundances.values), noun)}"
+    caption += f"; the median is {np.median(counts):,.0f}." if counts.min() < counts.max() else "."
     few = _far_below(counts, assays, 2)
     concern = f"Fewer than half the usual number of {noun}s were detected in {listed(few)}." if few else ""
     if not few and (empty := np.flatnonzero((counts == 0) & ~assays.blank).tolist()):
         concern = f"No {noun} was detected in {listed(assays.names[position] for position in empty)}."
-    return Panel(title, reading, image, _legend(assays), _remark_on_order(assays), concern)
+    return Panel(title, caption, image, _legend(assays), _remark_on_order(assays), concern)
 
 
 def total(abundances: Abundances, assays: Injections) -> Panel:
@@ -53,14 +53,14 @@ def total(abundances: Abundances, assays: Injections) -> Panel:
     totals = abundances.total_per_assay
     unit = _UNITS.get(abundances.unit.accession if abundances.unit else "", "abundance")
     image = _per_assay(totals, assays, f"Summed {unit} (a.u.)", lambda axes: drawing.compact_numbers(axes.yaxis))
-    reading = f"Totals range from {compact(totals.min())} to {compact(totals.max())}"
-    reading = reading if totals.min() < totals.max() else f"The total is {compact(totals.max())}"
+    caption = f"Totals range from {compact(totals.min())} to {compact(totals.max())}"
+    caption = caption if totals.min() < totals.max() else f"The total is {compact(totals.max())}"
     pools = totals[assays.sequence[assays.pooled[assays.sequence]]]
     if assays.sequence_basis and len(pools) > 1 and pools[0] > 0:
-        reading += f"; first to last pooled QC: {pools[-1] / pools[0] - 1:+z.0%}"
+        caption += f"; first to last pooled QC: {pools[-1] / pools[0] - 1:+z.0%}"
     weak = _far_below(totals, assays, 5)
     concern = f"The total abundance is under a fifth of the usual in {listed(weak)}." if weak else ""
-    return Panel(title, reading + ".", image, _legend(assays), concern=concern)
+    return Panel(title, caption + ".", image, _legend(assays), concern=concern)
 
 
 def missing_values(abundances: Abundances, assays: Injections) -> Panel:
@@ -78,14 +78,14 @@ def missing_values(abundances: Abundances, assays: Injections) -> Panel:
         drawing.whole_numbers(axes, "x")
         drawing.whole_numbers(axes, "y")
 
-    reading = (
+    caption = (
         f"{share(gaps.sum(), rows * width).capitalize()} of all values are missing; "
         f"{share((gaps == 0).sum(), rows)} of the {noun}s have no gap."
     )
-    reading = reading if gaps.any() else "No value is missing."
+    caption = caption if gaps.any() else "No value is missing."
     image = plot(draw, f"Assays without a value (of {width:,})", f"{noun.capitalize()}s")
     method = "Missing means null or 0; a filled gap is not missing." + ("" if counted_in.all() else " Without blanks.")
-    return Panel(title, reading, image, method=method)
+    return Panel(title, caption, image, method=method)
 
 
 def pooled_variation(abundances: Abundances, assays: Injections) -> Panel:
@@ -108,12 +108,12 @@ def pooled_variation(abundances: Abundances, assays: Injections) -> Panel:
         axes.set_xticks(range(0, 101, 20), [*map(str, range(0, 100, 20)), "≥100"])
 
     median, steady = np.median(of_pools), share((of_pools < _USUAL_VARIATION).sum(), len(of_pools))
-    reading = f"The median in {len(pools):,} QCs is {median:.0f}%; {steady} of the {noun}s are under 30%."
+    caption = f"The median in {len(pools):,} QCs is {median:.0f}%; {steady} of the {noun}s are under 30%."
     method = f"For the {counted(len(of_pools), noun)} found in {max(FEWEST_ASSAYS, (len(pools) + 1) // 2)} or more QCs."
-    guess = " The QCs were told by their names." if assays.told_by_names else ""
+    guess = " The QCs were detected from their names." if assays.guessed_from_names else ""
     concern = f"The pooled QCs disagree: their median variation is {median:.0f}%, and under 30% is customary.{guess}"
     image = plot(draw, "Relative standard deviation (%)", f"Share of {noun}s (%)")
-    return Panel(title, reading, image, legend, method + guess, concern if median > _USUAL_VARIATION else "")
+    return Panel(title, caption, image, legend, method + guess, concern if median > _USUAL_VARIATION else "")
 
 
 def principal_components(abundances: Abundances, assays: Injections) -> Panel:
@@ -135,15 +135,15 @@ def principal_components(abundances: Abundances, assays: Injections) -> Panel:
                 axes.annotate(name, (x, y), (0, 6), textcoords="offset points", ha="center", size=7, color=drawing.GREY)
 
     first, second = found.explained[:2]
-    reading = f"Similar assays lie close together. The plot holds {share(first + second, 1)} of the variance."
+    caption = f"Similar assays lie close together. The plot holds {share(first + second, 1)} of the variance."
     method = f"Of {counted(found.rows, abundances.noun)} found in at least half of the assays; log10, centred"
     method += ", without blanks." if assays.blank.any() else "."
     method += " A sample sheet (--samples) gives the groups." if set(assays.groups) == {NO_GROUP} else ""
     image = plot(draw, f"PC1 ({first:.0%} of variance)", f"PC2 ({second:.0%} of variance)")
-    return Panel(title, reading, image, [mark for mark, _ in series] if _legend(assays) else [], method)
+    return Panel(title, caption, image, [mark for mark, _ in series] if _legend(assays) else [], method)
 
 
-def _per_assay(values: Any, assays: Injections, label: str, format_ticks: Callable[[Axes], None]) -> str:
+def _per_assay(values: Floats | Integers, assays: Injections, label: str, format_ticks: Callable[[Axes], None]) -> str:
     places = np.argsort(assays.sequence) + 1
     batches = np.array(assays.batches, dtype=object)[assays.sequence]
     changes = np.flatnonzero(batches[1:] != batches[:-1])
@@ -157,11 +157,11 @@ def _per_assay(values: Any, assays: Injections, label: str, format_ticks: Callab
         for mark, members in _marks(assays):
             points(axes, places[members], values[members], mark, _point_size(len(values)))
         axes.set_ylim(0, min(float(values.max()) * 1.08, 1e300) or 1)
-        drawing.one_by_one(axes, [assays.names[position] for position in assays.sequence])
+        drawing.label_positions(axes, [assays.names[position] for position in assays.sequence])
         format_ticks(axes)
 
     order = "Assays in injection order" if assays.sequence_basis else "Assays in the file's order"
-    return plot(draw, order + ("; dotted lines part batches" if in_batches else ""), label)
+    return plot(draw, order + ("; dotted lines separate batches" if in_batches else ""), label)
 
 
 def _remark_on_order(assays: Injections) -> str:
@@ -188,7 +188,7 @@ def _marks(assays: Injections) -> list[tuple[Mark, Integers]]:
         groups = {f"Samples of {len(groups):,} groups" if len(groups) > 1 else "Samples": np.flatnonzero(ordinary)}
     styles = zip(groups.items(), cycle(_COLOURS), cycle(_MARKERS))
     marks = [(Mark(name, colour, marker), members) for (name, members), colour, marker in styles]
-    guess = " (by name)" if assays.told_by_names else ""
+    guess = " (by name)" if assays.guessed_from_names else ""
     marks.append((Mark(f"Blanks{guess}", drawing.GREY, "X"), np.flatnonzero(assays.blank)))
     marks.append((Mark(f"Pooled QCs{guess}", drawing.INK, "D"), np.flatnonzero(assays.pooled)))
     return [(mark, members) for mark, members in marks if len(members)]
@@ -199,8 +199,8 @@ def _legend(assays: Injections) -> list[Mark]:
     return [] if [mark.label for mark in marks] == ["Samples"] else marks
 
 
-def _far_below(values: Any, assays: Injections, factor: float) -> list[str]:
-    """The assays, blanks aside, that fall short of the median by this factor."""
+def _far_below(values: Floats | Integers, assays: Injections, factor: float) -> list[str]:
+    """The assays, other than blanks, that are below the median by more than this factor."""
     if (~assays.blank).sum() < FEWEST_ASSAYS:
         return []
     low = ~assays.blank & (values < np.median(values[~assays.blank]) / factor)

@@ -9,9 +9,10 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+import numpy.typing as npt
 
 from tomztab.qc.report.text import compact, shortened
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
 
-# Okabe and Ito's colours, which stay apart with every common colour blindness.
+# Okabe and Ito's colours, which can be distinguished with every common colour blindness.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
 INK, GREY, PALE = "#22272e", "#6b7480", "#b9c0c9"
 
@@ -70,10 +71,10 @@ class Mark:
 
 @dataclass(frozen=True)
 class Panel:
-    """A plot with its reading; without an image, the reading says what input would give one."""
+    """A plot and its caption. Without an image, the caption says which input the plot needs."""
 
     title: str
-    reading: str
+    caption: str
     image: str = ""
     legend: Sequence[Mark] = ()
     method: str = ""
@@ -106,7 +107,7 @@ def plot(draw: Callable[[Axes], None], x: str, y: str, *, wide: bool = False, he
 
 @contextmanager
 def _silence() -> Iterator[None]:
-    """matplotlib remarks on a home folder that it cannot write to, and on letters that only the browser draws."""
+    """Hide matplotlib's warnings about a read-only home folder, and about glyphs that its font lacks."""
     logger = logging.getLogger("matplotlib")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
@@ -118,7 +119,7 @@ def _silence() -> Iterator[None]:
         logger.setLevel(level)
 
 
-def points(axes: Axes, x: Any, y: Any, mark: Mark, size: float, alpha: float = 0.9) -> None:
+def points(axes: Axes, x: npt.ArrayLike, y: npt.ArrayLike, mark: Mark, size: float, alpha: float = 0.9) -> None:
     style = {"marker": mark.marker, "markersize": size, "markeredgewidth": 0, "color": mark.colour, "alpha": alpha}
     axes.plot(x, y, linestyle="none", clip_on=False, in_layout=False, **style)  # type: ignore[arg-type]
 
@@ -127,13 +128,13 @@ def compact_numbers(axis: Axis) -> None:
     axis.set_major_formatter(lambda value, _: compact(value))
 
 
-def whole_numbers(axes: Axes, axis: Any) -> None:
+def whole_numbers(axes: Axes, axis: Literal["x", "y"]) -> None:
     axes.locator_params(axis=axis, integer=True, min_n_ticks=1, nbins=6)
     (axes.xaxis if axis == "x" else axes.yaxis).set_major_formatter("{x:,.0f}")
 
 
-def one_by_one(axes: Axes, names: Sequence[str]) -> None:
-    """Label an x axis on which things stand at 1, 2, 3 ..."""
+def label_positions(axes: Axes, names: Sequence[str]) -> None:
+    """Label the x positions 1, 2, 3 ... with these names, or with numbers if there are many."""
     axes.set_xlim(0.4, len(names) + 0.6)
     if len(names) > MOST_NAMED:
         whole_numbers(axes, "x")

@@ -45,14 +45,14 @@ def coverage(study: Study, links: pd.DataFrame, runs: list[int]) -> Panel:
                 edges = np.arange(len(runs) + 1) + 0.5
                 axes.stairs(below + shares[state], edges, baseline=below, fill=True, color=mark.colour)
         axes.set_ylim(0, shares.sum(axis=0).max() * 1.08)
-        drawing.one_by_one(axes, _names(study, runs))
+        drawing.label_positions(axes, _names(study, runs))
 
     linked = linked_features(links)
-    reading = (
+    caption = (
         f"{linked:,} of {counted(features, 'feature')} ({share(linked, features)}) link to a spectrum; "
         f"{links['run'].nunique():,} of {counted(len(runs), 'run')} have links."
     )
-    return Panel(title, reading, plot(draw, "Runs", "Features with a link (%)"), list(marks.values()))
+    return Panel(title, caption, plot(draw, "Runs", "Features with a link (%)"), list(marks.values()))
 
 
 def precursor_error(study: Study, links: pd.DataFrame, runs: list[int]) -> Panel:
@@ -73,15 +73,15 @@ def precursor_error(study: Study, links: pd.DataFrame, runs: list[int]) -> Panel
         points(axes, places, median, Mark("", drawing.INK, "o"), float(np.clip(width, 2, 5)))
         limit = max(1.0, 1.15 * float(np.nanmax(np.abs([low, high]))))
         axes.set_ylim(-limit, limit)
-        drawing.one_by_one(axes, _names(study, runs))
+        drawing.label_positions(axes, _names(study, runs))
 
     errors = measured["precursor_error_ppm"]
-    reading = (
+    caption = (
         f"The median of {counted(len(errors), 'checked link')} is {errors.median():+z,.1f} ppm; "
         f"{share((errors.abs() <= 5).sum(), len(errors))} within 5 ppm."
     )
     method = "A spectrum's precursor against its feature's m/z. Dot: median; bar: the middle half; line: 90%."
-    return Panel(title, reading, plot(draw, "Runs", "Precursor error (ppm)"), method=method)
+    return Panel(title, caption, plot(draw, "Runs", "Precursor error (ppm)"), method=method)
 
 
 def _names(study: Study, runs: list[int]) -> list[str]:

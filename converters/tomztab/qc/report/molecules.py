@@ -6,9 +6,9 @@ import base64
 import json
 import zlib
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 from tomztab.base.diagnostics import counted
 from tomztab.model.columns import TEXT, TEXTS, Floats, flatten_lists, group_lists, text_column, to_arrow
 from tomztab.model.study import Study
-from tomztab.qc.annotations import mass_errors, named_molecules, says_something
+from tomztab.qc.annotations import holds_value, mass_errors, named_molecules
 from tomztab.qc.report.text import TextTable
 
 _NUMERIC = ("SML_ID", "m/z", "RT (min)", "Error (ppm)", "Level", "Score")
@@ -34,7 +34,7 @@ class MoleculeList:
 
 
 def list_molecules(study: Study, budget: int) -> MoleculeList | None:
-    """The surest and most abundant first, as many as fit into `budget` bytes."""
+    """The most reliable and most abundant first, as many as fit into `budget` bytes."""
     named = np.flatnonzero(named_molecules(study))
     if not len(named):
         return None
@@ -65,7 +65,7 @@ def _columns(study: Study) -> dict[str, pd.Series[str]]:
 
     adducts = features["adduct_ion"].reindex(ions).reset_index(drop=True)
 
-    def of_ion(values: Any, form: str) -> pd.Series[str]:
+    def of_ion(values: npt.ArrayLike, form: str) -> pd.Series[str]:
         return _numbers(np.append(values, np.nan)[ions], form)
 
     return {
@@ -82,9 +82,9 @@ def _columns(study: Study) -> dict[str, pd.Series[str]]:
     }
 
 
-def _joined(lists: pd.Series[Any]) -> pd.Series[str]:
+def _joined(lists: pd.Series[str]) -> pd.Series[str]:
     rows, items = flatten_lists(lists)
-    keep = says_something(items) & ~pd.DataFrame({"row": rows, "item": items}).duplicated().to_numpy()
+    keep = holds_value(items) & ~pd.DataFrame({"row": rows, "item": items}).duplicated().to_numpy()
     distinct = group_lists(rows[keep], items[keep], len(lists), TEXTS)
     return text_column(pc.binary_join(to_arrow(distinct), pa.scalar(" | ", pa.large_string())))
 

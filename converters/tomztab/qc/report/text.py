@@ -38,7 +38,7 @@ def compact(value: float) -> str:
 
 
 def share(part: float, whole: float) -> str:
-    """A percentage that is 0% or 100% only if it truly is."""
+    """A percentage that is 0% or 100% only if that is exact."""
     percent = 100 * part / whole if whole else 0
     if 0 < percent < 1:
         return "under 1%"
@@ -68,8 +68,8 @@ class TextTable:
 
 
 @dataclass(frozen=True)
-class FateGroup:
-    """Columns that fared alike."""
+class ColumnGroup:
+    """Input columns that were treated in the same way."""
 
     fate: str
     detail: str
@@ -91,8 +91,8 @@ def variable_table(metadata: Metadata) -> TextTable:
     return _without_empty_columns(columns, ())
 
 
-def assay_table(subject: QcInput) -> TextTable:
-    metadata, assays, abundances = subject.study.metadata, subject.injections, subject.abundances
+def assay_table(qc_input: QcInput) -> TextTable:
+    metadata, assays, abundances = qc_input.study.metadata, qc_input.injections, qc_input.abundances
     samples = {position: sample.name for position, sample in enumerate(metadata.samples)}
     files = {position: file_name(run.location) for position, run in enumerate(metadata.runs)}
     sample_names = ["" if assay.sample is None else samples.get(assay.sample, "") for assay in metadata.assays]
@@ -103,7 +103,7 @@ def assay_table(subject: QcInput) -> TextTable:
         "Assay": assays.names,
         "Sample": sample_names if sample_names != assays.names else [],
         "Group": ["" if group == NO_GROUP else group for group in assays.groups],
-        "Type": guessed if assays.told_by_names else assays.types,
+        "Type": guessed if assays.guessed_from_names else assays.types,
         "Batch": assays.batches,
         "Runs": runs if runs != assays.names else [],
         "Detected": [f"{count:,}" for count in abundances.detected_per_assay] if abundances.known else [],
@@ -113,13 +113,13 @@ def assay_table(subject: QcInput) -> TextTable:
     return TextTable(table.headings, [table.rows[position] for position in assays.sequence], table.numeric)
 
 
-def fate_groups(columns: Iterable[ColumnFate]) -> list[FateGroup]:
+def column_groups(columns: Iterable[ColumnFate]) -> list[ColumnGroup]:
     """What was left out comes first. Each sample's columns, which may be thousands, share a row."""
     alike: dict[tuple[str, str], list[ColumnFate]] = {}
     for column in columns:
         alike.setdefault((column.fate, re.sub(r"\[\d+\]", "[n]", column.detail)), []).append(column)
     groups = [
-        FateGroup(
+        ColumnGroup(
             fate,
             detail if len({each.detail for each in members}) > 1 else members[0].detail,
             [each.column for each in members],

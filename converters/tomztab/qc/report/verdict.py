@@ -25,42 +25,42 @@ class Verdict:
     answers: dict[str, list[str]]
 
 
-def reach_verdict(subject: QcInput, concerns: Sequence[str], linked_features: int) -> Verdict:
-    """`concerns` are what the plots show to be amiss."""
-    noticed = {notice.code for notice in subject.conversion.notices}
+def reach_verdict(qc_input: QcInput, concerns: Sequence[str], linked_features: int) -> Verdict:
+    """`concerns` are the problems that the plots found."""
+    noticed = {notice.code for notice in qc_input.conversion.notices}
     said = [
-        *subject.conversion.notices,
-        *(each for each in subject.findings if each.code not in noticed or each.level == "error"),
+        *qc_input.conversion.notices,
+        *(each for each in qc_input.findings if each.code not in noticed or each.level == "error"),
     ]
     errors, warnings = ([_line(each) for each in said if each.level == level] for level in ("error", "warning"))
     looks = [*errors, *concerns, *warnings]
     level: Level = "error" if errors else "warning" if looks else "info"
     need = "Nothing needs" if not looks else "One thing needs" if len(looks) == 1 else f"{len(looks):,} things need"
     answers = {
-        "What went in": [" ".join(_what_went_in(subject))],
-        "What came out" if subject.source else "What it holds": list(_what_came_out(subject)) or ["Nothing."],
-        "What was assumed": subject.assumptions
-        or ["Nothing." if subject.source else "The file records no assumption."],
+        "What went in": [" ".join(_what_went_in(qc_input))],
+        "What came out" if qc_input.source else "What it holds": list(_what_came_out(qc_input)) or ["Nothing."],
+        "What was assumed": qc_input.assumptions
+        or ["Nothing." if qc_input.source else "The file records no assumption."],
         "What needs a look": _first(looks) or ["Nothing."],
     }
     return Verdict(
-        level, f"{_state(subject, bool(errors))} {need} a look.", _figures(subject, linked_features), answers
+        level, f"{_state(qc_input, bool(errors))} {need} a look.", _figures(qc_input, linked_features), answers
     )
 
 
-def _state(subject: QcInput, failed: bool) -> str:
-    if any(finding.level == "error" for finding in subject.findings):
+def _state(qc_input: QcInput, failed: bool) -> str:
+    if any(finding.level == "error" for finding in qc_input.findings):
         return "This is not valid mzTab-M."
     if failed:
-        return "The file does not fit its spectra."
-    if subject.source is None:
+        return "The file does not match its spectra."
+    if qc_input.source is None:
         return "This is valid mzTab-M."
-    return "Converted to valid mzTab-M." if subject.results else "Converted; no mzTab-M file was written."
+    return "Converted to valid mzTab-M." if qc_input.results else "Converted; no mzTab-M file was written."
 
 
-def _figures(subject: QcInput, linked_features: int) -> dict[str, str]:
-    study = subject.study
-    groups = len(set(subject.injections.groups) - {NO_GROUP})
+def _figures(qc_input: QcInput, linked_features: int) -> dict[str, str]:
+    study = qc_input.study
+    groups = len(set(qc_input.injections.groups) - {NO_GROUP})
     figures = {
         "Features": len(study.features),
         "Annotated": int(annotated_features(study).sum()),
@@ -72,26 +72,28 @@ def _figures(subject: QcInput, linked_features: int) -> dict[str, str]:
     return {label: f"{number:,}" for label, number in figures.items() if number or label in ("Features", "Annotated")}
 
 
-def _what_went_in(subject: QcInput) -> Iterator[str]:
-    metadata = subject.study.metadata
+def _what_went_in(qc_input: QcInput) -> Iterator[str]:
+    metadata = qc_input.study.metadata
     tools = ", ".join(_tools(metadata))
     modes = " and ".join(NAMES[sign] for sign in NAMES if any(sign in run_signs(run) for run in metadata.runs))
     yield (
-        subject.conversion.input_name + (f", from {tools}" if tools else "") + (f", in {modes} mode." if modes else ".")
+        qc_input.conversion.input_name
+        + (f", from {tools}" if tools else "")
+        + (f", in {modes} mode." if modes else ".")
     )
-    if subject.linking.indexes:
-        yield f"The spectra of {len(subject.linking.indexes):,} of {counted(len(metadata.runs), 'run')} were read."
+    if qc_input.linking.indexes:
+        yield f"The spectra of {len(qc_input.linking.indexes):,} of {counted(len(metadata.runs), 'run')} were read."
     else:
         yield "No spectra were read."
 
 
-def _what_came_out(subject: QcInput) -> Iterator[str]:
-    conversion, links = subject.conversion, subject.conversion.links
-    if subject.results:
-        names = f"{' and '.join(file.name for file in subject.results)}, in " if subject.source else ""
-        evidence = len(subject.study.evidence)
+def _what_came_out(qc_input: QcInput) -> Iterator[str]:
+    conversion, links = qc_input.conversion, qc_input.conversion.links
+    if qc_input.results:
+        names = f"{' and '.join(file.name for file in qc_input.results)}, in " if qc_input.source else ""
+        evidence = len(qc_input.study.evidence)
         rows = f"with {counted(evidence, 'evidence row')}" if evidence else "without evidence rows"
-        yield f"{names}mzTab-M {subject.study.metadata.version.removesuffix('-M')}, {rows}."
+        yield f"{names}mzTab-M {qc_input.study.metadata.version.removesuffix('-M')}, {rows}."
     for label, counts in (
         (
             "Spectrum links",
@@ -113,7 +115,7 @@ def _tools(metadata: Metadata) -> Iterator[str]:
 
 
 def _line(notice: Notice) -> str:
-    """The example that a finding ends in is left to the table."""
+    """The message without its closing example, which the table of findings shows."""
     return notice.message.partition(" First: ")[0] + (f" ({notice.count:,} times)" if notice.count > 1 else "")
 
 
