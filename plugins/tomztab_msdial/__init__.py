@@ -23,9 +23,9 @@ class MSDialSource(Source):
     title = "MS-DIAL alignment result or peak list (LC, GC, ion mobility, direct infusion)"
     looks_for = "a column 'Alignment ID', or 'Model masses' beside 'Height' or 'Area', or 'ID', 'File' and 'Class'"
     options = (
-        SourceOption("version", "MS-DIAL's version, which no table states."),
+        SourceOption("version", "MS-DIAL's version, which its tables do not state."),
         SourceOption("standards", "The library holds standards measured with this method: level 1.", bool, False),
-        SourceOption("group_adducts", "Make one molecule of the ions that are 'adduct linked'.", bool, False),
+        SourceOption("group_adducts", "Group 'adduct linked' ions into one molecule.", bool, False),
         SourceOption("mobility_unit", "The unit of the ion mobility.", choices=tuple(MOBILITY_COLUMNS)),
         SourceOption("mobility_parents", "What to do with rows that sum the mobility rows.", choices=("keep", "drop")),
         SourceOption("peak_master", "Long format: the PeakMaster file, if it is not found by its name.", Path),
@@ -47,13 +47,13 @@ class MSDialSource(Source):
             return read_peak_list(request)
         if long_format.is_export(peek):
             return long_format.read(request)
-        message = f"This is no MS-DIAL table, which has {self.looks_for}."
+        message = f"This is not an MS-DIAL table. Expected {self.looks_for}."
         remedy = "Export the alignment result or a peak list as text, or leave --from out."
         raise TomztabError("no-header", message, remedy, Place(peek.name))
 
 
 def _is_project(peek: Peek) -> bool:
-    """These formats have no signature, so the name counts once the content is seen to be binary."""
+    """These formats have no signature, so they are recognised by their name and binary content."""
     return bool(_PROJECT_FILE.search(peek.name) and _CONTROL_CHARACTER.search(peek.text))
 
 
@@ -62,7 +62,7 @@ def _refusal(peek: Peek) -> TomztabError | None:
     if _is_project(peek):
         return TomztabError("project-file", "This is a binary project file of MS-DIAL, not a table.", _EXPORT, place)
     if ".mdmsp" in peek.name.lower() and peek.text.lstrip().upper().startswith("NAME:"):
-        message = "This file of MS-DIAL holds spectra, and no abundances."
+        message = "This MS-DIAL file holds spectra, not abundances."
         return TomztabError("companion-only", message, "Convert the .mdalign or .mdpeak file beside it.", place)
     if keys_of(peek, ["Batch ID"])[:4] == ["class", "filetype", "injectionorder", "batchid"]:
         message = "This is the FileMaster of MS-DIAL's long format, which only describes the samples."

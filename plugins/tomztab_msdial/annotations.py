@@ -1,11 +1,10 @@
-"""Each row's one candidate, with its scores as MS-DIAL wrote them."""
+"""The annotation of each row (MS-DIAL exports one), with its scores unchanged."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,13 +27,13 @@ from tomztab_msdial.evidence import Names, split_names, stated_evidence
 
 _INCHIKEY = "opt_global_cv_MS:1002894_InChIKey"
 _UNNAMED_MATCH = "opt_global_unnamed_match"
-_MOST_MZ_DIFFERENCE = 0.5  # so that unit resolution passes
+_MAX_MZ_DIFFERENCE = 0.5  # wide enough for unit-resolution data
 _IDENTITY = ("Formula", "Ontology", "INCHIKEY", "SMILES")
 
 
 @dataclass
 class Annotations:
-    candidates: dict[str, Any] | None = None
+    candidates: dict[str, object] | None = None
     scores: dict[Param, Floats] = field(default_factory=dict)
     unnamed: dict[str, pd.Series[str]] = field(default_factory=dict)  # a column for the features
 
@@ -52,7 +51,7 @@ def read_annotations(columns: Columns, samples: Sequence[Injection], request: Re
         "uri": links.where(links.str.match("https?://")),
         "adduct": _candidate_adducts(columns, names, request),
         "database": columns.comment_field("Annotation method"),
-        "opt_global_suggestion": names.doubt,
+        "opt_global_suggestion": names.prefix,
         "opt_global_sum_composition": names.sum_composition,
         **_further_columns(columns),
     }
@@ -61,7 +60,7 @@ def read_annotations(columns: Columns, samples: Sequence[Injection], request: Re
         **{name: kept for name, cells in texts.items() if not pd.isna(kept := cells.array[named]).all()},
         "theoretical_mz": columns.numbers("Reference m/z", to="theoretical_mass_to_charge")[named],
         "run": _reference_runs(columns, samples, named, request),
-        **stated_evidence(columns, named, names.doubt.notna().to_numpy(), request),
+        **stated_evidence(columns, named, names.prefix.notna().to_numpy(), request),
     }
     scores = {
         Param.user(f"MS-DIAL {name}"): columns.numbers(name, to="id_confidence_measure")[named]
@@ -72,14 +71,14 @@ def read_annotations(columns: Columns, samples: Sequence[Injection], request: Re
 
 
 def _candidate_adducts(columns: Columns, names: Names, request: Request) -> pd.Series[str]:
-    """A suggestion matched the m/z of some ion in the library, while its row keeps the adduct of the peak."""
+    """The adduct in a suggestion's row is the peak's, and can differ from that of the library entry."""
     adducts = columns.text(*ADDUCT)
-    ions = pd.DataFrame({"formula": columns.text("Formula"), "adduct": adducts})[names.doubt.notna()].dropna()
+    ions = pd.DataFrame({"formula": columns.text("Formula"), "adduct": adducts})[names.prefix.notna()].dropna()
     expected = [_ion_mz(*ion) for ion in zip(ions["formula"].tolist(), ions["adduct"].tolist(), strict=True)]
-    unfit = ions.index[np.abs(columns.numbers(*MZ)[ions.index] - expected) > _MOST_MZ_DIFFERENCE]
+    wrong = ions.index[np.abs(columns.numbers(*MZ)[ions.index] - expected) > _MAX_MZ_DIFFERENCE]
     message = "The row's adduct does not fit the formula of some suggestions, so their evidence has no adduct."
-    request.notices.info("suggestion-adduct-unfit", message, count=len(unfit), places=map(columns.table.place, unfit))
-    return adducts.mask(adducts.index.isin(unfit))
+    request.notices.info("suggestion-adduct-unfit", message, count=len(wrong), places=map(columns.table.place, wrong))
+    return adducts.mask(adducts.index.isin(wrong))
 
 
 @lru_cache(maxsize=65536)
@@ -92,8 +91,8 @@ def _further_columns(columns: Columns) -> dict[str, pd.Series[str]]:
     codes = columns.carry("opt_global_annotation_tag", TAG) | columns.carry("opt_global_MSI_level", "MSI level")
     further = {name: whole_numbers(cells) for name, cells in codes.items()}
     for keys in columns.carry(_INCHIKEY, "INCHIKEY").values():
-        sound = keys.str.fullmatch("[A-Z]{14}-[A-Z]{10}-[A-Z]")
-        further |= {_INCHIKEY: keys.where(sound), "opt_global_source_InChIKey": keys.mask(sound)}
+        valid = keys.str.fullmatch("[A-Z]{14}-[A-Z]{10}-[A-Z]")
+        further |= {_INCHIKEY: keys.where(valid), "opt_global_source_InChIKey": keys.mask(valid)}
     for name in ("Ontology", "LINK"):
         further |= columns.carry(opt_name(name), name)
     for name in LIBRARY_VALUES:
@@ -111,14 +110,14 @@ def _reference_runs(columns: Columns, samples: Sequence[Injection], named: Mask,
     find_run = run_finder([sample.name for sample in samples])
     codes, names = pd.factorize(stated)
     runs = np.array([*map(find_run, names), None], dtype=np.float64)[codes]
-    strays = stated[np.isnan(runs)].dropna()
-    message = f"The spectra behind some names are from runs such as {listed(strays.unique(), 2)}, which have no column."
-    request.notices.info("reference-run-unknown", message, count=len(strays))
+    unmatched = stated[np.isnan(runs)].dropna()
+    message = f"Some annotations refer to runs that have no sample column, such as {listed(unmatched.unique(), 2)}."
+    request.notices.info("reference-run-unknown", message, count=len(unmatched))
     return runs
 
 
 def _unnamed_matches(columns: Columns, names: Names, request: Request) -> dict[str, pd.Series[str]]:
-    """Rows that match something, yet name no compound, have no evidence row to hold what they say."""
+    """A match that names no compound gets no evidence row, so its values are kept in a column of the feature."""
     has_identity = np.any([columns.text(name).notna() for name in _IDENTITY], axis=0)
     rows = names.name.isna() & (names.unidentified.notna() | has_identity)
     if not rows.any():

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -62,7 +61,7 @@ _NONE = -1  # in scores, library values, retention indices and mobilities
 
 
 def spellings(names: Iterable[str]) -> list[str]:
-    """These header cells as MS-DIAL writes them, and as R or a script leaves them."""
+    """These column names as MS-DIAL writes them, and as R or a script rewrites them."""
     return [spelt for name in names for spelt in (name, re.sub(r"\W", ".", name), name.replace(" ", "_"))]
 
 
@@ -84,7 +83,7 @@ class Columns:
         self._texts: dict[tuple[int | None, int], pd.Series[str]] = {}
         for position in sorted(set(range(len(table.names))) - set(samples)):
             self._positions.setdefault(name_key(table.names[position]), position)
-        if not request.options.peak_lists:  # before any cell is read: they are most of the file
+        if not request.options.peak_lists:  # do this before any cell is read: spectra are most of the file
             spectra = (self._positions[name_key(name)] for name in SPECTRA if self.has(name))
             table.leave_out(spectra, "it is a peak list; --peak-lists carries it")
 
@@ -106,7 +105,7 @@ class Columns:
         return self._texts[read]
 
     def numbers(self, *names: str, to: str = "") -> Floats:
-        """An optional number. Edited tables may hold text in its place, which costs a warning and not the table."""
+        """An optional column of numbers. Text in it, as in edited tables, gives a warning and not an error."""
         position = self.find(*names)
         values = self.table.numbers(position, to=to, lenient=True)
         if to and position is not None:
@@ -114,8 +113,8 @@ class Columns:
             words = np.flatnonzero(np.isnan(values) & cells.notna().to_numpy())
             self._notices.warn(
                 "text-for-number",
-                f"Text such as {listed(cells.iloc[words[:1]])} stands where a number belongs, and was written as null.",
-                remedy="Check that the header fits the rows.",
+                f"Text such as {listed(cells.iloc[words[:1]])} in a column of numbers was written as null.",
+                remedy="Check that the header lines up with the rows.",
                 count=len(words),
                 places=(self.table.place(row, position) for row in words),
             )
@@ -155,5 +154,5 @@ class Columns:
 def by_value(cells: pd.Series[str], change: Callable[[str], str | None]) -> pd.Series[str]:
     """For columns that repeat a few texts: `change` is called once for each."""
     codes, distinct = pd.factorize(cells)
-    changed: pd.Series[Any] = pd.Series([*map(change, distinct), None], dtype=cells.dtype)
+    changed: pd.Series[str] = pd.Series([*map(change, distinct), None], dtype=cells.dtype)
     return changed.take(codes).set_axis(cells.index)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +11,8 @@ import pandas as pd
 from tomztab.plugin import Mask, Param, Request, terms, whole_numbers
 from tomztab_msdial.columns import SPECTRUM_SCORES, TAG, Columns
 
-_DOUBT = r"(?i:w/o MS2|no MS2|low score|Unsettled)"
-_PREFIXED = rf"^({_DOUBT}(?: *: *{_DOUBT})*) *: *((?s:.*))$"
+_PREFIX = r"(?i:w/o MS2|no MS2|low score|Unsettled)"
+_PREFIXED = rf"^({_PREFIX}(?: *: *{_PREFIX})*) *: *((?s:.*))$"
 _QUOTED = r'"(?:[^"]|"")*"'
 _LIPID = r"^([^|]*\d:\d[^|]*?) *\| *([^|]*\d:\d[^|]*)$"
 _UNIDENTIFIED = r"RIKEN [NP]-VS\d+ ID-\d+"
@@ -25,24 +24,24 @@ _PRECURSOR = Param.user("precursor m/z search")
 
 @dataclass
 class Names:
-    """Row for row; `name` is missing where the row has no candidate."""
+    """One value per table row. `name` is missing where the row has no candidate."""
 
     name: pd.Series[str]
-    doubt: pd.Series[str]  # the prefix of a mere suggestion
+    prefix: pd.Series[str]  # marks the name as only a suggestion
     sum_composition: pd.Series[str]  # of a lipid whose name gives the chains
     unidentified: pd.Series[str]  # a library's entry for a compound that nobody has named
 
 
 def split_names(cells: pd.Series[str]) -> Names:
-    doubt, names = _split(_unquoted(cells), _PREFIXED, ":")
+    prefix, names = _split(_unquoted(cells), _PREFIXED, ":")
     sum_composition, names = _split(_unquoted(names), _LIPID, "|")
-    unidentified = names.str.match(_UNIDENTIFIED) & doubt.isna()
+    unidentified = names.str.match(_UNIDENTIFIED) & prefix.isna()
     nameless = unidentified | names.str.lower().isin(["", "unknown"])
-    return Names(names.mask(nameless), doubt, sum_composition, names.where(unidentified))
+    return Names(names.mask(nameless), prefix, sum_composition, names.where(unidentified))
 
 
 def _split(cells: pd.Series[str], pattern: str, mark: str) -> tuple[pd.Series[str], pd.Series[str]]:
-    """The pattern's two groups, which `mark` parts; where it does not match, nothing and the whole cell."""
+    """The pattern's two groups, which `mark` separates. A cell that does not match is all in the second."""
     matching = cells.where(cells.str.contains(mark, regex=False))
     matching = matching.where(matching.str.match(pattern))
     first, second = (matching.str.replace(pattern, group, regex=True) for group in (r"\1", r"\2"))
@@ -68,7 +67,7 @@ _MASS, _MASS_AND_TIME = ("matched_mass",), ("matched_mass", "matched_rt")
 _UNSTATED = _Basis(terms.NOT_REPORTED, _MASS_AND_TIME)
 
 
-def stated_evidence(columns: Columns, named: Mask, suggested: Mask, request: Request) -> dict[str, Any]:
+def stated_evidence(columns: Columns, named: Mask, suggested: Mask, request: Request) -> dict[str, object]:
     """For the named rows: the `method`, the `ms_level`, what matched, and any `reliability` that is stated."""
     tags = whole_numbers(columns.text(TAG)).str.lower()
     cases = _cases(columns, tags, suggested)
@@ -96,7 +95,7 @@ def stated_evidence(columns: Columns, named: Mask, suggested: Mask, request: Req
 
 
 def _cases(columns: Columns, tags: pd.Series[str], suggested: Mask) -> list[tuple[Mask, _Basis]]:
-    """The first that applies decides. A tag's first digit says what matched, and its second the detail of a lipid."""
+    """The first case that applies is used. A tag's first digit says what matched, its second a lipid's level."""
     flags = columns.flag("MS/MS matched", "EI-MS matched")
     scored = np.any([columns.numbers(name) > 0 for name in SPECTRUM_SCORES], axis=0)
     spectrum_matched = _fits(flags, "true") | (flags.isna().to_numpy() & scored)

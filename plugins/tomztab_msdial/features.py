@@ -1,12 +1,13 @@
-"""From the descriptive columns, which all dialects share, to the study."""
+"""Build the study from the descriptive columns, which all dialects share."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from tomztab.plugin import (
@@ -24,11 +25,21 @@ from tomztab.plugin import (
 )
 from tomztab_msdial.annotations import read_annotations
 from tomztab_msdial.columns import ADDUCT, FEATURE_FLAGS, ID, ISOTOPE, MZ, RETENTION_INDEX, RT, Columns, by_value
-from tomztab_msdial.ions import adduct_groups, mobility_columns, settle_parents
+from tomztab_msdial.ions import adduct_groups, drop_or_report_parents, mobility_columns
 from tomztab_msdial.quantity import Quantity
 
 _ISOTOPOMER = Param.term("MS:1002957", "isotopomer MS peak")
 _WITHOUT_LC = Param.term("MS:1002019", "label-free raw feature quantitation")
+
+
+class _Measured(TypedDict):
+    id: pd.Series[str]
+    mz: Floats
+    rt: Floats
+    rt_start: Floats
+    rt_end: Floats
+    adduct: pd.Series[str]
+    polarity: pd.Series[str]
 
 
 def software(request: Request) -> Param:
@@ -41,7 +52,7 @@ def select_rows(columns: Columns, request: Request) -> None:
         message = "The table has no m/z column ('Average Mz', or 'Quant mass' for GC)."
         raise TomztabError("missing-column", message, "Export it from MS-DIAL again.", columns.table.place())
     columns.table.skip_rows_without(mz)
-    settle_parents(columns, request)
+    drop_or_report_parents(columns, request)
 
 
 def build(
@@ -53,9 +64,10 @@ def build(
     peaks: Peaks | None = None,
     per_sample: Mapping[str, pd.Series[str]] | None = None,
 ) -> Study:
-    features = _measured(columns, request) | _described(columns, request)
+    measured = _measured(columns, request)
+    features: dict[str, object] = {**measured, **_described(columns, request)}
     if request.settings["group_adducts"]:
-        features["group"] = adduct_groups(columns, features["id"], features["mz"], request.notices)
+        features["group"] = adduct_groups(columns, measured["id"], measured["mz"], request.notices)
     annotations = read_annotations(columns, samples, request)
     features |= annotations.unnamed
     isotopomers = _isotopomers(columns)
@@ -68,21 +80,21 @@ def build(
         quantity=quantity,
         annotations=annotations.candidates,
         scores=annotations.scores,
-        peaks=peaks or _own_peaks(features, len(samples)),
+        peaks=peaks or _own_peaks(measured, len(samples)),
     )
-    study.features["isotopomer"] = isotopomers
+    study.features["isotopomer"] = pd.Series(isotopomers, dtype=object)
     if columns.is_gc or not columns.has(*RT):
         study.metadata.quantification_method = _WITHOUT_LC
     return study
 
 
-def _measured(columns: Columns, request: Request) -> dict[str, Any]:
+def _measured(columns: Columns, request: Request) -> _Measured:
     def seconds(to: str, *names: str) -> Floats:
         times = columns.table.numbers(columns.find(*names), to=to)
         return request.seconds(np.where(times < 0, np.nan, times), "minutes")
 
     ids = whole_numbers(columns.text(*ID, to=terms.SOURCE_ID))
-    message = "Several rows have one id, as when results are pasted together. Each row is a feature of its own."
+    message = "Several rows have the same id, as when results are pasted together. Each row is a feature of its own."
     request.notices.info("id-repeated", message, count=ids.dropna().duplicated().sum())
     adducts = columns.text(*ADDUCT, to="adduct_ion")
     return {
@@ -101,9 +113,9 @@ def _polarity(ion_mode: str) -> str | None:
     return {"pos": "positive", "neg": "negative"}[named[-1]] if named else None
 
 
-def _described(columns: Columns, request: Request) -> dict[str, Any]:
+def _described(columns: Columns, request: Request) -> dict[str, pd.Series[str]]:
     """The optional columns whose cells need more than copying."""
-    described: dict[str, Any] = columns.carry_number("opt_global_retention_index", *RETENTION_INDEX)
+    described = columns.carry_number("opt_global_retention_index", *RETENTION_INDEX)
     described |= mobility_columns(columns, request)
     for flag in FEATURE_FLAGS:
         described |= columns.carry_flag(opt_name(flag), flag)
@@ -112,19 +124,19 @@ def _described(columns: Columns, request: Request) -> dict[str, Any]:
     return described
 
 
-def _isotopomers(columns: Columns) -> pd.Series[Any]:
+def _isotopomers(columns: Columns) -> npt.NDArray[np.object_]:
     """From `M + 1` or `1`. The monoisotopic peak has none."""
     steps = whole_numbers(columns.text(*ISOTOPE).str.replace(r"^M *\+ *", "", regex=True))
     heavy = steps[steps.str.fullmatch(r"[1-9]\d*")]
     isotopomers = np.full(len(steps), None)
     for step, rows in heavy.groupby(heavy).groups.items():
         isotopomers[rows] = _ISOTOPOMER.with_value(f"M+{step}")
-    return pd.Series(isotopomers, dtype=object)
+    return isotopomers
 
 
-def _own_peaks(features: Mapping[str, Any], samples: int) -> Peaks | None:
-    """With one sample, a row's values are that run's own and no average."""
+def _own_peaks(measured: _Measured, samples: int) -> Peaks | None:
+    """With one sample, a row's values belong to that run and are not averages."""
     if samples > 1:
         return None
-    known = (name for name in ("mz", "rt", "rt_start", "rt_end") if not np.isnan(features[name]).all())
-    return Peaks(**{name: features[name][:, np.newaxis] for name in known})
+    own = {"mz": measured["mz"], "rt": measured["rt"], "rt_start": measured["rt_start"], "rt_end": measured["rt_end"]}
+    return Peaks(**{name: values[:, np.newaxis] for name, values in own.items() if not np.isnan(values).all()})

@@ -11,8 +11,8 @@ from tomztab.plugin import Floats, Mask, Notices, Request, opt_name, parse_adduc
 from tomztab_msdial.columns import ADDUCT, CCS, CURATION, MOBILITY, RT, Columns
 
 _LINK = re.compile(r"adduct linked to (\d+)_([^;]+)")
-_MOST_MASS_DIFFERENCE = 0.1
-_MOST_MINUTES_APART = 0.5
+_MAX_MASS_DIFFERENCE = 0.1
+_MAX_MINUTES_APART = 0.5
 
 MOBILITY_COLUMNS = {"ms": terms.DRIFT_TIME, "1/K0": terms.INVERSE_MOBILITY}
 _WITHOUT_UNIT = "opt_global_ion_mobility"
@@ -20,7 +20,7 @@ _PARENT = "opt_global_mobility_parent"
 
 
 def adduct_groups(columns: Columns, ids: pd.Series[str], mz: Floats, notices: Notices) -> list[int]:
-    """A group number for each row. In filtered or merged tables ids mislead, so each link must also fit the ions."""
+    """A group number for each row. Ids are unreliable in filtered or merged tables, so links are checked too."""
     adducts = [parse_adduct(text) for text in columns.text(*ADDUCT).fillna("")]
     masses = [
         (value * abs(adduct.charge) - adduct.mass_shift) / adduct.molecules if adduct else np.nan
@@ -31,21 +31,21 @@ def adduct_groups(columns: Columns, ids: pd.Series[str], mz: Floats, notices: No
     leaders = list(range(len(ids)))
     remarks = columns.text(CURATION, "Comment").fillna("")
     links = [(row, target, adduct) for row, text in enumerate(remarks) for target, adduct in _LINK.findall(text)]
-    unfit = []
+    rejected = []
     for row, target, adduct in links:
         partners = [
             int(other)
             for other in rows_of.get(target, ())
             if adducts[other] == parse_adduct(adduct)
-            and abs(masses[other] - masses[row]) <= _MOST_MASS_DIFFERENCE
-            and abs(times[other] - times[row]) <= _MOST_MINUTES_APART
+            and abs(masses[other] - masses[row]) <= _MAX_MASS_DIFFERENCE
+            and abs(times[other] - times[row]) <= _MAX_MINUTES_APART
         ]
         if len(partners) == 1:
             leaders[_leader(leaders, row)] = _leader(leaders, partners[0])
         else:
-            unfit.append(row)
-    message = "Adduct links were not followed, as no row with that id has the adduct, mass and retention time."
-    notices.warn("adduct-link-unfit", message, count=len(unfit), places=map(columns.table.place, unfit))
+            rejected.append(row)
+    message = "Ignored adduct links whose target row is missing or has another adduct, mass or retention time."
+    notices.warn("adduct-link-unfit", message, count=len(rejected), places=map(columns.table.place, rejected))
     if not links:
         notices.info("no-adduct-links", "The table has no adduct links, so each row is a molecule of its own.")
     return [_leader(leaders, row) for row in range(len(leaders))]
@@ -58,7 +58,8 @@ def _leader(leaders: list[int], row: int) -> int:
     return row
 
 
-def settle_parents(columns: Columns, request: Request) -> None:
+def drop_or_report_parents(columns: Columns, request: Request) -> None:
+    """Apply `-O mobility_parents`."""
     parents = _parents(columns)
     if request.settings["mobility_parents"] == "drop":
         message = "Parent rows, which have no ion mobility, were left out."

@@ -33,7 +33,7 @@ from tomztab_msdial.samples import LABELS, find_samples, injection, with_whole_n
 from tomztab_msdial.wide_tables import ALIGNMENT_SIGNS
 
 _MEASUREMENTS = ("Height", "Area", "Normalized height", "Normalized area", "RT", "MZ", "SN")
-_MOST_MZ_DIFFERENCE = 0.5
+_MAX_MZ_DIFFERENCE = 0.5
 
 _QUANTITIES: tuple[Quantity, ...] = ("area", "height")
 _PER_SAMPLE = "it is per sample; --per-sample-columns carries it"
@@ -83,24 +83,25 @@ def _beside(path: Path, own: str, other: str) -> Path | None:
 def _open_master(request: Request, path: Path) -> Columns:
     table = request.open_table(spellings(ALIGNMENT_SIGNS), path)
     wide = find_samples(table, request.notices)
-    samples = [*wide.positions, *wide.statistics] if wide.vouched_for else []
+    samples = [*wide.positions, *wide.statistics] if wide.has_sample_rows else []
     table.leave_out(samples, "the abundances are read from the long table")
     return Columns(table, request, samples)
 
 
 def _join(values: PeakValues, master: Columns, request: Request) -> None:
     """Bring the values into the order of the master's rows."""
-    table, remedy = master.table, "Use the files of one export, with all their rows."
+    table, remedy = master.table, "Use the files of the same export, with all their rows."
     listed_ids = whole_numbers(master.text(*ID)).dropna()
     if listed_ids.duplicated().any():
         row = listed_ids.index[listed_ids.duplicated()][0]
-        message = f"The id {listed([listed_ids[row]])} occurs twice, so its values cannot be told apart."
+        message = f"The id {listed([listed_ids[row]])} occurs twice, so its values cannot be assigned to one feature."
         raise TomztabError("companion-mismatch", message, remedy, table.place(row))
-    strays = values.ids[~values.ids.isin(listed_ids)]
-    if len(strays) == len(values.ids):
-        raise TomztabError("companion-mismatch", "No id is that of a row with values.", remedy, table.place())
-    message = f"The ids {listed(strays)} have values, but no row that describes them, and were skipped."
-    request.notices.warn("row-skipped", message, remedy=remedy, count=len(strays), places=[table.place()])
+    unmatched = values.ids[~values.ids.isin(listed_ids)]
+    if len(unmatched) == len(values.ids):
+        message = "None of its ids matches a row of the long table."
+        raise TomztabError("companion-mismatch", message, remedy, table.place())
+    message = f"The ids {listed(unmatched)} have values, but no row that describes them, and were skipped."
+    request.notices.warn("row-skipped", message, remedy=remedy, count=len(unmatched), places=[table.place()])
     select_rows(master, request)
     ids = whole_numbers(master.text(*ID))
     empty = np.flatnonzero(~ids.isin(values.ids))
@@ -110,16 +111,16 @@ def _join(values: PeakValues, master: Columns, request: Request) -> None:
 
 
 def _check_masses(peaks: Peaks, master: Columns) -> None:
-    """Any two exports share their ids; the m/z values, if exported, tell whether the files belong together."""
+    """Ids overlap between any two exports, so compare the m/z values to see if the files belong together."""
     if peaks.mz is not None:
         differences = np.abs(_row_means(peaks.mz) - master.numbers(*MZ))
-        if (differences > _MOST_MZ_DIFFERENCE).sum() > (differences <= _MOST_MZ_DIFFERENCE).sum():
+        if (differences > _MAX_MZ_DIFFERENCE).sum() > (differences <= _MAX_MZ_DIFFERENCE).sum():
             message = "Most m/z values are far from those of the long table's rows with the same id."
-            raise TomztabError("companion-mismatch", message, "Use the files of one export.", master.table.place())
+            raise TomztabError("companion-mismatch", message, "Use the files of the same export.", master.table.place())
 
 
 def _mean_features(values: PeakValues, peaks: Peaks, request: Request) -> dict[str, object]:
-    remedy = "Put the PeakMaster file beside it, or name that with -O peak_master=FILE."
+    remedy = "Put the PeakMaster file beside it, or name it with -O peak_master=FILE."
     if peaks.mz is None:
         message = "This long table of MS-DIAL has no m/z values, and its PeakMaster file was not found."
         raise TomztabError("companion-missing", message, remedy, Place(request.path.name))
@@ -134,7 +135,7 @@ def _row_means(matrix: Floats) -> Floats:
 
 
 class PeakValues:
-    """`ids` and `files` are in the order of their first rows; `first_rows` are those of the files."""
+    """The long table. `ids` and `files` are in order of appearance; `first_rows` has each file's first row."""
 
     def __init__(self, table: Table, request: Request) -> None:
         self.table, self.columns, self._request = table, Columns(table, request), request
@@ -157,11 +158,11 @@ class PeakValues:
 
     @property
     def keeps_file_order(self) -> bool:
-        """Whether every feature lists the files in one order, which sorting by a value would upset."""
+        """Whether every feature lists the files in the same order. If not, the rows were sorted."""
         return all((np.diff(rows[rows >= 0]) > 0).all() for rows in self._rows[:: len(self._rows) // 1000 + 1])
 
     def arrange(self, ids: pd.Series[str]) -> None:
-        """From now on, give the rows of these features."""
+        """Make all later results have one row for each of these features, in this order."""
         positions = pd.Index(self.ids).get_indexer(pd.Index(ids))
         self._rows, self.ids = np.where(positions[:, np.newaxis] >= 0, self._rows[positions], -1), ids
 
@@ -198,7 +199,7 @@ class PeakValues:
     def _refuse_repeats(self, pairs: np.ndarray) -> None:
         repeated = pd.Index(pairs).duplicated()
         if repeated.any():
-            remedy = "Remove the row, or give files of one name different names."
+            remedy = "Remove the row, or rename files that have the same name."
             message = "An earlier row has the same ID and file."
             raise TomztabError("bad-long-table", message, remedy, self.table.place(repeated.argmax()))
 
@@ -214,21 +215,23 @@ class PeakValues:
 
 def describe_files(values: PeakValues, file_master: Path | None, request: Request) -> list[Injection]:
     inline = {label: values.columns.find(label) for label in LABELS if values.columns.has(label)}
-    facts = {label: _cells(values.table, place).iloc[values.first_rows].tolist() for label, place in inline.items()}
+    properties = {
+        label: _cells(values.table, place).iloc[values.first_rows].tolist() for label, place in inline.items()
+    }
     if file_master is None:
-        if len(facts) == 1:
+        if len(properties) == 1:
             message = "No FileMaster file was found, so the samples have no file type, injection order or batch."
             request.notices.info("file-master-missing", message, remedy="Name it with -O file_master=FILE.")
     elif values.keeps_file_order:
-        facts = _of_master(request.open_table("Class", file_master), facts["Class"]) | facts
+        properties = _of_master(request.open_table("Class", file_master), properties["Class"]) | properties
         message = f"The rows of {file_master.name}, which names no file, were matched to the files by their order."
         request.notices.assume("files-by-order", message)
     else:
-        message = f"The rows were sorted anew, so those of {file_master.name} cannot be matched to the files."
+        message = f"The table was re-sorted, so the rows of {file_master.name} cannot be matched to the files."
         request.notices.warn("file-master-unused", message, remedy="Convert the file as MS-DIAL wrote it.")
-    facts = with_whole_numbers(facts)
+    properties = with_whole_numbers(properties)
     return [
-        injection(name, {label: cells[number] for label, cells in facts.items()})
+        injection(name, {label: cells[number] for label, cells in properties.items()})
         for number, name in enumerate(values.files)
     ]
 
@@ -237,7 +240,7 @@ def _of_master(table: Table, classes: list[str]) -> dict[str, list[str]]:
     named = [place for place in range(len(table.names)) if not table.is_unnamed(place)]
     if _cells(table, table.find("Class")).tolist() != classes:
         message = f"Its {len(table)} rows do not have the classes of the long table's {len(classes)} files, in order."
-        remedy = "Use the files of one export, as MS-DIAL wrote them."
+        remedy = "Use the files of the same export, as MS-DIAL wrote them."
         raise TomztabError("companion-mismatch", message, remedy, table.place(column="Class"))
     return {table.names[place]: _cells(table, place).tolist() for place in named}
 

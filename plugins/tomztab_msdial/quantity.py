@@ -28,7 +28,7 @@ _PREFIXES = {
     "msmsincluded": "flags for MS/MS spectra",
     "identificationmethod": "identification methods",
 }
-# The row's own value, and how far from it the samples' values lie at most: absolutely, and as a share.
+# The row's own value, and the largest absolute and relative distance of a sample's value from it.
 _OWN_VALUES = {
     "rt": (RT, 0.1, 0.03),
     "mz": (MZ, 0.5, 0.0),
@@ -36,8 +36,8 @@ _OWN_VALUES = {
     "mobility": (MOBILITY, 0.0, 0.02),
     "ccs": (CCS, 0.0, 0.02),
 }
-_ROWS_LOOKED_AT = 2000
-_MOST_ROWS = 0.8
+_ROWS_CHECKED = 2000
+_MIN_SHARE_OF_ROWS = 0.8
 _NO_PEAK = -2
 _FEWEST_ROWS_FOR_A_TREND = 20
 _LEAST_RANK_CORRELATION = 0.9
@@ -45,7 +45,7 @@ _REMEDY = "Convert the Height or Area matrix of the same export."
 
 
 def stated_quantity(request: Request, columns: Columns, samples: Sequence[Injection]) -> Quantity | Param | None:
-    """None leaves it to `--quantity`, which stands above a name: files get renamed."""
+    """None means that `--quantity` decides. It overrides the file name, because files get renamed."""
     if unit := _unit_row(samples):
         return Param.user(unit)
     words = [word.lower().removesuffix("s") for word in _WORD.findall(request.path.name)]
@@ -80,35 +80,35 @@ def _named_quantity(name: str, words: list[str]) -> Quantity | None:
 
 def _unit_row(samples: Sequence[Injection]) -> str:
     """Curated tables have a sample row such as `Unit: pmol/mg tissue`."""
-    units = {next((fact.value for fact in each.attributes if fact.name.lower() == "unit"), "") for each in samples}
+    units = {next((row.value for row in each.attributes if row.name.lower() == "unit"), "") for each in samples}
     return units.pop() if len(units) == 1 else ""
 
 
 def refuse_by_name(request: Request) -> None:
-    """Signal-to-noise ratios show in nothing but the name. A user's own name may start alike, hence the way out."""
+    """Only the file name reveals a signal-to-noise matrix. `--quantity` skips this check of the name."""
     prefix, *rest = re.split(r"[_.]", request.path.name, maxsplit=1)
     if rest and prefix.lower() in _PREFIXES and request.options.quantity is None:
         message = f"By its name, this is MS-DIAL's matrix of {_PREFIXES[prefix.lower()]}, not abundances."
-        remedy = f"{_REMEDY} If the name misleads, give --quantity."
+        remedy = f"{_REMEDY} If it does hold abundances, give --quantity."
         raise TomztabError("not-abundances", message, remedy, Place(request.path.name))
 
 
 def refuse_truth_values(table: Table, sample: int) -> None:
-    cells = table.text(sample).dropna().head(_ROWS_LOOKED_AT)
+    cells = table.text(sample).dropna().head(_ROWS_CHECKED)
     if len(cells) and cells.str.lower().isin(TRUTH).all():
         raise _refusal(table, "msmsincluded", "they are true or false")
 
 
 def refuse_by_content(columns: Columns, matrix: Floats, *, is_declared: bool) -> None:
-    rows = slice(None, None, len(matrix) // _ROWS_LOOKED_AT + 1)
+    rows = slice(None, None, len(matrix) // _ROWS_CHECKED + 1)
     cells = matrix[rows]
     typical = _positive_medians(cells)
     for kind, (names, absolute, share) in _OWN_VALUES.items():
         own = columns.numbers(*names)[rows]
         known = (own > 0) & (typical > 0)
         near = np.abs(typical - own) <= np.maximum(absolute, share * own)
-        if near[known].sum() > _MOST_ROWS * known.sum():
-            raise _refusal(columns.table, kind, "they repeat each row's own")
+        if near[known].sum() > _MIN_SHARE_OF_ROWS * known.sum():
+            raise _refusal(columns.table, kind, "they are close to each row's average value")
     present = cells[~np.isnan(cells)]
     if not len(present) or (present != np.floor(present)).any():
         return

@@ -1,4 +1,4 @@
-"""Which columns of an alignment result are samples, and what the rows above the header say of them.
+"""Which columns of an alignment result are samples, and what the rows above the header say about them.
 
                               Class            blank  WT      NA       NA
                               File type        Blank  Sample  NA       NA
@@ -50,13 +50,13 @@ class SampleColumns:
     positions: list[int]
     injections: list[Injection]
     statistics: list[int]
-    vouched_for: bool  # by sample rows; otherwise only their place says that they are samples
+    has_sample_rows: bool  # if not, the samples were identified by their position alone
 
 
-def injection(name: str, facts: Mapping[str, str]) -> Injection:
+def injection(name: str, properties: Mapping[str, str]) -> Injection:
     """A sample with its value in each sample row, by the row's label."""
     attributes, group = [], ""
-    for label, value in facts.items():
+    for label, value in properties.items():
         term = _TERMS.get(name_key(label), Param.user(label))
         if name_key(label) == "class":
             group = value
@@ -68,7 +68,7 @@ def injection(name: str, facts: Mapping[str, str]) -> Injection:
 
 
 def with_whole_numbers(rows: Mapping[str, list[str]]) -> dict[str, list[str]]:
-    """The sample rows, with injection orders and batches free of a spreadsheet's number format."""
+    """The sample rows, with injection orders and batches as integers, even if a spreadsheet wrote `1.00`."""
     return {
         label: whole_numbers(pd.Series(row, dtype="str")).tolist() if name_key(label) in _NUMBERED_ROWS else row
         for label, row in rows.items()
@@ -87,22 +87,22 @@ def find_samples(table: Table, notices: Notices) -> SampleColumns:
     if not any(cell for row in rows.values() for place, cell in enumerate(row) if place != last):
         return _by_place(table, keys, last, notices)
     classes = {cell for label, row in rows.items() if name_key(label) == "class" for cell in row if cell}
-    found, added = SampleColumns([], [], [], vouched_for=True), []
+    found, added = SampleColumns([], [], [], has_sample_rows=True), []
     for position, name in enumerate(_unnumbered(table.names)):
-        facts = {label: row[position] for label, row in rows.items()}
-        stated = [cell for cell in facts.values() if cell not in _NOTHING]
-        # Remarks stand left of the labels; only a sample that was moved there fills every row.
+        properties = {label: row[position] for label, row in rows.items()}
+        stated = [cell for cell in properties.values() if cell not in _NOTHING]
+        # Left of the labels, text is a remark, unless it fills every row: then it is a moved sample.
         if position == last or (
             position < last and (keys[position] in _DESCRIPTIVE_KEYS or not _is_full(stated, rows))
         ):
             continue
         # Users add rows of their own below the one that says Average and Stdev.
-        marks = [*stated[-1:], *(cell for label, cell in facts.items() if name_key(label) in _NUMBERED_ROWS)]
+        marks = [*stated[-1:], *(cell for label, cell in properties.items() if name_key(label) in _NUMBERED_ROWS)]
         if _STATISTICS & {cell.lower() for cell in marks} or (not stated and name in classes):
             found.statistics.append(position)
         elif stated:
             found.positions.append(position)
-            found.injections.append(injection(table.names[position], facts))
+            found.injections.append(injection(table.names[position], properties))
         elif keys[position] not in _DESCRIPTIVE_KEYS and not table.is_unnamed(position):
             added.append(position)
     warn_of_added(table, added, "have nothing in the sample rows above the header", notices)
@@ -112,7 +112,7 @@ def find_samples(table: Table, notices: Notices) -> SampleColumns:
 def warn_of_added(table: Table, positions: list[int], why: str, notices: Notices) -> None:
     notices.warn(
         "not-a-sample",
-        f"The columns {listed(table.names[position] for position in positions)} {why}, so they are no assays.",
+        f"The columns {listed(table.names[position] for position in positions)} {why}, so they are not assays.",
         remedy="If they are samples, give each a class in a row labelled 'Class' above the header.",
         count=len(positions),
         places=(table.place(column=position) for position in positions),
@@ -124,7 +124,7 @@ def _is_full(stated: list[str], rows: Mapping[str, list[str]]) -> bool:
 
 
 def _label_column(above: list[list[str]], keys: list[str]) -> int | None:
-    """Where most of MS-DIAL's own labels stand; of equals, the one above a spectrum column."""
+    """The column with the most of MS-DIAL's own labels. In a tie, a spectrum column wins."""
     votes = Counter(place for row in above for place, cell in enumerate(row[: len(keys)]) if name_key(cell) in _TERMS)
     # Left of the names, a word such as `Class` is a title or a remark.
     places = [place for place in votes if place > 1 or keys[place] in _LAST_KEYS]
@@ -142,7 +142,7 @@ def _refuse_foreign(table: Table, keys: list[str]) -> None:
     before = [table.names[place] for place in range(keys.index("alignmentid")) if not table.is_unnamed(place)]
     if before:
         message = (
-            f"This is not an MS-DIAL export: {listed(before, 3)} stand before 'Alignment ID' and there is no Class "
+            f"This is not an MS-DIAL export: {listed(before, 3)} come before 'Alignment ID' and there is no Class "
             "row, so the sample columns cannot be determined."
         )
         remedy = "Convert the table that MS-DIAL exported, or name the samples with --from table."
@@ -151,7 +151,7 @@ def _refuse_foreign(table: Table, keys: list[str]) -> None:
 
 def _labelled(rows: list[list[str]], label_column: int, notices: Notices) -> dict[str, list[str]]:
     labels = [row[label_column] for row in rows]
-    # The labels go with the spectrum column, which users often delete.
+    # The labels are above the spectrum column, which users often delete.
     if not any(labels) and len(rows) in (3, 4) and _FILE_TYPES & {cell.lower() for cell in rows[1]}:
         labels = list(LABELS[: len(rows)])
         notices.assume(
@@ -164,7 +164,7 @@ def _labelled(rows: list[list[str]], label_column: int, notices: Notices) -> dic
 
 
 def _by_place(table: Table, keys: list[str], last: int, notices: Notices) -> SampleColumns:
-    """Without sample rows. The statistics still show: the header ends with the class names twice over."""
+    """For a table without sample rows. If the header ends with the same names twice, these are class statistics."""
     rest = [
         place for place in range(last + 1, len(keys)) if keys[place] not in _DESCRIPTIVE_KEYS and table.names[place]
     ]
@@ -181,7 +181,7 @@ def _by_place(table: Table, keys: list[str], last: int, notices: Notices) -> Sam
     statistics = sorted({*repeated, *(place for place in rest if keys[place] in _STATISTICS)})
     positions = [place for place in rest if place not in statistics]
     injections = [Injection(table.names[place]) for place in positions]
-    return SampleColumns(positions, injections, statistics, vouched_for=False)
+    return SampleColumns(positions, injections, statistics, has_sample_rows=False)
 
 
 def _without_pandas_names(row: list[str]) -> list[str]:

@@ -31,12 +31,12 @@ def read_alignment(request: Request) -> Study:
     if not samples.positions:
         raise _no_samples(table, request)
     refuse_by_name(request)
-    table.leave_out(samples.statistics, "it is a class's Average or Stdev, which are computed afresh")
-    table.expect_numbers(samples.positions[1:] if samples.vouched_for else [])  # the first is looked at as text
+    table.leave_out(samples.statistics, "it is a class's Average or Stdev, which are recomputed")
+    table.expect_numbers(samples.positions[1:] if samples.has_sample_rows else [])  # the first is looked at as text
     columns = Columns(table, request, [*samples.positions, *samples.statistics])
     select_rows(columns, request)
     refuse_truth_values(table, samples.positions[0])
-    if not samples.vouched_for:
+    if not samples.has_sample_rows:
         _keep_numeric(table, samples, request)
     abundances = table.matrix(samples.positions, to="abundance_assay[{}]")
     quantity = stated_quantity(request, columns, samples.injections)
@@ -70,9 +70,9 @@ def _no_samples(table: Table, request: Request) -> TomztabError:
 
 def is_peak_list(peek: Peek) -> bool:
     keys = keys_of(peek, _PEAK_LIST_SIGNS)
-    # Other tools number their peaks too, so `Peak ID` needs company.
-    by_company = all(has_any(keys, *names) for names in (ID, NAME, ADDUCT, ("Precursor m/z", "m/z left", "Scans")))
-    return has_any(keys, *MZ) and (by_company or has_any(keys, "Model masses", "Model ion mz"))
+    # Other tools number their peaks too, so `Peak ID` counts only together with other MS-DIAL columns.
+    has_own_columns = all(has_any(keys, *names) for names in (ID, NAME, ADDUCT, ("Precursor m/z", "m/z left", "Scans")))
+    return has_any(keys, *MZ) and (has_own_columns or has_any(keys, "Model masses", "Model ion mz"))
 
 
 def read_peak_list(request: Request) -> Study:

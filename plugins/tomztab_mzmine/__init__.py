@@ -16,7 +16,7 @@ class MZmineSource(Source):
     looks_for = "a column 'row m/z', or 'mz' beside 'datafile:' columns, or labels like 12/301.1410mz/5.20min"
     options = (
         SourceOption("annotations", "The annotations CSV that MZmine exported with the table.", Path),
-        SourceOption("version", "MZmine's version, which no table states."),
+        SourceOption("version", "MZmine's version, which its tables do not state."),
     )
 
     def detect(self, peek: Peek) -> float:
@@ -35,5 +35,5 @@ class MZmineSource(Source):
             message = "This is MZmine's annotations CSV, which has no measured m/z and no abundances."
             remedy = "Convert the feature table, and name this file with -O annotations=FILE."
             raise TomztabError("companion-only", message, remedy, place)
-        message = "This is no MZmine feature table: it has no m/z column ('row m/z', or 'mz' beside 'datafile:')."
+        message = "This is not an MZmine feature table: it has no m/z column ('row m/z', or 'mz' beside 'datafile:')."
         raise TomztabError("no-header", message, "Export the feature list as CSV, or leave --from out.", place)

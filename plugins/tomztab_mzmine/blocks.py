@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Table
+from tomztab.plugin import Floats, Mask, Table
 from tomztab_mzmine import candidates
 from tomztab_mzmine.candidates import DATABASE, LIBRARY, LIPID, MANUAL, SCORE, Method
 
@@ -42,13 +41,16 @@ class Fields:
             if table.keys[position].startswith(prefix)
         }
 
+    def find(self, *names: str) -> int | None:
+        return next((self.left[name] for name in names if name in self.left), None)
+
     def take(self, *names: str) -> int | None:
         return next((self.left.pop(name) for name in names if name in self.left), None)
 
-    def compound(self, *names: str) -> dict[str, Any]:
-        """The columns that `build_study` knows. `names` may hold the compound's name."""
+    def compound(self, *names: str) -> dict[str, object]:
+        """The columns that `build_study` knows. `names` are the fields that may hold the compound's name."""
         table = self._table
-        columns: dict[str, Any] = {"name": table.text(self.take(*names), to="chemical_name")}
+        columns: dict[str, object] = {"name": table.text(self.take(*names), to="chemical_name")}
         columns |= {name: table.text(self.take(*fields), to=to) for name, (to, *fields) in _TEXTS.items()}
         flat = table.text(self.left.get("smiles"))
         return columns | {
@@ -74,9 +76,11 @@ def block_candidates(table: Table) -> Iterator[pd.DataFrame]:
 def _block(table: Table, block: str, method: Method, score_fields: tuple[str, ...]) -> pd.DataFrame:
     fields = Fields(table, f"{block}:")
     positions = list(fields.left.values())
+    names = table.text(fields.find("compound_name", "identity", block))
+    precursors = table.numbers(fields.find("precursor_mz"))
     columns = fields.compound("compound_name", "identity", block) | method.columns()
     if (display := fields.take(block)) is not None:
-        columns["name"] = columns["name"].fillna(table.text(display))
+        columns["name"] = names.fillna(table.text(display))
         table.leave_out([display], "it repeats the compound's name with its score")
     scores = {method.measure: fields.take(*score_fields)}
     if method is LIPID:
@@ -88,7 +92,7 @@ def _block(table: Table, block: str, method: Method, score_fields: tuple[str, ..
     if method is DATABASE:
         for evidence, names in _ERRORS.items():
             columns[evidence] = ~np.isnan(table.matrix([fields.left.get(name) for name in names])).all(axis=1)
-    if method is LIBRARY and _is_electron_ionisation(table, columns):
+    if method is LIBRARY and _is_electron_ionisation(table, precursors):
         columns["ms_level"] = 1
     found = _named(pd.DataFrame({"feature": np.arange(len(table)), **columns, **fields.rest()}))
     if not len(found):
@@ -96,13 +100,13 @@ def _block(table: Table, block: str, method: Method, score_fields: tuple[str, ..
     return candidates.with_lipid_evidence(found)
 
 
-def _is_electron_ionisation(table: Table, columns: dict[str, Any]) -> bool:
-    without_precursors = np.isnan(columns["theoretical_mz"]).all() and "fragment_scans" not in table
+def _is_electron_ionisation(table: Table, precursors: Floats) -> bool:
+    without_precursors = np.isnan(precursors).all() and "fragment_scans" not in table
     return bool(without_precursors or any(key.startswith("gc_align") for key in table.keys))
 
 
-def _preferred(table: Table, annotated: np.ndarray) -> Iterator[pd.DataFrame]:
-    """This block copies one of the others. It counts only where that one was not exported."""
+def _preferred(table: Table, annotated: Mask) -> Iterator[pd.DataFrame]:
+    """This block copies one of the others. It is used only where that block was not exported."""
     fields = Fields(table, f"{_PREFERRED}:")
     names = table.text(fields.left.get("compound_name", fields.left.get(_PREFERRED)))
     if not names[~annotated].count():
@@ -116,5 +120,5 @@ def _preferred(table: Table, annotated: np.ndarray) -> Iterator[pd.DataFrame]:
 
 
 def _named(frame: pd.DataFrame) -> pd.DataFrame:
-    """An adduct or a formula alone is no identification."""
+    """The rows that name a compound. An adduct or a formula alone does not."""
     return frame[frame[["name", "smiles", "inchi"]].notna().any(axis=1)]

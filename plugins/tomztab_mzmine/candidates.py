@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -12,7 +11,7 @@ import pandas as pd
 
 from tomztab.plugin import Floats, Param, Table, opt_name, terms
 
-SCORE = "score:"  # opens the name of a column of scores; the measure follows
+SCORE = "score:"  # prefix of a score column, followed by the name of the measure
 EVIDENCE = ("matched_spectrum", "class_only", "matched_mass", "matched_rt", "matched_ccs")
 _MEASURES = ("spectral similarity", "lipid quality score", "lipid MS/MS score", "compound annotation score")
 # In MZmine's annotations these describe the library's entry, not the feature.
@@ -26,7 +25,7 @@ class Method:
     measure: str
     evidence: tuple[str, ...] = ()  # those of `EVIDENCE` that are true
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> dict[str, object]:
         return {"method": self.param, "ms_level": self.ms_level, **{name: name in self.evidence for name in EVIDENCE}}
 
 
@@ -43,7 +42,7 @@ UNKNOWN = Method(terms.NOT_REPORTED, 1, "annotation score")
 
 
 def method_named(text: str) -> Method:
-    """From MZmine's word for it, such as `spectral_library_annotation`, `matchedlipid` or `Spectral match`."""
+    """The method for MZmine's name of it, such as `spectral_library_annotation`, `matchedlipid` or `Spectral match`."""
     name = text.lower()
     if "analog" in name:  # a similar compound, not this one
         return Method(Param.user("spectral analogue search"), 2, LIBRARY.measure)
@@ -57,7 +56,7 @@ def method_named(text: str) -> Method:
 
 
 def with_methods(frame: pd.DataFrame, names: pd.Series[str], scores: Floats) -> pd.DataFrame:
-    """Candidates whose method is named row by row."""
+    """Add the method and the score to candidates whose method differs from row to row."""
     parts = []
     for name, rows in frame.groupby(names.fillna("").to_numpy(), sort=False).indices.items():
         method = method_named(str(name))
@@ -66,7 +65,7 @@ def with_methods(frame: pd.DataFrame, names: pd.Series[str], scores: Floats) -> 
 
 
 def with_lipid_evidence(frame: pd.DataFrame) -> pd.DataFrame:
-    """A lipid for which no fragment scored was annotated by its mass alone."""
+    """Mark lipids without a fragment score as annotated by mass alone."""
     fragment_scores = frame.reindex(columns=[SCORE + LIPID.measure, SCORE + "explained intensity"])
     by_mass = (frame["method"] == LIPID.param) & ~(fragment_scores > 0).any(axis=1)
     return frame.assign(
@@ -75,7 +74,7 @@ def with_lipid_evidence(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def carried(table: Table, columns: Mapping[str, int], taken: Collection[str] = ()) -> dict[str, pd.Series[str]]:
-    """The evidence's optional columns, from the table's columns by their own names."""
+    """Carry these table columns as optional columns of the evidence, under their own names."""
     kept: dict[str, pd.Series[str]] = {}
     for kind, position in columns.items():
         if table.text(position).count():
@@ -94,7 +93,7 @@ def joined(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def split_scores(candidates: pd.DataFrame) -> tuple[pd.DataFrame, dict[Param, npt.ArrayLike]]:
-    """The candidates without their scores, and those by measure, the most telling first."""
+    """The candidates without their scores, and the scores by measure, the most important first."""
     measures = [name.removeprefix(SCORE) for name in map(str, candidates) if name.startswith(SCORE)]
     ordered = dict.fromkeys([*(measure for measure in _MEASURES if measure in measures), *measures])
     scores: dict[Param, npt.ArrayLike] = {

@@ -1,4 +1,4 @@
-"""The annotations CSV: the top matches of each row, and the scans behind them."""
+"""The annotations CSV: the top matches of each row, and the scans that were matched."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from tomztab_mzmine.blocks import Fields
 from tomztab_mzmine.candidates import SCORE
 
 _QUERY = "opt_global_query_spectrum_usi"
-_MOST_MZ_DIFFERENCE = 1.5  # libraries round their precursors, and some give an isotope's
+_MAX_MZ_DIFFERENCE = 1.5  # libraries round their precursors, and some give the m/z of an isotope peak
 
 
 def is_header(keys: list[str]) -> bool:
@@ -23,7 +23,7 @@ def is_header(keys: list[str]) -> bool:
 def add_companion(
     of_table: pd.DataFrame, request: Request, ids: pd.Series[str], mz: np.ndarray, samples: Sequence[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """The table's candidates together with those of `-O annotations`, and the links of the latter."""
+    """The table's candidates together with those of `-O annotations`, and the spectrum links from that file."""
     if request.settings["annotations"] is None:
         return of_table, None
     table = request.open_table(is_header, request.settings["annotations"])
@@ -47,27 +47,28 @@ def _features(table: Table, ids: pd.Series[str], request: Request) -> np.ndarray
     """The row of the feature table that each line annotates. Lines of other rows are skipped."""
     rows = pd.Series(np.arange(len(ids)), index=ids)
     found = whole_numbers(table.text("id", to="SME_ID_REFS")).map(rows[~rows.index.duplicated() & rows.index.notna()])
-    strays = np.flatnonzero(found.isna())
-    if len(strays) == len(table):
-        remedy = "Export both files from one feature list, the table with its row ids."
-        raise TomztabError("companion-mismatch", "No id is that of a row in the feature table.", remedy, table.place())
-    message = "Annotations of rows that the feature table lacks were skipped."
-    request.notices.warn("annotation-skipped", message, count=len(strays), places=map(table.place, strays))
+    unmatched = np.flatnonzero(found.isna())
+    if len(unmatched) == len(table):
+        remedy = "Export both files from the same feature list, and include the row ids in the table."
+        message = "None of its ids matches a row of the feature table."
+        raise TomztabError("companion-mismatch", message, remedy, table.place())
+    message = "Skipped annotations of rows that are not in the feature table."
+    request.notices.warn("annotation-skipped", message, count=len(unmatched), places=map(table.place, unmatched))
     table.keep_rows(found.notna())
     return found.dropna().to_numpy(np.int64)
 
 
 def _check_masses(frame: pd.DataFrame, mz: np.ndarray, table: Table) -> None:
-    """Any two feature lists share their row ids; the precursors tell whether the files belong together."""
+    """Row ids overlap between any two feature lists, so compare m/z values to see if the files belong together."""
     differences = (frame["theoretical_mz"].where(lambda stated: stated > 0) - mz[frame["feature"]]).dropna().abs()
-    if 2 * (differences > _MOST_MZ_DIFFERENCE).sum() > len(differences):
-        message = "Most precursors are far from the m/z of the rows with their ids."
-        remedy = "Export both files from one feature list."
+    if 2 * (differences > _MAX_MZ_DIFFERENCE).sum() > len(differences):
+        message = "Most precursor m/z values are far from the m/z of the feature with the same id."
+        remedy = "Export both files from the same feature list."
         raise TomztabError("companion-mismatch", message, remedy, table.place(column="precursor_mz"))
 
 
 def _merged(of_companion: pd.DataFrame, of_table: pd.DataFrame) -> pd.DataFrame:
-    """A match that both files hold becomes one candidate, with what either knows of it."""
+    """A match that is in both files becomes one candidate, with the values from both."""
     if not len(of_table):
         return of_companion
     both = candidates.joined([of_companion, of_table])
@@ -77,7 +78,7 @@ def _merged(of_companion: pd.DataFrame, of_table: pd.DataFrame) -> pd.DataFrame:
     merged = both.groupby(same).first().reset_index(drop=True)
     for name in ("ms_level", *candidates.EVIDENCE):
         merged[name] = both[name].astype(np.float64).groupby(same).max().to_numpy()
-    # The scores rank the candidates afresh.
+    # Without `rank`, the candidates are ranked by their scores.
     return (
         merged.drop(columns="rank", errors="ignore") if any(str(name).startswith(SCORE) for name in merged) else merged
     )

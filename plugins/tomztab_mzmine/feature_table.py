@@ -1,8 +1,6 @@
-"""Legacy, GNPS and modular feature tables. GNPS mixes their column names, so one reader knows both."""
+"""Legacy, GNPS and modular feature tables. GNPS mixes their column names, so one reader handles all."""
 
 from __future__ import annotations
-
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,23 +50,25 @@ def read(request: Request, software: Param) -> Study:
     table.skip_rows_without(mz)
     abundances = table.matrix(samples.columns(samples.measure), to="abundance_assay[{}]")
     per_sample = _PerSample(table, samples, request, abundances)
-    features: dict[str, Any] = {
-        "id": whole_numbers(table.text(find(table, "row id", "id"), to=terms.SOURCE_ID)),
-        "mz": table.numbers(mz, to="exp_mass_to_charge"),
+    ids = whole_numbers(table.text(find(table, "row id", "id"), to=terms.SOURCE_ID))
+    masses = table.numbers(mz, to="exp_mass_to_charge")
+    ions = _ion_identities(table)
+    features: dict[str, object] = {
+        "id": ids,
+        "mz": masses,
         "rt": request.seconds(table.numbers(find(table, *_RT), to="retention_time_in_seconds"), "minutes"),
         "rt_start": per_sample.bound("rt_range:min", "retention_time_in_seconds_start", np.fmin),
         "rt_end": per_sample.bound("rt_range:max", "retention_time_in_seconds_end", np.fmax),
-        "charge": per_sample.charges(),
+        "charge": _with_charges_of_unknown_ions(per_sample.charges(), ions["adduct"]),
         **_polarities(table),
-        **_ion_identities(table),
+        **ions,
         **_mobilities(table),
     }
-    features["charge"] = _with_charges_of_unknown_ions(features["charge"], features["adduct"])
     quantity = _stated_measure(table, samples, request) or samples.quantity
     _warn_of_compounds(table, request)
     names = [sample.name for sample in samples.each]
     candidates = joined([*block_candidates(table), *identity_candidates(table)])
-    candidates, links = add_companion(candidates, request, features["id"], features["mz"], names)
+    candidates, links = add_companion(candidates, request, ids, masses, names)
     annotations, scores = split_scores(candidates)
     peaks = per_sample.peaks() if request.wants_peaks else None
     further = per_sample.carried() if request.options.per_sample_columns else {}
@@ -88,7 +88,7 @@ def read(request: Request, software: Param) -> Study:
 
 
 def _leave_out_sample_columns(table: Table, samples: Samples, request: Request) -> None:
-    """A modular table has about 18 columns a sample; those that nothing needs are never parsed."""
+    """A modular table has about 18 columns per sample. Those that are not needed are never parsed."""
     if request.options.per_sample_columns:
         return
     needed = {samples.measure, *(kind for kind in ("rt_range:min", "rt_range:max", "charge") if kind not in table)}
@@ -98,7 +98,7 @@ def _leave_out_sample_columns(table: Table, samples: Samples, request: Request) 
 
 
 class _PerSample:
-    """What the samples' further columns say of each feature."""
+    """Each sample's columns other than its abundance: m/z, retention time, charge and so on."""
 
     REASON = "it is per sample; --per-sample-columns carries it"
 
@@ -114,7 +114,7 @@ class _PerSample:
         return self._request.seconds(times, "minutes")
 
     def charges(self) -> Floats:
-        """The row's own, else the one on which all samples that know it agree."""
+        """The row's charge, or else the charge on which all samples that state one agree."""
         if "charge" in self._table or not self._samples.have("charge"):
             return self._table.numbers(self._table.find("charge"), to="charge")
         stated = self._matrix("charge", "charge")
@@ -166,7 +166,7 @@ def _ion_identities(table: Table) -> dict[str, pd.Series[str]]:
 
 
 def _with_charges_of_unknown_ions(charges: Floats, adducts: pd.Series[str]) -> Floats:
-    """`[M+?]2+` is no adduct, yet it states a charge."""
+    """`[M+?]2+` is not a valid adduct, but it states a charge."""
     unknown = adducts[adducts.str.match(_UNKNOWN_ION)]
     stated = unknown.str.replace(_UNKNOWN_ION, r"\2\1", regex=True).replace({"+": "1", "-": "-1"}).map(int)
     return np.where(np.nan_to_num(charges) == 0, stated.reindex(adducts.index).to_numpy(np.float64), charges)
@@ -179,23 +179,23 @@ def _mobilities(table: Table) -> dict[str, pd.Series[str]]:
     if mobility is not None and len(units) == 1 and units[0] in _MOBILITY_COLUMNS:
         columns[_MOBILITY_COLUMNS[units[0]]] = table.carry(mobility, _MOBILITY_COLUMNS[units[0]])
     if ccs is not None:
-        known = table.numbers(ccs, lenient=True) != 0  # 0 stands for none
+        known = table.numbers(ccs, lenient=True) != 0  # 0 means not measured
         columns[terms.CCS] = table.carry(ccs, terms.CCS).where(known)
         if not columns[terms.CCS].count():
             del columns[terms.CCS]
-            table.leave_out([ccs], "it holds only blanks and 0, which stands for none")
+            table.leave_out([ccs], "it holds only blanks and 0, which means not measured")
     return columns
 
 
 def _stated_measure(table: Table, samples: Samples, request: Request) -> Quantity | None:
-    """GNPS calls heights `Peak area`, and says so in a column of its own."""
+    """GNPS also labels heights `Peak area`. The column `intensity_measure` states which they are."""
     columns = (column for column in samples.columns(samples.measure) if column is not None)
     renamed = samples.measure == "area" and not table.keys[next(columns)].startswith("datafile:")
     if "intensity_measure" not in table or not (renamed or samples.quantity is None):
         return None
     stated = set(table.text("intensity_measure", to="quantification_unit").dropna().str.lower())
     if len(stated) > 1 or not stated <= {"area", "height"}:
-        message = f"The abundances are said to be {listed(sorted(stated))}, where one of area and height is expected."
+        message = f"The column holds {listed(sorted(stated))}, but all rows must say 'area', or all 'height'."
         raise TomztabError("bad-measure", message, "Correct the column.", table.place(column="intensity_measure"))
     message = "The table was rewritten by GNPS, which does so for other tools too; MZmine was taken as its maker."
     request.notices.assume("software-assumed", message)
@@ -206,8 +206,8 @@ def _warn_of_compounds(table: Table, request: Request) -> None:
     rows = np.flatnonzero(table.text(table.find("compound_id")).notna())
     request.notices.warn(
         "compound-rows",
-        "Rows with a compound_id may stand for several ions, yet each was written as one feature.",
-        remedy="Export feature rows in place of compounds.",
+        "Rows with a compound_id may represent several ions, but each was written as one feature.",
+        remedy="Export feature rows instead of compounds.",
         count=len(rows),
         places=(table.place(row, "compound_id") for row in rows),
     )

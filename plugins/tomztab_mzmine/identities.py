@@ -1,10 +1,9 @@
-"""The identities of a legacy table, which are display text."""
+"""The `row identity` columns of a legacy table, which hold the text that MZmine displays."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,7 @@ _LIBRARY_MATCH = re.compile(r"(.+) \((0\.\d{3}|1\.000)\)")
 _DATABASE_MATCH = re.compile(r"(.+): ([^\s:]+): (\d\.\d+)")
 # MZmine 2 also keeps relations between rows as identities.
 _NO_COMPOUND = re.compile(r"(?i).*\b(?:adduct|fragment|complex) of \d.*|.* in?dentified by n=.*|unknown|no match")
-# In lipid names a semicolon leads the oxygens, as in `Cer 13:6;2O/20:4;O`.
+# In lipid names a semicolon comes before the oxygens, as in `Cer 13:6;2O/20:4;O`.
 _BETWEEN_IDENTITIES = re.compile(r";(?!\(?\d*(?:O\d*|OH|oxo|COOH|Ep)\b)")
 _PROPERTIES = {
     "name": "name",
@@ -30,7 +29,7 @@ _PROPERTY = re.compile(r"(?:^|[;\n])\s*([A-Za-z][A-Za-z /-]*): ")
 
 
 def identity_candidates(table: Table) -> Iterator[pd.DataFrame]:
-    """The columns are carried as well, since they hold more than can be told apart safely."""
+    """The columns are also carried unchanged, because not all of their text can be parsed safely."""
     details = find(table, "row identity (main id + details)", "all identity elements")
     columns = {
         "main": table.text(find(table, "row identity (main id)", "row identity")),
@@ -50,7 +49,7 @@ def identity_candidates(table: Table) -> Iterator[pd.DataFrame]:
 
 
 def _is_plain_library_match(texts: pd.Series[str]) -> pd.Series[bool]:
-    """Most identities are such, and are read all at once."""
+    """Most identities have this form, so it is parsed for the whole column at once."""
     return texts.str.fullmatch(_LIBRARY_MATCH.pattern) & ~texts.str.contains(" of | by ", case=False)
 
 
@@ -59,7 +58,7 @@ def _library_matches(texts: pd.Series[str]) -> pd.DataFrame:
     return pd.DataFrame({"feature": texts.index, "name": names, SCORE + LIBRARY.measure: scores, **LIBRARY.columns()})
 
 
-def candidate_named(text: str) -> dict[str, Any] | None:
+def candidate_named(text: str) -> dict[str, object] | None:
     """From `name (0.942)` for a library match, `name: adduct: score` for a database match, or a bare name."""
     if not text or _NO_COMPOUND.fullmatch(text) or parse_adduct(text):
         return None
@@ -70,11 +69,11 @@ def candidate_named(text: str) -> dict[str, Any] | None:
     return {"name": text, **UNKNOWN.columns()}
 
 
-def _of_row(cells: dict[Any, str]) -> Iterator[dict[str, Any]]:
+def _of_row(cells: dict[Hashable, str]) -> Iterator[dict[str, object]]:
     properties = _properties(cells["details"]) | {to: cells[to] for to in _PROPERTIES.values() if cells.get(to)}
     main = cells["main"] or properties.get("name", "")
     properties.pop("name", None)
-    # The main identity is known whole, so a semicolon inside it is never split.
+    # The main identity has a column of its own, so a semicolon inside it is known not to be a separator.
     others = _BETWEEN_IDENTITIES.split(f";{cells['all']};".replace(f";{main};", ";", 1))
     texts = dict.fromkeys(text.strip() for text in (main, *others))
     found = [(text, candidate) for text in texts if (candidate := candidate_named(text))]
@@ -84,7 +83,7 @@ def _of_row(cells: dict[Any, str]) -> Iterator[dict[str, Any]]:
         yield candidate | {"rank": rank if len(found) > 1 else np.nan}
 
 
-def _stated_method(text: str) -> dict[str, Any]:
+def _stated_method(text: str) -> dict[str, object]:
     if not text:
         return {}
     return LIBRARY.columns() if method_named(text) is LIBRARY else {"method": Param.user(text)}

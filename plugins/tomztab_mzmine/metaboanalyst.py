@@ -13,7 +13,7 @@ from tomztab_mzmine.companion import add_companion
 from tomztab_mzmine.identities import candidate_named
 
 _NUMBER = r"\d+(?:\.\d+)?"
-# Names hold slashes, so the greedy name leaves only the last m/z to the rest.
+# Names can contain slashes. The name group is greedy, so the last `/...mz` is read as the m/z.
 _LABEL = re.compile(
     rf"^(?P<id>(?:CID)?\d+)(?:/(?P<name>.*))?/(?P<mz>{_NUMBER})mz(?:/(?P<rt>{_NUMBER})min)?"
     rf"(?:/(?P<mobility>{_NUMBER}.*?))?(?: \((?P<late_name>.*)\))?$",
@@ -32,12 +32,12 @@ def _is_header(keys: list[str]) -> bool:
 def read(request: Request, software: Param) -> Study:
     table = request.open_table(_is_header)
     columns = [position for position in range(1, len(table.names)) if not table.is_unnamed(position)]
-    injections = _injections(table, columns)
+    injections = _take_injections(table, columns)
     labels = table.text(0, to="opt_global_source_id, m/z, retention time and name").str.strip('"')
     parts = labels.astype(object).str.extract(_LABEL)
     if parts["mz"].hasnans:
         row = int(parts["mz"].isna().argmax())
-        message = f"{listed([labels.iloc[row]])} is no label like 12/301.1410mz/5.20min."
+        message = f"{listed([labels.iloc[row]])} is not a label like 12/301.1410mz/5.20min."
         raise TomztabError("bad-label", message, "Correct or remove the row.", table.place(row, 0))
     message = "m/z and retention times come from the labels, where MZmine rounded them for display."
     request.notices.assume("values-rounded", message, remedy="Export the feature list as CSV for all digits.")
@@ -63,8 +63,8 @@ def read(request: Request, software: Param) -> Study:
     )
 
 
-def _injections(table: Table, columns: list[int]) -> list[Injection]:
-    """Takes the row of groups off the table, if it has one."""
+def _take_injections(table: Table, columns: list[int]) -> list[Injection]:
+    """The samples with their groups. Removes the row of groups from the table, if it has one."""
     titles = table.text(0, missing=[""]).fillna("group")
     if not len(table) or _LABEL.match(titles.iloc[0].strip('"')):
         return [Injection(table.names[column]) for column in columns]

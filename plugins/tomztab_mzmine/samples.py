@@ -17,7 +17,7 @@ _LEGACY_KINDS = (
     *("area", "height", "status", "name", "m/z", "m/z min", "m/z max", "rt", "rt start", "rt end", "retention time"),
     *("charge", "duration time", "# data points", "fwhm", "tailing factor", "asymmetry factor", "uv area"),
 )
-_REPEATED = r"(?:\.\d+|\.\.\.\d+)?"  # what pandas and R add to a header that comes again
+_REPEATED = r"(?:\.\d+|\.\.\.\d+)?"  # what pandas and R add to a repeated header
 _STATISTIC = re.compile(r"average|avg|mean|median|sum|total|max(?:imum)?|min(?:imum)?", re.IGNORECASE)
 _ABUNDANCE = re.compile(r"peak.?(?:area|height)", re.IGNORECASE)
 _LEGACY_MOBILITY = re.compile(r"(.+?) (ion mobility(?: unit)?|ccs)", re.IGNORECASE)
@@ -73,17 +73,17 @@ def find_samples(table: Table, request: Request) -> Samples:
 
 
 def warn_of_lookalikes(table: Table, samples: Samples, request: Request) -> None:
-    """A sample whose header was edited must not become an optional column unnoticed. Call this last."""
-    names, unsettled = table.names, set(table.unsettled())
+    """A sample whose header was edited must not silently become an optional column. Call this last."""
+    names, unused = table.names, set(table.unsettled())
     if samples.measure == _BARE:
-        suspects = unsettled.intersection(_unknown_columns(table))
+        suspects = unused.intersection(_unknown_columns(table))
     else:
-        suspects = {each for each in unsettled if _is_file(names[each]) or _ABUNDANCE.search(names[each])}
+        suspects = {each for each in unused if _is_file(names[each]) or _ABUNDANCE.search(names[each])}
     positions = sorted(filter(table.is_numeric, suspects))
     request.notices.warn(
         "not-a-sample",
-        f"The columns {listed(names[each] for each in positions)} are not named like the samples, and are no assays.",
-        remedy="If they are samples, name them alike.",
+        f"The columns {listed(names[each] for each in positions)} are not named like samples, so they are not assays.",
+        remedy="If they are samples, name them like the other sample columns.",
         count=len(positions),
         places=(table.place(column=position) for position in positions),
     )
@@ -98,14 +98,14 @@ def _by_suffix(table: Table) -> list[Sample]:
     seen: Counter[tuple[str, str, bool]] = Counter()
     for position, header in enumerate(" ".join(name.split()) for name in table.names):
         match = _MODULAR.fullmatch(header) or legacy.fullmatch(header)
-        # These suffixes are too general to prove a sample.
+        # These suffixes are common, so they count only for a sample that is already known.
         if not match and (loose := _LEGACY_MOBILITY.fullmatch(header)) and (loose[1].casefold(), 1) in samples:
             match = loose
         if not match:
             continue
         name, kind = match[1], kinds.get(column_key(match[2]), column_key(match[2]))
         occurrence = (name.casefold(), kind, match.re is _MODULAR)
-        seen[occurrence] += 1  # a header that comes again is another sample of that name
+        seen[occurrence] += 1  # a repeated header is another sample of that name
         sample = samples.setdefault((name.casefold(), seen[occurrence]), Sample(name))
         if kind in sample.columns:  # GNPS keeps the modular column beside the one it renamed
             renamed, kept = (
@@ -118,7 +118,7 @@ def _by_suffix(table: Table) -> list[Sample]:
 
 
 def _bare_columns(table: Table, request: Request) -> list[Sample]:
-    """Users strip the suffixes. If some of the remaining columns name files, only those are samples."""
+    """For tables whose suffixes were removed. If some of the remaining columns name files, only those are samples."""
     named = _unknown_columns(table)
     files = [position for position in named if _is_file(table.names[position])]
     chosen = files or [position for position in named if table.is_numeric(position)]
@@ -158,5 +158,5 @@ def find(table: Table, *names: str) -> int | None:
 
 
 def spelling_of(table: Table) -> Callable[[str], str]:
-    """The m/z column tells. In an untouched table, `max_peak_area` is a user's column and no sample."""
+    """Detected from the m/z column. In a table with the original spelling, `max_peak_area` is not a sample."""
     return next((spell for spell in _SPELLINGS if spell("row m/z") in table), str)

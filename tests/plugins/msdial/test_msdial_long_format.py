@@ -84,7 +84,7 @@ def test_the_consoles_table_has_the_sample_rows_inline():
     [
         ({"FileMaster": lambda grid: grid[:-1]}, "do not have the classes"),
         ({"PeakMaster": lambda grid: [*grid, grid[1]]}, "'0' occurs twice"),
-        ({"PeakMaster": lambda grid: [grid[0], *(["9" + row[0], *row[1:]] for row in grid[1:])]}, "No id is that of"),
+        ({"PeakMaster": lambda grid: [grid[0], *(["9" + row[0], *row[1:]] for row in grid[1:])]}, "None of its ids"),
         ({"PeakMaster": lambda grid: [grid[0], *([*row[:2], "55.5", *row[3:]] for row in grid[1:])]}, "are far from"),
         ({"PeakValues": lambda grid: [*grid, grid[1]]}, "line 18: An earlier row has the same ID and file"),
         ({"PeakValues": lambda grid: [row[:3] + row[5:] for row in grid]}, "neither 'Height' nor 'Area'"),

@@ -120,7 +120,7 @@ def test_the_consoles_spectra_are_refused():
 def test_a_table_is_refused_by_what_it_lacks():
     assert "no sample columns" in refused("t.txt", text([row[:35] for row in alignment()]))
     assert "no m/z column" in refused("t.txt", text([row[:2] + row[3:] for row in alignment()]))
-    assert "no MS-DIAL table" in refused("t.txt", "a\tb\n1\t2\n", "--from", "msdial")
+    assert "not an MS-DIAL table" in refused("t.txt", "a\tb\n1\t2\n", "--from", "msdial")
 
 
 def test_another_programs_table_around_the_columns_is_refused():

@@ -128,4 +128,4 @@ def test_the_annotations_file_adds_ranked_candidates_and_their_scans():
 
 def test_annotations_of_another_feature_list_are_refused():
     other = save("a.csv", ANNOTATIONS.replace("195.088", "410.2"))
-    assert "one feature list" in refusal(modular({}, {}), "-O", f"annotations={other}")
+    assert "the same feature list" in refusal(modular({}, {}), "-O", f"annotations={other}")
