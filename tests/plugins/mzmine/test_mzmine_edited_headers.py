@@ -42,11 +42,11 @@ def test_a_repeated_header_that_was_numbered_is_still_a_sample(number):
 def test_a_column_that_looks_like_a_sample_is_never_passed_over_in_silence(odd):
     file = with_samples("a.mzML Peak area", odd, "c.mzML Peak area")
     assert assays(file) == ["a.mzML", "c.mzML"]
-    assert f"The columns '{odd}' are not named like the samples" in file.messages
+    assert f"The columns '{odd}' are not named like samples" in file.messages
 
 
 def test_bare_names_beside_file_names_are_warned_of_and_other_columns_are_not():
-    assert "The columns 'b' are not named like the samples" in with_samples("a.mzML", "b").messages
+    assert "The columns 'b' are not named like samples" in with_samples("a.mzML", "b").messages
     assert "not-a-sample" not in with_samples("a Peak area", "p value", "S/N").messages
 
 
