@@ -1,7 +1,7 @@
 """OpenMS featureXML and consensusXML, and live pyOpenMS maps.
 
-A file is copied as plain ASCII (`staging`), checked for what pyOpenMS would misread (`screening`) and loaded in a
-process of its own (`loading`). Loaded or live, a map becomes plain lists (`extraction`) and then a study (`mapping`).
+A file is copied as plain ASCII, checked for what pyOpenMS would misread (`screening`) and loaded in a separate
+process (`loading`). Loaded or live, a map becomes plain lists (`extraction`) and then a study (`mapping`).
 """
 
 from __future__ import annotations
@@ -47,7 +47,7 @@ def root_of(peek: Peek) -> str:
         remedy = "Have the OpenMS tool write featureXML or consensusXML instead."
         raise TomztabError("unsupported", message, remedy, Place(peek.name))
     seen = f"its root element is <{peek.xml_root}>" if peek.xml_root else "it has no root element"
-    message = f"This is no featureXML or consensusXML: {seen}."
+    message = f"This file is not featureXML or consensusXML: {seen}."
     raise TomztabError("wrong-root", message, "Give the result of a feature finder or linker.", Place(peek.name))
 
 

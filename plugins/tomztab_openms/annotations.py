@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import isclose, nan
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,13 +29,13 @@ _PREFIXED = re.compile(r"([A-Za-z][A-Za-z0-9_]*):[^/]")
 _TARGET_NAME = re.compile(r"(.+?)_m[\d.]+_z-?\d+_rt[\d.]+(?:, |$)")
 _UNPAIRED = opt_name("unpaired names")
 
-Row = dict[str, Any]
+Row = dict[str, str | float | None]
 
 
 @dataclass
 class Candidates:
     annotations: pd.DataFrame | None
-    scores: dict[Param, Any]
+    scores: dict[Param, pd.Series[float]]
     databases: list[Database]
 
 
@@ -134,7 +133,7 @@ class _Hits:
 
 
 def _targets(request: Request, content: Content, meta: FeatureMeta) -> pd.DataFrame:
-    """Only beside `sum_formula` and `PeptideRef` is `label` a name; elsewhere it numbers mass traces."""
+    """`label` is a name only if `sum_formula` and `PeptideRef` are present; otherwise it numbers mass traces."""
     is_target = meta.texts("sum_formula").notna() & meta.texts("PeptideRef").notna()
     if not is_target.any():
         return pd.DataFrame()

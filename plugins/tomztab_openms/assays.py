@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from tomztab.plugin import (
@@ -43,7 +43,7 @@ class Assays:
     peaks: Peaks | None
     positions: dict[int, int] = field(default_factory=dict)  # of each map id among the assays
     merged_runs: list[str] = field(default_factory=list)  # the further runs of a merged feature map
-    columns: dict[str, Any] = field(default_factory=dict)  # for --per-sample-columns
+    columns: dict[str, npt.ArrayLike] = field(default_factory=dict)  # for --per-sample-columns
 
 
 def of_feature_map(request: Request, content: Content, meta: FeatureMeta) -> Assays:
@@ -73,7 +73,7 @@ def rt_bounds(request: Request, content: Content, meta: FeatureMeta) -> tuple[Fl
 
 
 def _own_peaks(request: Request, content: Content, meta: FeatureMeta) -> Peaks:
-    """An aligned map remembers its measured times, and those are the spectra's."""
+    """Spectra are found by the measured times, which an aligned map keeps in `original_RT`."""
     rt = request.seconds(content["rt"], "seconds")
     shift = np.nan_to_num(request.seconds(meta.numbers("original_RT"), "seconds") - rt)
     start, end = rt_bounds(request, content, meta)
@@ -89,15 +89,15 @@ def _own_peaks(request: Request, content: Content, meta: FeatureMeta) -> Peaks:
 
 
 def of_consensus_map(request: Request, content: Content) -> Assays:
-    """An assay for each map id. Names are no keys: they repeat, or are missing."""
+    """An assay for each map id. Names cannot serve as keys, since they may repeat or be missing."""
     handles = content["handles"]
     # A map that was made in Python may lack its column headers.
     maps = content["maps"] or dict.fromkeys(sorted(set(handles["map"])), ("", ""))
     rows, columns = np.array(handles["feature"], np.int64), pd.Index(list(maps)).get_indexer(pd.Index(handles["map"]))
     _check_handles(request, content, rows, columns)
 
-    def matrix(values: Any, dtype: type = np.float64) -> Any:
-        filled: Any = np.full((len(content["ids"]), len(maps)), None, dtype)
+    def matrix(values: npt.ArrayLike, dtype: type = np.float64) -> Floats:
+        filled: Floats = np.full((len(content["ids"]), len(maps)), None, dtype)
         filled[rows, columns] = values
         return filled
 
@@ -108,7 +108,7 @@ def of_consensus_map(request: Request, content: Content) -> Assays:
         positions={number: position for position, number in enumerate(maps)},
     )
     request.columns.mapped("element@it", "abundance_assay[n]")
-    request.columns.left_out("centroid@it", "it sums up the maps, and is no assay")
+    request.columns.left_out("centroid@it", "it summarises all maps and is not an assay")
     times = request.seconds(handles["rt"], "seconds")
     if request.wants_peaks and content["experiment_type"] not in _LABELLING:
         assays.peaks = Peaks(mz=matrix(handles["mz"]), rt=matrix(times))
@@ -122,11 +122,13 @@ def of_consensus_map(request: Request, content: Content) -> Assays:
     return assays
 
 
-def _check_handles(request: Request, content: Content, rows: Any, columns: Any) -> None:
+def _check_handles(
+    request: Request, content: Content, rows: npt.NDArray[np.int64], columns: npt.NDArray[np.intp]
+) -> None:
     place = Place(request.path.name)
     last_tool = content["tools"][-1]["name"] if content["tools"] else ""
     if last_tool == tools.DECHARGER or any(label == "decharged features" for _, label in content["maps"].values()):
-        message = "This is the decharger's consensusXML. It groups the ions of one run, and its positions are no m/z."
+        message = "This is the decharger's consensusXML. It groups the ions of one run, and its masses are neutral."
         raise TomztabError("adduct-groups", message, "Convert the featureXML that it writes with -out_fm.", place)
     if (columns < 0).any():
         at = int(columns.argmin())
@@ -158,11 +160,11 @@ def _injections(request: Request, maps: dict[int, tuple[str, str]]) -> list[Inje
 
 
 def _location(stated: str) -> str:
-    """OpenMS puts `file://` before any path, which makes a host of a relative one."""
+    """OpenMS puts `file://` before any path, which makes a relative path look like a host name."""
     return "" if stated.strip() in ("", "UNKNOWN") else re.sub(r"^file://(?=[^/\\])", "", stated.strip())
 
 
-def settle_runs(study: Study, content: Content, assays: Assays) -> None:
+def assign_runs(study: Study, content: Content, assays: Assays) -> None:
     """The builder gives each assay one run; labelled channels share one, and a merged map has several."""
     metadata = study.metadata
     metadata.quantification_method = _LABELLING.get(content["experiment_type"] or "")
@@ -179,8 +181,8 @@ def settle_runs(study: Study, content: Content, assays: Assays) -> None:
         study.links = study.links.drop_duplicates(ignore_index=True)
 
 
-def stored_links(content: Content, assays: Assays, notices: Notices) -> dict[str, list[Any]]:
-    links: dict[str, list[Any]] = {"feature": [], "run": [], "spectrum": []}
+def stored_links(content: Content, assays: Assays, notices: Notices) -> dict[str, list[int | str | None]]:
+    links: dict[str, list[int | str | None]] = {"feature": [], "run": [], "spectrum": []}
     for found in content["identifications"]:
         spectrum, run = _spectrum(found), assay_of(found, assays)
         if spectrum and run is None:

@@ -38,7 +38,7 @@ class Search(Tool):
 
 
 class Identification(TypedDict):
-    """With hits an annotation; without, only a spectrum."""
+    """An annotation if it has hits; otherwise it only names a spectrum."""
 
     feature: int
     search: int | None  # position in `searches`
@@ -237,4 +237,4 @@ if __name__ == "__main__":
     gc.disable()
     exit_code, result = _run(sys.argv[1], sys.argv[2], "--peak-lists" in sys.argv)
     Path(sys.argv[3]).write_bytes(pickle.dumps(result))
-    os._exit(exit_code)  # spares the time of taking the library apart
+    os._exit(exit_code)  # skips the library's slow clean-up

@@ -1,5 +1,6 @@
-"""Getting a map's content, with its numbers as they were meant.
+"""Loading a map, and restoring the ids and intensities that pyOpenMS rounds.
 
+A file is first copied into the one form that every version of pyOpenMS reads alike on every system: unzipped ASCII.
 pyOpenMS loads a file in a process of its own, because it can crash or hang on a damaged one, prints from C++ and
 cannot be interrupted.
 """
@@ -28,7 +29,7 @@ from tomztab_openms.screening import WRITE_AGAIN, Stated, refuse_malformed, scre
 _RESULT = "content.pickle"
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
-# Under these declarations the bytes are taken for what they are: OpenMS declares Latin-1 and writes UTF-8.
+# These declarations are ignored and the encoding is detected: OpenMS declares Latin-1 and writes UTF-8.
 _UNRELIABLE = ("iso8859-1", "ascii", "cp1252", "utf")
 # Parsing these would take nearly half of the load.
 _UNUSED = re.compile(
@@ -87,14 +88,14 @@ def _load(copy: Path, root: str, request: Request) -> Content:
         content: Content = pickle.loads(result.read_bytes())
         return content
     explained = done.returncode in (extraction.LIBRARY_MISSING, extraction.LOAD_FAILED) and result.exists()
-    cause = pickle.loads(result.read_bytes()) if explained else _last_words(done)
+    cause = pickle.loads(result.read_bytes()) if explained else _crash_description(done)
     if explained and done.returncode == extraction.LIBRARY_MISSING:
         raise _library_missing(f"it does not load ({cause})", name)
     refuse_malformed(copy, name)
     raise _load_failed(cause, copy.name, name)
 
 
-def _last_words(done: subprocess.CompletedProcess[bytes]) -> str:
+def _crash_description(done: subprocess.CompletedProcess[bytes]) -> str:
     said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
     return f"it ended with code {done.returncode} {f'({said})' if said else ''}"
 
@@ -116,14 +117,14 @@ def _library_missing(why: str, name: str) -> TomztabError:
 
 
 def _restore(content: Content, stated: Stated, name: str) -> None:
-    """Put back the file's own ids and intensities: pyOpenMS keeps 64 bits of the one and 7 digits of the other."""
+    """Restore the file's ids and intensities: pyOpenMS keeps only 64 bits of an id and 7 digits of a value."""
     loaded, exact = np.array(content["intensities"], np.float32), np.array(stated.intensities)
     with np.errstate(over="ignore"):
         narrowed = exact.astype(np.float32)
     # It also sorts the handles of an element, so the two lists are paired by size.
     theirs, ours = np.argsort(loaded, kind="stable"), np.argsort(narrowed, kind="stable")
     if len(stated.ids) != len(content["ids"]) or not np.array_equal(loaded[theirs], narrowed[ours], equal_nan=True):
-        message = "pyOpenMS reads other features or intensities than the file holds, so some are repeated or misplaced."
+        message = "pyOpenMS misreads the file's features or intensities: some are repeated or misplaced."
         raise TomztabError("bad-xml", message, WRITE_AGAIN, Place(name))
     content["intensities"] = exact[ours][np.argsort(theirs)].tolist()
     content["ids"] = [extraction.unmasked(text.decode()) for text in stated.ids]
@@ -136,7 +137,7 @@ def _shortest(widened: list[float]) -> list[float]:
 
 
 def stage(request: Request, peek: Peek, copy: Path) -> list[str]:
-    """Write the copy, and name the peak lists that it lacks. Lines keep their numbers, for messages."""
+    """Write the copy, and return the names of the peak lists left out. Lines keep their numbers, for messages."""
     dropped: list[str] = []
     encoding = request.options.encoding or _declared_encoding(peek)
     with copy.open("wb") as stream:

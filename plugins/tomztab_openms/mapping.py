@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from tomztab.plugin import Floats, Place, Request, Study, TomztabError, build_study, opt_name, terms
 from tomztab_openms import tools
 from tomztab_openms.annotations import find_candidates
-from tomztab_openms.assays import of_consensus_map, of_feature_map, rt_bounds, settle_runs, stored_links
+from tomztab_openms.assays import assign_runs, of_consensus_map, of_feature_map, rt_bounds, stored_links
 from tomztab_openms.extraction import Content
-from tomztab_openms.meta import FeatureMeta, contradict, feature_adducts
+from tomztab_openms.meta import FeatureMeta, count_contradictions, feature_adducts
 
 _POLARITIES = {"positive": terms.POSITIVE, "negative": terms.NEGATIVE}
 _QUALITY = opt_name("quality")
@@ -50,7 +49,7 @@ def to_study(request: Request, content: Content) -> Study:
     if len(_scanned_polarities(meta)) > 1:
         for run in study.metadata.runs:
             run.scan_polarities = list(_POLARITIES.values())
-    settle_runs(study, content, assays)
+    assign_runs(study, content, assays)
     return study
 
 
@@ -73,14 +72,14 @@ def _check_values(request: Request, content: Content, abundances: Floats) -> Non
     request.notices.warn("intensity-not-a-number", message, remedy="Check the tool that computed them.", count=count)
 
 
-def _features(request: Request, content: Content, meta: FeatureMeta) -> dict[str, Any]:
+def _features(request: Request, content: Content, meta: FeatureMeta) -> dict[str, npt.ArrayLike]:
     adducts = feature_adducts(meta, content["charges"], request.notices)
     polarities = _polarities(request, content, meta)
     request.notices.warn(
         "adduct-contradicts-polarity",
-        "Adducts have the sign of the other polarity than the scans.",
+        "The adducts' charge signs contradict the polarity of the scans.",
         remedy=f"Run {tools.DECHARGER} again with the right negative_mode and potential_adducts.",
-        count=contradict(adducts, polarities),
+        count=count_contradictions(adducts, polarities),
     )
     for name, to in {"id": terms.SOURCE_ID, "m/z": "exp_mass_to_charge", "RT": "retention_time_in_seconds"}.items():
         request.columns.mapped(name, to)

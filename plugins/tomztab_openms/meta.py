@@ -40,7 +40,7 @@ def text(meta: Meta, name: str) -> str:
 
 
 def number(value: str | None) -> float:
-    """NaN for text that is no finite number."""
+    """NaN for text that is not a finite number."""
     try:
         parsed = float(value or nan)
     except ValueError:
@@ -51,10 +51,10 @@ def number(value: str | None) -> float:
 class FeatureMeta:
     """The features' meta values as columns. One that is read with `to` is mapped; `carry_rest` keeps the others."""
 
-    def __init__(self, content: Content, ledger: ColumnLedger) -> None:
-        self._columns, self._rows, self._ledger = content["feature_meta"], len(content["ids"]), ledger
+    def __init__(self, content: Content, log: ColumnLedger) -> None:
+        self._columns, self._rows, self._log = content["feature_meta"], len(content["ids"]), log
         self._mapped: set[str] = set()
-        ledger.expect(self._columns)
+        log.expect(self._columns)
 
     def __contains__(self, name: str) -> bool:
         return name in self._columns
@@ -62,7 +62,7 @@ class FeatureMeta:
     def texts(self, name: str, to: str = "") -> pd.Series[str]:
         if to and name in self:
             self._mapped.add(name)
-            self._ledger.mapped(name, to)
+            self._log.mapped(name, to)
         if name not in self:
             return pd.Series(nan, range(self._rows), dtype="str")
         cells = pd.Series(self._columns[name], dtype="str")
@@ -76,16 +76,16 @@ class FeatureMeta:
         used = {*taken, *terms.RESERVED_COLUMNS}
         for name in (name for name in self._columns if name not in self._mapped):
             if name in _BOOKKEEPING:
-                self._ledger.left_out(name, "it is the decharger's bookkeeping")
+                self._log.left_out(name, "it is the decharger's bookkeeping")
             elif not self._columns[name]:
-                self._ledger.left_out(name, "it lists isotope peaks; --peak-lists carries it")
+                self._log.left_out(name, "it lists isotope peaks; --peak-lists carries it")
             elif not any(self._columns[name]):
-                self._ledger.left_out(name, "it is empty")
+                self._log.left_out(name, "it is empty")
             else:
                 column = opt_name(name, used)
                 used.add(column)
                 carried[column] = self.texts(name)
-                self._ledger.carried(name, column)
+                self._log.carried(name, column)
         return carried
 
 
@@ -108,7 +108,7 @@ def feature_adducts(meta: FeatureMeta, charges: list[int], notices: Notices) -> 
     return adducts
 
 
-def contradict(adducts: list[str | None], polarities: pd.Series[str]) -> int:
+def count_contradictions(adducts: list[str | None], polarities: pd.Series[str]) -> int:
     """How many adducts have the sign of the other polarity."""
     opposite = polarities.map({"positive": "-", "negative": "+"})
     return int((pd.Series(adducts, dtype="str").str[-1] == opposite).sum())

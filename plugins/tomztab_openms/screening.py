@@ -34,7 +34,7 @@ def _position(dimension: bytes) -> bytes:
     return rb"""\s*+<position\s++dim\s*=\s*["']%b["']\s*>[^<]++</position\s*>""" % dimension
 
 
-# What has no bearing on the result. The models of old files make pyOpenMS fail, and a declaration is no longer true.
+# Blanked before loading: comments, the models of old files (pyOpenMS fails on them) and the encoding declaration.
 _IGNORED = re.compile(rb"<(?:!--.*?(?:-->|\Z)|\?.*?(?:\?>|\Z)|model\s[^<]*+(?:<param\s[^<]*+)++</model>|!)", re.DOTALL)
 _NO_NUMBER = re.compile(
     rb"<(?:(position|hposition)\b[^<>]*+>(?!%b<)|(intensity|overallquality)\s*+>(?!%b<)|(charge)\s*+>(?!\s*[+-]?\d{1,9}\s*<))"
@@ -57,7 +57,7 @@ _CONSENSUS_PARTS = re.compile(
 _SEARCH_RUN = re.compile(rb"<IdentificationRun%b" % _attribute(b"id", rb"""([^<"']*+)"""))
 _NEEDS = {
     b"<feature": "A <feature> needs an id, and must start with its two positions and its intensity.",
-    b"<position": "A <position> stands where none belongs.",
+    b"<position": "A <position> is in the wrong place.",
     b"<consensusElement": "A <consensusElement> needs an id, and a <centroid> whose rt and mz are numbers.",
     b"<element": "An <element> needs a map and an intensity ('it') that are numbers.",
     b"<map": "A <map> needs a number of its own as its id.",
@@ -138,7 +138,7 @@ class _Document:
             raise TomztabError("bad-xml", message, WRITE_AGAIN, Place(self.name))
 
     def check_search_runs(self) -> None:
-        """pyOpenMS never returns from a file in which two have one id."""
+        """pyOpenMS hangs on a file in which two search runs have the same id."""
         seen = set()
         for found in _SEARCH_RUN.finditer(self.text):
             if found[1] in seen:
@@ -149,7 +149,7 @@ class _Document:
     def features(self) -> Stated:
         if bad := _NO_NUMBER.search(self.text):
             tag, value = (bad[1] or bad[2] or bad[3]).decode(), unmasked(bad[4].decode()).strip()
-            message = f"<{tag}> holds {listed([value])}, which is no {'charge' if tag == 'charge' else 'number'}."
+            message = f"<{tag}> holds {listed([value])}, which is not a {'charge' if tag == 'charge' else 'number'}."
             raise TomztabError("bad-number", message, "Correct it. " + WRITE_AGAIN, self._place(bad.start()))
         stated, level = Stated(), 0
         for found in _FEATURE_PARTS.finditer(self.text):

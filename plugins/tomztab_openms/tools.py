@@ -1,4 +1,4 @@
-"""The tools that made a map, and what their settings say of it."""
+"""The tools that made a map, and what their settings state about it."""
 
 from __future__ import annotations
 

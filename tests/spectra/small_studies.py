@@ -69,7 +69,7 @@ def summary_links(path="summary.json"):
 
 
 def link_findings(*arguments):
-    """The exit code of `validate`, and the level of each finding that is no mere advice."""
+    """The exit code of `validate`, and the level of each finding that is more than advice."""
     result = run("validate", *arguments, "--json")
     findings = json.loads(result.out)["files"][0]["findings"]
     return result.code, {each["code"]: each["level"] for each in findings if each["level"] != "info"}

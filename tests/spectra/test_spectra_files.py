@@ -178,7 +178,7 @@ LAUGHS = '<!DOCTYPE mzML [<!ENTITY a "ha"><!ENTITY b "&a;&a;&a;">]>\n<mzML '
         ("a.mzXML", MZXML[:-20], "truncated"),
         ("a.mgf", "BEGIN IONS\nPEPMASS=200\n50 1\n", "no END IONS"),
         ("a.mzML", "", "empty"),
-        ("a.mzML", "<html></html>", "no mzML"),
+        ("a.mzML", "<html></html>", "not mzML"),
         ("a.raw", THERMO_RAW, "msconvert"),
         ("a.wiff", b"\xd0\xcf\x11\xe0" + bytes(40), "msconvert"),
         ("a.mzML", RUN.replace("<mzML ", LAUGHS), "DTD"),

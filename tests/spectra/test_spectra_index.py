@@ -91,7 +91,7 @@ def test_a_damaged_index_is_refused(saved, damage):
 
 def test_other_parquet_files_are_refused_or_in_a_folder_passed_over(saved):
     parquet.write_table(pa.table({"x": [1]}), "other.parquet")
-    assert "no index" in refusal(apex_table(), "--spectra", "other.parquet")
+    assert "not a tomztab index" in refusal(apex_table(), "--spectra", "other.parquet")
     assert links(convert("table.csv", "--spectra", ".")) == [ref(2)]
 
 

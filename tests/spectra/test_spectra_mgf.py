@@ -120,12 +120,12 @@ def test_entries_without_ids_are_found_by_mz_and_time(entries):
 
 
 def test_the_mgf_of_another_table_is_refused():
-    assert "another precursor" in refusal(apex_table(), "--mgf", save_mgf(f"FEATURE_ID=1 {SECOND}"), *POSITIVE)
+    assert "different precursor" in refusal(apex_table(), "--mgf", save_mgf(f"FEATURE_ID=1 {SECOND}"), *POSITIVE)
     assert "mgf-mismatch" in refusal("table.csv", "--mgf", save_mgf(f"FEATURE_ID=5 {FIRST}"), *POSITIVE)
     assert "--spectra" in refusal("table.csv", "--mgf", save_run("a.mzML", MS1), code=2)
 
 
-def test_a_precursor_of_low_resolution_is_neither_refuted_nor_confirmed():
+def test_a_precursor_of_low_resolution_is_neither_contradicted_nor_confirmed():
     convert(apex_table(), "--mgf", save_mgf("SCANS=1 PEPMASS=200.3"), *POSITIVE, "--summary", "summary.json")
     assert (summary_links()["stored"], summary_links()["unchecked"]) == (1, 1)
 

@@ -62,7 +62,7 @@ def test_links_into_a_run_without_a_file_are_unchecked():
 
 
 @pytest.mark.parametrize(("scan", "code"), FAULTS.items())
-def test_a_refuted_link_fails_the_conversion_or_is_dropped(scan, code):
+def test_a_broken_link_fails_the_conversion_or_is_dropped(scan, code):
     save_run("a.mzML", *RUN)
     arguments = [apex_table(), "--mgf", scans_mgf(a=f"1,{scan}"), *WITH_RUN]
     message = refusal(*arguments)

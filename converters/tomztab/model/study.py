@@ -1,14 +1,14 @@
 """The Study: one experiment's results, whatever wrote them.
 
-Checking them against spectra adds two columns that are not written: `status` ("checked", "unchecked" or "broken")
-and `precursor_error_ppm`, the precursor's distance from the feature's m/z.
+Checking `Study.links` against spectra adds two columns that are not written: `status` ("checked", "unchecked" or
+"broken") and `precursor_error_ppm`, the precursor's distance from the feature's m/z.
 """
 
 from __future__ import annotations
 
 import copy
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -34,8 +34,10 @@ CHECKED = "checked"
 UNCHECKED = "unchecked"
 BROKEN = "broken"
 
-# What stands in place of a native id when evidence has no known spectrum.
+# Written in place of a native id when evidence has no known spectrum.
 _DESCRIPTION = r"mz=[^;_ ]+(?:[;_]rt=[^ \t\r\n]+)?"  # with `\S`, pandas would match cell by cell
+
+_Id = TypeVar("_Id", int, str)
 
 
 @dataclass(kw_only=True, eq=False)
@@ -100,7 +102,7 @@ class Study:
         return _pairs(self.features["SME_ID_REFS"], self.evidence["SME_ID"])
 
     def __eq__(self, other: object) -> bool:
-        """Equal in all that a file holds."""
+        """Equal in everything that is written to a file."""
         if not isinstance(other, Study):
             return NotImplemented
         names = (each.name for each in fields(self) if each.name not in ("peaks", "links"))
@@ -115,14 +117,14 @@ class Study:
         )
 
 
-def positions_of(wanted: pd.Series[Any], ids: pd.Series[Any]) -> Integers:
-    """The row at which each wanted id first stands in `ids`, or -1."""
+def positions_of(wanted: pd.Series[_Id], ids: pd.Series[_Id]) -> Integers:
+    """The row at which each wanted id first occurs in `ids`, or -1."""
     first = np.flatnonzero(~ids.duplicated().to_numpy() & ids.notna().to_numpy())
     found = pd.Index(ids.iloc[first]).get_indexer(pd.Index(wanted))
     return np.asarray(np.append(first, -1)[found], dtype=np.int64)
 
 
-def _pairs(references: pd.Series[Any], ids: pd.Series[Any]) -> tuple[Integers, Integers]:
+def _pairs(references: pd.Series[Any], ids: pd.Series[int]) -> tuple[Integers, Integers]:
     owners, cited = flatten_lists(references)
     targets = positions_of(cited, ids)
     return owners[targets >= 0], targets[targets >= 0]
@@ -168,5 +170,5 @@ def ambiguity_codes(owners: Integers, compounds: Integers, features: int) -> pd.
     """Each feature's `SME_ID_REF_ambiguity_code`, from the feature and the compound of each piece of evidence."""
     pieces = np.bincount(owners, minlength=features)
     repeated = pd.DataFrame({"owner": owners, "compound": compounds}).duplicated().to_numpy()
-    rivals = np.bincount(owners[~repeated], minlength=features)
-    return pd.Series(np.select([pieces < 2, rivals == pieces, rivals == 1], [np.nan, 1, 2], 3)).astype(INTEGER)
+    distinct = np.bincount(owners[~repeated], minlength=features)
+    return pd.Series(np.select([pieces < 2, distinct == pieces, distinct == 1], [np.nan, 1, 2], 3)).astype(INTEGER)

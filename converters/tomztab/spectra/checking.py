@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,11 +21,11 @@ from tomztab.spectra.links import evidence_levels, feature_rows
 from tomztab.spectra.native_ids import candidates
 from tomztab.spectra.pairing import exported_runs
 
-# Other programs made these links, by tolerances of their own and on aligned times. So a check allows more than
-# inference does: so many times the options' tolerances, and for the precursor a fixed distance besides.
+# Other programs made these links, with their own tolerances and on aligned times. So a check is more lenient than
+# inference: it allows a multiple of each tolerance, plus a fixed distance for the precursor.
 _MZ_SLACK, _MZ_TOLERANCES = 0.01, 2
 _RT_WINDOWS_BEYOND_BOUNDS, _RT_WINDOWS_AROUND_APEX = 3, 6
-# An exported MGF names its features, and may give one sample's m/z for them. That is far off at low resolution.
+# An exported MGF names its features, and may give one sample's m/z, which can be far off at low resolution.
 _MZ_OF_AN_EXPORT = 0.5
 
 _CHECK_PAIRING = "Check that each run has its own file (--run NAME=PATH), the one that was analysed"
@@ -36,10 +35,10 @@ _CHECK_EXPORT = "Check that the MGF and the table were exported from one feature
 class Verdict(IntEnum):
     """From the best to the worst. A link is broken from `MS1_EVIDENCE` on."""
 
-    SOUND = 0
-    OPEN = 1  # the spectrum exists, and its precursor neither confirms nor refutes the link
-    DRIFTED = 2  # an inferred link outside the table's times: the run's own, which found it, are not in an mzTab file
-    MS1_EVIDENCE = 3  # a sound spectrum of the feature, but cited by evidence that used no MS2
+    FITS = 0
+    OPEN = 1  # the spectrum exists, and its precursor can neither confirm nor contradict the link
+    DRIFTED = 2  # an inferred link outside the table's times; it was found by the run's times, which mzTab-M lacks
+    MS1_EVIDENCE = 3  # the spectrum fits the feature, but is cited by evidence that used no MS2
     AMBIGUOUS = 4
     TIME = 5
     POLARITY = 6
@@ -49,7 +48,7 @@ class Verdict(IntEnum):
 
 
 class Checker:
-    """Judges `links`, which need not be in the study yet."""
+    """Checks `links`, which need not be in the study yet."""
 
     def __init__(self, study: Study, links: pd.DataFrame, ions: StudyIons, settings: LinkSettings) -> None:
         self._links, self._ions, self._settings = links, ions, settings
@@ -76,13 +75,13 @@ class Checker:
         spectra = headers.assign(is_window=is_window(headers)).iloc[found].reset_index(drop=True)
         judged = self._compare(rows[cited], run, spectra, index.facts).sort_values("verdict", kind="stable")
         fits = judged["verdict"] <= Verdict.MS1_EVIDENCE
-        rivals = judged["id"].where(fits).groupby(level=0).transform("nunique")
-        judged["verdict"] = np.where(rivals > 1, Verdict.AMBIGUOUS, judged["verdict"])
+        fitting_spectra = judged["id"].where(fits).groupby(level=0).transform("nunique")
+        judged["verdict"] = np.where(fitting_spectra > 1, Verdict.AMBIGUOUS, judged["verdict"])
         best = judged[~judged.index.duplicated()].reindex(rows)
         return best.assign(verdict=best["verdict"].fillna(int(Verdict.MISSING)).astype(np.int64))
 
     def _shared_with_ms1_evidence(self) -> Mask:
-        """A source's link behind an annotation is the feature's link too."""
+        """Which links are also cited by evidence of MS level 1. A feature may share such a link to an MS1 spectrum."""
         by_ms1 = pd.Series(self._levels[self._evidence] == 1, self._links.index)
         if by_ms1.any():
             same_link = [self._features, self._links["run"], self._links["spectrum"]]
@@ -116,7 +115,7 @@ class Checker:
             Verdict.DRIFTED: mistimed,
             Verdict.OPEN: (level >= 2) & ~near,
         }
-        verdicts = np.select([np.asarray(each) for each in faults.values()], list(map(int, faults)), Verdict.SOUND)
+        verdicts = np.select([np.asarray(each) for each in faults.values()], list(map(int, faults)), Verdict.FITS)
         errors = np.where(has_precursor & near & ~spectra["is_window"], ppm_error(precursor, own_mz), np.nan)
         judged = spectra[["id", "ms_level", "precursor_mz", "seconds", "polarity"]]
         return judged.assign(verdict=verdicts, error=errors, wanted_mz=own_mz, wanted_seconds=own.apex).set_axis(rows)
@@ -129,22 +128,22 @@ class Checker:
 
 # Code, message, what was found in the first case, and remedy.
 _FINDINGS = {
-    Verdict.MISSING: ("link-missing", "Links name spectra that their run does not have", "is not there", ""),
-    Verdict.LEVEL: ("link-ms-level", "Links name spectra of the wrong MS level", "has MS level {level}", ""),
+    Verdict.MISSING: ("link-missing", "Links point to spectra that their run does not have", "is not there", ""),
+    Verdict.LEVEL: ("link-ms-level", "Links point to spectra of the wrong MS level", "has MS level {level}", ""),
     Verdict.PRECURSOR: (
         "link-precursor",
-        "Links name spectra of another precursor",
+        "Links point to spectra with a different precursor",
         "has the precursor m/z {precursor_mz:.4f}, not {wanted_mz:.4f}",
         "; raise --mz-tolerance for data of low resolution",
     ),
-    Verdict.POLARITY: ("link-polarity", "Links name spectra of the other polarity", "is a {mode} scan", ""),
+    Verdict.POLARITY: ("link-polarity", "Links point to spectra of the other polarity", "is a {mode} scan", ""),
     Verdict.TIME: (
         "link-retention-time",
-        "Links name spectra far from their feature's retention time",
+        "Links point to spectra far from their feature's retention time",
         "is at {seconds:.1f} s, and the feature at {wanted_seconds:.1f} s",
         "; check --rt-unit, or raise --rt-window for wide peaks or strong alignment",
     ),
-    Verdict.AMBIGUOUS: ("link-ambiguous", "Links name a scan number that several spectra have", "is not unique", ""),
+    Verdict.AMBIGUOUS: ("link-ambiguous", "Links use a scan number that several spectra have", "is not unique", ""),
     Verdict.MS1_EVIDENCE: (
         "link-ms-level",
         "Evidence of MS level 1 cites fragment spectra",
@@ -170,13 +169,13 @@ def with_verdicts(links: pd.DataFrame, judged: Iterable[pd.DataFrame]) -> pd.Dat
 
 
 def findings(study: Study, links: pd.DataFrame) -> Iterator[Notice]:
-    """A notice for each kind of fault among links `with_verdicts`: an error, or a warning if the link stands."""
+    """A notice for each kind of fault in the result of `with_verdicts`: an error, or a warning if the link is kept."""
     exports = exported_runs(study.metadata)
     for verdict, (code, message, found, remedy) in _FINDINGS.items():
         faulty = links[links["verdict"] == verdict]
         if not len(faulty):
             continue
-        first: dict[Any, Any] = faulty.iloc[0].to_dict()
+        first = {str(name): value for name, value in faulty.iloc[0].items()}
         level = "none" if np.isnan(first["ms_level"]) else f"{first['ms_level']:.0f}"
         detail = found.format(**first, level=level, mode=NAMES.get(first["polarity"]))
         reference = f"ms_run[{first['run'] + 1}]:{first['spectrum'][:200]}"
@@ -197,7 +196,7 @@ def refusal(faults: list[Notice]) -> TomztabError:
         f"{max((each.remedy for each in faults), key=len)} "
         "Or give --broken-links drop: it removes them, and infers links for a run that loses most of its own."
     )
-    return TomztabError("broken-links", "The spectra refute links that the input stores." + "".join(lines), remedy)
+    return TomztabError("broken-links", "Links stored in the input do not match the spectra." + "".join(lines), remedy)
 
 
 def _owner(study: Study, links: pd.DataFrame) -> str:

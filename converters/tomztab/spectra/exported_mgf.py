@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -48,11 +47,11 @@ class ExportedMgf:
         if not len(self._found):
             message = "No entry belongs to a feature of the table, by FEATURE_ID, SCANS, or precursor and time."
             raise TomztabError("mgf-mismatch", message, "Export both files from one feature list.", self._place)
-        message = "Entries that belong to no feature of the table were passed over."
+        message = "Entries that belong to no feature of the table were skipped."
         notices.info("mgf-entry-unused", message, count=len(ids) - len(set(self._found)), places=[self._place])
 
     def links(self) -> pd.DataFrame:
-        """To the entries, and to the scans that they were made from. A SIRIUS export's MS1 entries are left out."""
+        """Links to the entries and to the scans that they were made from. MS1 entries are left out."""
         fragments = self.headers["ms_level"].to_numpy()[self._found] != 1
         features, found = self._features[fragments], self._found[fragments]
         ids = self.headers["id"].array.take(found)
@@ -60,37 +59,37 @@ class ExportedMgf:
         entries = [self._entries[position] for position in found]
         return joined_links([scan_list_links(self._study, features, entries, self._place, self._notices), own])
 
-    def supply_charges(self) -> None:
-        """From the entries whose links have passed the check."""
+    def fill_charges(self) -> None:
+        """Fill in missing charges from the entries whose links have passed the check."""
         features, evidence, links = self._study.features, self._study.evidence, self._study.links
         linked = self.headers["id"].isin(links.loc[links["run"] == self.run, "spectrum"])
         stated = self.headers["precursor_charge"].where(linked).iloc[self._found].groupby(self._features)
         charges = stated.min().where(stated.min() == stated.max()).reindex(features.index).astype(INTEGER)
-        message = "The MGF gives another charge than the table, whose own was kept."
+        message = "The MGF and the table give different charges. The table's charge was kept."
         self._notices.info("charge-contradicted", message, count=(charges != features["charge"]).sum())
         features["charge"] = features["charge"].fillna(charges)
         owners, cited = self._study.feature_evidence()
         of_evidence = pd.Series(features["charge"].array.take(owners)).groupby(cited).first()
         evidence["charge"] = evidence["charge"].fillna(of_evidence)
 
-    def supply_polarity(self) -> None:
-        """From `IONMODE`, `ION` and negative charges, where the option and the table are silent."""
+    def fill_polarity(self) -> None:
+        """Set the polarity from `IONMODE`, `ION` and negative charges, unless the option or the table states it."""
         study, signs = self._study, self.headers["polarity"].to_numpy(np.int64)[self._found]
         if any(run.scan_polarities for run in study.metadata.runs):
             opposed = feature_signs(study)[self._features] * signs < 0
-            message = "Entries of the MGF are of the other polarity than their feature, whose own stands."
+            message = "MGF entries have the opposite polarity to their feature. The feature's polarity was kept."
             places = (Place(self._place.file, self._entries[position].line) for position in self._found[opposed])
             remedy = "Check --polarity."
             self._notices.warn("polarity-contradicted", message, remedy=remedy, count=opposed.sum(), places=places)
         elif signs.any():
             charges = self._charge_signs()  # a tool that writes minus signs means its plus signs too
-            self._give_polarity(np.where(signs == 0, charges, signs) if charges.min() < 0 else signs)
+            self._set_polarity(np.where(signs == 0, charges, signs) if charges.min() < 0 else signs)
 
-    def settle_polarity(self) -> None:
+    def assume_polarity(self) -> None:
         """As the last resort, `CHARGE=1+` means positive. The MGF's own run has the polarities of the others."""
         runs = self._study.metadata.runs
         if not any(run.scan_polarities for run in runs) and self._charge_signs().any():
-            self._give_polarity(self._charge_signs())
+            self._set_polarity(self._charge_signs())
             message = "The polarity was taken from the MGF's positive charges, which some tools also write for anions."
             self._notices.assume("polarity-assumed", message, remedy="Give --polarity to be sure.")
         runs[self.run].scan_polarities = polarity_terms(sign for run in runs for sign in run_signs(run))
@@ -98,7 +97,7 @@ class ExportedMgf:
     def _charge_signs(self) -> Integers:
         return np.array([self._entries[position].charge[1] for position in self._found], dtype=np.int64)
 
-    def _give_polarity(self, signs: Integers) -> None:
+    def _set_polarity(self, signs: Integers) -> None:
         present, features = set(signs.tolist()) - {0}, self._study.features
         for run in self._study.metadata.runs:
             run.scan_polarities = polarity_terms(present)
@@ -117,9 +116,10 @@ class ExportedMgf:
         return position
 
     def _feature_ids(self) -> pd.Series[str]:
-        """In these exports `SCANS` is the feature's id, and no scan. Only in MS-DIAL's GC export is it a scan."""
+        """In these exports `SCANS` is the feature's id, not a scan number, except in MS-DIAL's GC export."""
         fields = [{} if "modelion" in entry.fields else entry.fields for entry in self._entries]
-        stated, scans = (_plain([each.get(key) or None for each in fields]) for key in ("feature_id", "scans"))
+        columns = ([each.get(key) or None for each in fields] for key in ("feature_id", "scans"))
+        stated, scans = (_plain(pd.Series(column, dtype=TEXT)) for column in columns)
         # OpenMS numbers the rows of its GNPS table, and keeps FEATURE_ID for the id in the consensusXML.
         is_foreign = stated.count() and stated.str.len().min() > _MOST_DIGITS_OF_A_ROW_ID
         return scans if is_foreign and not stated.isin(self._own_ids()).any() else stated.fillna(scans)
@@ -140,7 +140,7 @@ class ExportedMgf:
     def _by_position(self, settings: LinkSettings) -> tuple[Integers, Integers]:
         """Entries without ids are found by m/z and time. MS-DIAL's EI spectra have a model ion for a precursor."""
         if not settings.infer_links:
-            message = "The entries name no feature, and --no-infer-links forbids finding them by m/z and time."
+            message = "The entries have no feature ids, and --no-infer-links rules out matching by m/z and time."
             raise TomztabError("mgf-mismatch", message, "Leave out one of the two options.", self._place)
         ions, mz = StudyIons(self._study).overall, self.headers["precursor_mz"].to_numpy()
         early, late = ions.times(settings.rt_window)
@@ -152,9 +152,9 @@ class ExportedMgf:
         return matches(ions.mz, early, late, mz, self.headers["seconds"].to_numpy(), settings.mz_tolerance)
 
 
-def _plain(ids: Any) -> pd.Series[str]:
+def _plain(ids: pd.Series[str]) -> pd.Series[str]:
     """OpenMS writes its ids with and without `e_`, and pandas turns 17 into `17.0`."""
-    return pd.Series(ids).astype(TEXT).str.replace(r"^(?:[ef]_)?(\d+)(?:\.0+)?$", r"\1", regex=True)
+    return ids.astype(TEXT).str.replace(r"^(?:[ef]_)?(\d+)(?:\.0+)?$", r"\1", regex=True)
 
 
 def scan_list_links(
@@ -202,7 +202,7 @@ def _merged(entry: Entry) -> tuple[list[str], list[str]]:
 
 
 def _lists_are_in_step(entries: Sequence[Entry]) -> bool:
-    """MZmine 2 names each file once, in an order of its own. Only a repeated name shows a list that pairs up."""
+    """MZmine 2 names each file once, in an order of its own. The lists pair up only if a name repeats."""
     lists = [(files, scans) for files, scans in map(_merged, entries) if scans]
     repeats = any(len(set(files)) < len(files) for files, _ in lists)
     return repeats and all(len(files) == len(scans) for files, scans in lists)

@@ -29,14 +29,14 @@ _EXTENSIONS = (".mzml", ".mzxml", ".mgf")
 
 @dataclass(eq=False)
 class SpectraFile:
-    """A run or an index. Nothing but an index's facts is read until it is needed: a folder may hold other studies."""
+    """A run or an index. It is read only when needed, since a folder may hold runs of other studies."""
 
     path: Path
     in_folder: bool = False
 
     @cached_property
     def facts(self) -> RunFacts | None:
-        """What it says of its run, if it is an index."""
+        """The run's facts if this is an index, else None."""
         if self.in_folder and _has_spectra_extension(self.path):
             return None
         return saved_index(self.path).facts if kind_of(self.path) == "index" else None
@@ -83,7 +83,7 @@ def _in_folder(folder: Path) -> list[SpectraFile]:
         return [SpectraFile(each, in_folder=True) for each in files]
     if raw := next(filter(has_vendor_name, members), None):
         raise vendor_refusal(raw)
-    message = "The folder holds no mzML, mzXML or MGF file, and no index."
+    message = "The folder holds no mzML, mzXML, MGF or index file."
     raise TomztabError("no-spectra", message, "Name the folders that hold the runs themselves.", Place(str(folder)))
 
 
@@ -92,7 +92,7 @@ def _has_spectra_extension(path: Path) -> bool:
 
 
 def _is_index(path: Path) -> bool:
-    """An index may have any name. A damaged one is refused, and any other file is passed over."""
+    """An index may have any name. A damaged one is refused, and any other file is skipped."""
     try:
         with open_input(path) as stream:
             if stream.read(len(PARQUET_MAGIC)) != PARQUET_MAGIC:
@@ -119,7 +119,7 @@ def load_indexes(files: Mapping[int, SpectraFile], settings: LinkSettings) -> di
 
 
 class _IndexStore:
-    """Indexes wait here: in memory, or for a large study in a temporary file that has no name to leave behind."""
+    """Holds indexes in memory, or for a large study in an unnamed temporary file, which cannot be left behind."""
 
     def __init__(self) -> None:
         self._file = tempfile.SpooledTemporaryFile(_KEPT_IN_MEMORY)  # noqa: SIM115 - lives as long as the indexes

@@ -47,7 +47,7 @@ Stated = str | bytes | float | None
 
 @dataclass(frozen=True, kw_only=True)
 class Preamble:
-    """What a file says of its run before the first spectrum."""
+    """What a file states about its run before the first spectrum."""
 
     run_id: str = ""
     source_files: list[str] = field(default_factory=list)
@@ -60,7 +60,7 @@ class Preamble:
 class RunFacts(Preamble):
     file_name: str
     format: str
-    sha256: str  # of the file as it lies on disk
+    sha256: str  # of the file as it is on disk
     content_sha256: str  # the same, unless it is gzipped
     spectra: int
     ms2: int
@@ -76,7 +76,7 @@ class RunFacts(Preamble):
 
 @dataclass(frozen=True)
 class RunIndex:
-    """Only the facts stay in memory, so that a study may have thousands of runs. Each call loads the table anew."""
+    """Only the facts stay in memory, so that a study may have thousands of runs. Each call loads the table again."""
 
     facts: RunFacts
     open: Callable[[], BinaryIO]
@@ -115,7 +115,7 @@ def open_index(opener: Callable[[], BinaryIO], name: str) -> RunIndex:
     with opener() as stream, _parquet(stream, name) as file:
         metadata = file.metadata.metadata or {}
         if _VERSION_KEY not in metadata:
-            raise TomztabError("not-spectra", "This Parquet file is no index of a run.", _REMAKE, Place(name))
+            raise TomztabError("not-spectra", "This Parquet file is not a tomztab index.", _REMAKE, Place(name))
         if (version := int(metadata[_VERSION_KEY])) > VERSION:
             message = f"The index has version {version}, and this tomztab reads up to {VERSION}."
             raise TomztabError("index-version", message, "Upgrade tomztab, or give the run itself.", Place(name))
@@ -163,7 +163,7 @@ class Header(NamedTuple):
     injection_ms: Stated = None
 
 
-def header_table(headers: Iterable[Sequence[Any]]) -> pa.Table:
+def header_table(headers: Iterable[Sequence[Stated]]) -> pa.Table:
     """From `Header`s, or plain tuples in their order."""
     remaining, batches = iter(headers), []
     while rows := list(islice(remaining, _ROWS_AT_ONCE)):
@@ -171,7 +171,7 @@ def header_table(headers: Iterable[Sequence[Any]]) -> pa.Table:
     return pa.Table.from_batches(batches, SCHEMA)
 
 
-def _batch(stated: dict[str, Any]) -> pa.RecordBatch:
+def _batch(stated: dict[str, Sequence[Stated]]) -> pa.RecordBatch:
     numbers = {name: _numbers(values) for name, values in stated.items() if name not in SCHEMA.names[:4]}
     selected, target = (np.where(numbers[n] > 0, numbers[n], np.nan) for n in ("selected_mz", "isolation_target"))
     centre = np.where(np.isnan(target), selected, target)
@@ -194,7 +194,7 @@ def _numbers(values: Sequence[Stated]) -> Floats:
 
 
 def as_number(value: str | bytes | float) -> float:
-    """NaN for what is no number: the value then counts as not stated."""
+    """NaN if it is not a number: the value then counts as not stated."""
     try:
         return float(value)
     except ValueError:

@@ -16,10 +16,9 @@ from tomztab.model.study import CHECKED, INFERRED, Study
 from tomztab.spectra.index import RunIndex
 from tomztab.spectra.links import feature_links
 
-_MZ_IS_FRAGMENT = "opt_global_mz_is_fragment"  # as in GC-MS, where a feature's m/z is no precursor
-_TIME_NOISE = 1e-6  # seconds; a spectrum exactly on a bound is inside, whatever a change of unit did to either
+_MZ_IS_FRAGMENT = "opt_global_mz_is_fragment"  # as in GC-MS, where a feature's m/z is not a precursor
+_TIME_NOISE = 1e-6  # seconds; keeps a spectrum that is exactly on a bound inside it, despite rounding
 _PAIRS_AT_ONCE = 1_000_000
-
 
 _WIDEST_ISOLATION = 10.0  # m/z; the widest settings for one precursor stay below it
 _FEWEST_WINDOWS, _FEWEST_CYCLES = 4, 3
@@ -55,7 +54,7 @@ class Inference:
             self._is_precursor = (study.features[_MZ_IS_FRAGMENT] != "true").to_numpy()
         self._untimed = np.zeros(len(study.features), dtype=bool)
         self._found, self._used_window = 0, False
-        self._fruitless: list[Place] = []
+        self._without_match: list[Place] = []
 
     def links_in(self, run: int, index: RunIndex, headers: pd.DataFrame) -> pd.DataFrame:
         place, ions, signs = Place(index.facts.file_name), self._ions.in_run(run), self._ions.signs
@@ -77,7 +76,7 @@ class Inference:
         self._found += len(features)
         self._used_window |= not (ions.start < ions.end)[features].all()
         if len(rows) and not len(features):
-            self._fruitless.append(place)
+            self._without_match.append(place)
         columns = {"spectrum": spectra["id"].array.take(found), "run": run, "origin": INFERRED, "status": CHECKED}
         errors = ppm_error(precursors[found], ions.mz[features])
         return feature_links(self._study, features, **columns, precursor_error_ppm=errors)
@@ -88,8 +87,8 @@ class Inference:
             "nothing-inferred",
             "The run has MS2 spectra, but none fits a feature.",
             remedy="Check that it is the run of this table, and --rt-unit, --polarity and --mz-tolerance.",
-            count=len(self._fruitless),
-            places=self._fruitless,
+            count=len(self._without_match),
+            places=self._without_match,
         )
         settings = self._settings
         window = f", or within {settings.rt_window:g} s of its apex where it has none" if self._used_window else ""
@@ -98,7 +97,7 @@ class Inference:
             f"{settings.mz_tolerance:g} ppm of its m/z and a time within its bounds{window}."
         )
         self._notices.assume("links-inferred", message, count=self._found)
-        message = "No links were inferred for features without a retention time: m/z alone does not tell isomers apart."
+        message = "No links were inferred for features without a retention time: isomers have the same m/z."
         self._notices.info("features-without-time", message, count=int(self._untimed.sum()))
 
     def _usable(self, headers: pd.DataFrame, place: Place) -> pd.DataFrame:
@@ -106,7 +105,7 @@ class Inference:
         if not fragments.any():
             self._notices.info("no-ms2", "The run has no MS2 spectra to link.", places=[place])
         if windows.any():
-            message = "The run has DIA windows, which identify no feature; no link to one was inferred."
+            message = "The run has DIA windows. They were not linked, because each holds many precursors."
             self._notices.info("dia-windows", message, places=[place])
         spectra = headers[fragments & ~windows]
         if spectra["seconds"].hasnans:
@@ -199,7 +198,7 @@ def is_window(headers: pd.DataFrame) -> Mask:
 
 
 def _tile_a_range(mz: Floats, widths: Floats) -> bool:
-    """Narrow windows give themselves away by coming round in every cycle, side by side. Targeted lists leave gaps."""
+    """Narrow DIA windows lie side by side and repeat in every cycle. Targeted lists leave gaps."""
     centres, first, repeats = np.unique(mz, return_index=True, return_counts=True)
     if len(centres) < _FEWEST_WINDOWS or (cycles := np.median(repeats)) < _FEWEST_CYCLES:
         return False

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -45,10 +45,10 @@ def link_spectra(study: Study, settings: LinkSettings, notices: Notices, run_fil
             linking.indexes = load_indexes(files, settings)
             describe_runs(study.metadata, linking.indexes, notices)
         if mgf:
-            mgf.settle_polarity()
+            mgf.assume_polarity()
         _link(study, linking, mgf, settings, notices)
         if mgf:
-            mgf.supply_charges()
+            mgf.fill_charges()
     message = "Links that the input stores were written as they are, without a check against the spectra."
     if not settings.has_spectra and (study.links["status"] == UNCHECKED).any():
         notices.info("links-unchecked", message, remedy="Give the runs with --spectra.")
@@ -79,7 +79,7 @@ def _add_mgf(path: Path, study: Study, settings: LinkSettings, notices: Notices)
     from tomztab.spectra.exported_mgf import ExportedMgf  # loads pyteomics
 
     mgf = ExportedMgf(path, study, settings, notices)
-    mgf.supply_polarity()
+    mgf.fill_polarity()
     study.links = as_unchecked(joined_links([study.links, mgf.links()]).drop_duplicates(KEY))
     return mgf
 
@@ -120,7 +120,7 @@ def _judged(
     for done, run in enumerate(runs, 1):
         judged.append(checker.judge(run, indexes[run], indexes[run].headers()))
         settings.progress("Checking links", done, len(runs))
-    if mgf and checker.cites(mgf.run):  # the other polarity has been warned of: the entry is the feature's all the same
+    if mgf and checker.cites(mgf.run):  # a polarity mismatch was already reported, and does not break these links
         judged.append(checker.judge(mgf.run, mgf.index, mgf.headers.assign(polarity=0)))
     return with_verdicts(links, judged)
 
@@ -141,12 +141,12 @@ def _runs_to_infer(
 ) -> list[int]:
     """Links are inferred only if the source stores none, or where most of those that it stores are broken."""
     exports = exported_runs(study.metadata)
-    # Links to MS1 spectra, and into an MGF, say nothing of which MS2 scans belong to a feature.
-    telling = names_spectrum(links) & (broken | (links["ms_level"] != 1)) & ~links["run"].isin(exports)
-    share_broken = broken[telling].groupby(links["run"][telling]).mean().to_dict()
-    stores_some = (links["origin"][telling] != INFERRED).any()
-    is_refuted = broken[telling & links["run"].isin(indexes)].mean() > _MOST
-    without_links = not stores_some or is_refuted
+    # Links to MS1 spectra, and into an MGF, do not show which MS2 scans belong to a feature.
+    relevant = names_spectrum(links) & (broken | (links["ms_level"] != 1)) & ~links["run"].isin(exports)
+    share_broken = broken[relevant].groupby(links["run"][relevant]).mean().to_dict()
+    stores_some = (links["origin"][relevant] != INFERRED).any()
+    mostly_broken = broken[relevant & links["run"].isin(indexes)].mean() > _MOST
+    without_links = not stores_some or mostly_broken
     candidates = [run for run in indexes if run not in exports]
     runs = [run for run in candidates if (share_broken[run] > _MOST if run in share_broken else without_links)]
     if stores_some and len(runs) < len(candidates):
@@ -156,17 +156,17 @@ def _runs_to_infer(
 
 def _with_recorded_tolerances(study: Study, settings: LinkSettings) -> LinkSettings:
     """Links that tomztab made with wider tolerances are checked by those, unless the options say otherwise."""
-    recorded: dict[str, Any] = {}
+    recorded = {"mz_tolerance": settings.mz_tolerance, "rt_window": settings.rt_window}
     for setting in (setting for software in study.metadata.software for setting in software.settings):
         if found := re.fullmatch(r"(mz-tolerance|rt-window) = ([0-9]{1,9}(?:\.[0-9]+)?)", setting):
             name, value = found[1].replace("-", "_"), float(found[2])
             if getattr(settings, name) == getattr(LinkSettings, name) < value:
                 recorded[name] = value
-    return replace(settings, **recorded)
+    return replace(settings, mz_tolerance=recorded["mz_tolerance"], rt_window=recorded["rt_window"])
 
 
 def lifted_to_features(study: Study, links: pd.DataFrame) -> pd.DataFrame:
-    """A fragment spectrum that evidence rightly cites is a spectrum of its feature too. `links` have verdicts."""
+    """Link each feature to the fitting fragment spectra that its evidence cites. `links` have verdicts."""
     cited = links[links["SME_ID"].notna() & (links["ms_level"] >= 2) & (links["verdict"] <= Verdict.MS1_EVIDENCE)]
     rows = feature_rows(study, cited)
     return cited[rows >= 0].assign(SMF_ID=study.features["SMF_ID"].array.take(rows[rows >= 0]), SME_ID=None)

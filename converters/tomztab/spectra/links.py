@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,7 +30,7 @@ def as_unchecked(links: pd.DataFrame) -> pd.DataFrame:
     return joined_links([links.assign(status=status, precursor_error_ppm=np.nan)])
 
 
-def feature_links(study: Study, features: Integers, **columns: Any) -> pd.DataFrame:
+def feature_links(study: Study, features: Integers, **columns: object) -> pd.DataFrame:
     """Links of the features at these row positions."""
     return pd.DataFrame({"SMF_ID": study.features["SMF_ID"].array.take(features), **columns})
 

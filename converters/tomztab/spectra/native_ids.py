@@ -37,8 +37,8 @@ def id_format(ids: pa.ChunkedArray) -> str | None:
 def candidates(references: pd.Series[str], headers: pd.DataFrame, *, has_scans: bool) -> tuple[Integers, Integers]:
     """Row positions of each reference and header that may belong together.
 
-    A reference is the id itself. Only one that is no id of the file is tried as `scan=N` or `index=N`. A bare number
-    means nothing: it may be a feature's id. So may the scan numbers of an MGF file, for which `has_scans` is false.
+    A reference is the id itself. If the file has no such id, it is tried as `scan=N` or `index=N`. A bare number
+    is not resolved, since it may be a feature's id. Nor are an MGF file's scan numbers: `has_scans` is false for it.
     """
     wanted = pd.DataFrame({"name": references.array, "reference": np.arange(len(references))})
     pairs = _joined(wanted, headers["id"])

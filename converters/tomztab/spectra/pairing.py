@@ -32,13 +32,13 @@ def pair_runs(
     exports = exported_runs(metadata)
     for names in (of_sheet, {run: each for run, each in own.items() if run not in exports}):
         pairing.by_name(names, SpectraFile.inner_names)
-    pairing.the_only_ones(notices)
+    pairing.single_run_and_file(notices)
     pairing.report(notices)
     return dict(sorted(pairing.paired.items()))
 
 
 def exported_runs(metadata: Metadata) -> set[int]:
-    """The runs that are an exported MGF file, and no assay's measurement."""
+    """The runs that are an exported MGF file, not an assay's measurement."""
     measured = {run for assay in metadata.assays for run in assay.runs}
     others = ((position, run) for position, run in enumerate(metadata.runs) if position not in measured)
     return {position for position, run in others if whole_name(run.location).endswith(".mgf")}
@@ -91,7 +91,7 @@ class _Pairing:
                 if fitting := [run for run in runs[name] if run not in self._exports or key is whole_name]:
                     self._take(fitting, files[name])
 
-    def the_only_ones(self, notices: Notices) -> None:
+    def single_run_and_file(self, notices: Notices) -> None:
         runs = [run for run in self._runs if run not in self._exports]
         files = [file for file in self._free if not (file.is_mgf and file.in_folder)]
         if len(runs) == len(files) == 1 and runs[0] not in self.paired:
@@ -110,9 +110,9 @@ class _Pairing:
             remedy="Add their files to --spectra, or give --run NAME=PATH where the names differ.",
             count=len(without),
         )
-        for in_folder, tell in ((False, notices.warn), (True, notices.info)):
+        for in_folder, report in ((False, notices.warn), (True, notices.info)):
             unused = [file.name for file in self._free if file.in_folder == in_folder]
-            tell("spectra-unused", f"The files {listed(unused)} belong to no run.", count=len(unused))
+            report("spectra-unused", f"The files {listed(unused)} belong to no run.", count=len(unused))
 
     def _remedy_for_no_pair(self) -> str:
         if not all(file.is_mgf for file in self._free):
@@ -124,17 +124,17 @@ class _Pairing:
         return [run for run in self._runs if run not in self.paired]
 
     def _take(self, runs: list[int], files: list[SpectraFile]) -> None:
-        """Copies of one file, or a run and its index, leave no doubt."""
+        """Pair the run with the file. Copies of one file, or a run and its index, count as one file."""
         run, shown = runs[0], listed(f"ms_run[{run + 1}] ({self.names[run]})" for run in runs)
         if len(runs) > 1 or (len(files) == 1 and files[0].entry in self._taken and run not in self.paired):
             message = f"The file fits several runs, among them {shown}."
             remedy = "Give each run its own file with --run NAME=PATH, where NAME is a run's name or ms_run[n]."
             raise TomztabError("pairing-ambiguous", message, remedy, Place(files[0].path.name))
-        rivals = [*files, *filter(None, [self.paired.get(run)])]
-        if len(rivals) > 1 and len({file.hash() for file in rivals}) > 1:
-            message = f"The run {shown} fits several files: {listed(_with_folder(file.path) for file in rivals)}."
+        competing = [*files, *filter(None, [self.paired.get(run)])]
+        if len(competing) > 1 and len({file.hash() for file in competing}) > 1:
+            message = f"The run {shown} fits several files: {listed(_with_folder(file.path) for file in competing)}."
             raise TomztabError("pairing-ambiguous", message, "Give only one, or choose with --run NAME=PATH.")
-        self.paired[run] = min(rivals, key=lambda file: file.facts is None)
+        self.paired[run] = min(competing, key=lambda file: file.facts is None)
         for file in files:
             self._free.pop(file, None)
             self._taken.add(file.entry)

@@ -65,7 +65,7 @@ def compare_hash(run: Run, facts: RunFacts, notices: Notices) -> None:
 
 def compare_polarity(run: Run, facts: RunFacts, notices: Notices) -> None:
     if run_signs(run) and facts.polarities and run_signs(run).isdisjoint(facts.polarities):
-        message = "The spectra are of the other polarity than the one stated for their run, which stands."
+        message = "The spectra have the opposite polarity to the one stated for their run. The stated one was kept."
         remedy = "Check --polarity, and that these are the runs of this table."
         notices.warn("polarity-contradicted", message, remedy=remedy, places=[Place(facts.file_name)])
 

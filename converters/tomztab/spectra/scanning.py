@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def scan(path: Path, progress: Progress = no_progress) -> bytes:
-    """The content of the file's index. That of an index is itself."""
+    """The bytes of the file's index. An index is checked and returned unchanged."""
     kind = kind_of(path)
     if kind == "index":
         saved_index(path).headers()
@@ -53,7 +53,7 @@ def index_in_memory(content: bytes, path: Path) -> RunIndex:
 
 
 def read_preamble(path: Path, kind: Kind) -> Preamble:
-    """Quick whatever the file's size."""
+    """The run's id, source files and instrument. Only the start of the file is read."""
     if kind == "index":
         return saved_index(path).facts
     if kind == "MGF":
@@ -79,7 +79,7 @@ def _fast_pass(path: Path, progress: Progress) -> tuple[pa.Table, str] | None:
         gzipped = _is_gzipped(path)
         try:
             return header_table(mzml_fast.read_headers(stream, see)), digest.hexdigest()
-        except mzml_fast.CannotVouch:
+        except mzml_fast.NeedsFullParser:
             return None
 
 

@@ -78,8 +78,8 @@ def test_peptides_and_foreign_hits_are_left_out_with_a_warning():
 
 def test_targets_are_named_by_their_label():
     target = {"label": "adenosine", "sum_formula": "C10H13N5O4", "PeptideRef": "a", "PrecursorMZ": 268.104032}
-    rival = {"expected_rt": 121.0, "alt_PeptideRef": ["2,8-other_m267.096754_z1_rt122.0"]}
-    file = converted(feature(1, mz=268.104032, meta=target | rival), feature(2, mz=268.104032, meta=target))
+    second_target = {"expected_rt": 121.0, "alt_PeptideRef": ["2,8-other_m267.096754_z1_rt122.0"]}
+    file = converted(feature(1, mz=268.104032, meta=target | second_target), feature(2, mz=268.104032, meta=target))
     seen = [(row["chemical_name"], row["chemical_formula"], row["rank"]) for row in file.evidence]
     assert seen == [("adenosine", "C10H13N5O4", "1"), ("2,8-other", "null", "2"), ("adenosine", "C10H13N5O4", "1")]
     assert column(file.molecules, "reliability") == ["3", "4"]

@@ -91,12 +91,12 @@ def test_handles_that_are_no_sample_table(handles, head, cause):
 
 
 @pytest.mark.parametrize(
-    ("sound", "damaged", "cause"),
+    ("intact", "damaged", "cause"),
     [('<map id="1"', '<map id="0"', "a number of its own"), ('<centroid rt="120.5"', '<centroid rt=""', "<centroid>")],
 )
-def test_damage_that_pyopenms_would_pass_over(sound, damaged, cause):
+def test_damage_that_pyopenms_would_miss(intact, damaged, cause):
     text = consensus_map(TWO_RUNS, [element(1, [handle(0, 1)])])
-    assert cause in refusal(save("linked.consensusXML", text.replace(sound, damaged)))
+    assert cause in refusal(save("linked.consensusXML", text.replace(intact, damaged)))
 
 
 def test_an_empty_map():

@@ -61,7 +61,7 @@ def test_every_meta_value_is_accounted_for():
     expected = {"label": "carried", "FWHM": "carried", "scan_polarity": "mapped", "masstrace_intensity": "left_out"}
     assert expected.items() <= fates.items()
     assert file.features[0]["opt_global_label"].startswith("T0")
-    assert not file.evidence  # the label is no name
+    assert not file.evidence  # the label is not a name
     listed = convert(path, "--peak-lists").features[0]
     assert len(listed["opt_global_masstrace_intensity"].split(", ")) == int(listed["opt_global_num_of_masstraces"])
 

@@ -16,7 +16,7 @@ from tomztab.base import limits
 
 NAME = "β-Alanine 2′ é 茶"
 FOUND = identification(hit(["EX:1"], [NAME], "C3H7NO2"))
-SOUND = feature_map([feature(1, FOUND, intensity=17.5, meta={"note": NAME}), feature(2)], search_run(), "é/肝.mzML")
+UNDAMAGED = feature_map([feature(1, FOUND, intensity=17.5, meta={"note": NAME}), feature(2)], search_run(), "é/肝.mzML")
 
 
 def refused(text):
@@ -39,21 +39,21 @@ def test_the_root_element_chooses_the_loader_whatever_the_name():
         ("<mzML></mzML>", "its root element is <mzML>"),
         ("", "no root element"),
         ("<x:featureMap xmlns:x='a'></x:featureMap>", "not one <featureMap>"),
-        (SOUND.replace(">17.5<", ">abc<"), "line 14: <intensity> holds 'abc', which is no number"),
-        (SOUND.replace(">17.5<", ">17,5<"), "holds '17,5'"),
-        (SOUND.replace(">17.5<", "><"), "holds ''"),
-        (SOUND.replace(">17.5<", ">1e999<"), "<intensity> holds '1e999'"),
-        (SOUND.replace(">120.5<", ">1e999<"), "<position> holds '1e999'"),
-        (SOUND.replace(">120.5<", ">12 0<"), "<position> holds '12 0'"),
-        (SOUND.replace("<charge>0<", "<charge>99999999999<"), "no charge"),
-        (SOUND.replace("<intensity>17.5</intensity>", ""), "line 11: A <feature> needs"),
-        (SOUND.replace('<position dim="1"', '<position dim="7"'), "A <feature> needs"),
-        (SOUND.replace("<charge>", "<intensity>3</intensity><charge>"), "repeated or misplaced"),
-        (SOUND.replace('value="1.0"', 'value="one"'), "Could not convert"),
-        (SOUND.replace("</charge>", "</charg>"), "line 18: The XML is damaged: mismatched tag"),
+        (UNDAMAGED.replace(">17.5<", ">abc<"), "line 14: <intensity> holds 'abc', which is not a number"),
+        (UNDAMAGED.replace(">17.5<", ">17,5<"), "holds '17,5'"),
+        (UNDAMAGED.replace(">17.5<", "><"), "holds ''"),
+        (UNDAMAGED.replace(">17.5<", ">1e999<"), "<intensity> holds '1e999'"),
+        (UNDAMAGED.replace(">120.5<", ">1e999<"), "<position> holds '1e999'"),
+        (UNDAMAGED.replace(">120.5<", ">12 0<"), "<position> holds '12 0'"),
+        (UNDAMAGED.replace("<charge>0<", "<charge>99999999999<"), "no charge"),
+        (UNDAMAGED.replace("<intensity>17.5</intensity>", ""), "line 11: A <feature> needs"),
+        (UNDAMAGED.replace('<position dim="1"', '<position dim="7"'), "A <feature> needs"),
+        (UNDAMAGED.replace("<charge>", "<intensity>3</intensity><charge>"), "repeated or misplaced"),
+        (UNDAMAGED.replace('value="1.0"', 'value="one"'), "Could not convert"),
+        (UNDAMAGED.replace("</charge>", "</charg>"), "line 18: The XML is damaged: mismatched tag"),
         (feature_map([feature(1)], search_run() * 2), "Two <IdentificationRun> elements have the same id"),
-        (SOUND[:-400], "cut off"),
-        (gzip.compress(SOUND.encode())[:-40], "cut off"),
+        (UNDAMAGED[:-400], "cut off"),
+        (gzip.compress(UNDAMAGED.encode())[:-40], "cut off"),
         (feature_map([]), "no features"),
         (feature_map([feature(1), feature(2, mz=0)]), "'f_2' has no m/z"),
         (feature_map([feature(1, f"<subordinate>{feature(2)}</subordinate>", mz=0)]), "subordinate features"),
@@ -74,7 +74,7 @@ def test_a_document_type_is_refused_before_it_is_parsed(monkeypatch, before, enc
     stand_in_library(monkeypatch, "raise SystemExit('the library was reached')")
     secret = save("secret.txt", "17").absolute().as_uri()
     declaration = f'{before}<!DOCTYPE featureMap [<!ENTITY e SYSTEM "{secret}">]>\n<featureMap'
-    text = SOUND.replace("<featureMap", declaration).replace(">17.5<", ">&e;<")
+    text = UNDAMAGED.replace("<featureMap", declaration).replace(">17.5<", ">&e;<")
     assert "line 2: The file has a document type declaration" in refused(text.encode(encoding))
 
 
@@ -93,20 +93,20 @@ def test_gzip_expansion_is_limited():
 
 def test_a_crash_of_the_library_is_a_clean_error(monkeypatch):
     stand_in_library(monkeypatch, "import os, signal; os.kill(os.getpid(), signal.SIGTERM)")
-    assert "pyOpenMS cannot load the file: it ended with code" in refused(SOUND)
+    assert "pyOpenMS cannot load the file: it ended with code" in refused(UNDAMAGED)
 
 
 def test_a_library_that_hangs_is_stopped(monkeypatch):
     stand_in_library(monkeypatch, "import threading; threading.Event().wait()")
     monkeypatch.setattr(limits, "LOAD_SECONDS", 0.2)
-    assert "pyOpenMS has not loaded the file" in refused(SOUND)
+    assert "pyOpenMS has not loaded the file" in refused(UNDAMAGED)
 
 
 def test_a_library_that_is_missing_or_does_not_load_is_named(monkeypatch):
     stand_in_library(monkeypatch, "raise ImportError('no libOpenMS')")
-    assert "needs pyOpenMS, and it does not load (no libOpenMS)" in refused(SOUND)
+    assert "needs pyOpenMS, and it does not load (no libOpenMS)" in refused(UNDAMAGED)
     monkeypatch.setitem(sys.modules, "pyopenms", None)
-    assert "it is not installed. Run `pip install pyopenms`" in refused(SOUND)
+    assert "it is not installed. Run `pip install pyopenms`" in refused(UNDAMAGED)
 
 
 def test_other_sources_do_not_import_the_library():
@@ -118,19 +118,19 @@ def test_other_sources_do_not_import_the_library():
 
 
 def test_the_library_prints_nothing(capfd):
-    unknown_version = SOUND.replace('version="1.9"', 'version="9.9"').replace('ref="PI_0"', 'ref="PI_9"')
+    unknown_version = UNDAMAGED.replace('version="1.9"', 'version="9.9"').replace('ref="PI_0"', 'ref="PI_9"')
     convert(save("map.featureXML", unknown_version))
-    refused(SOUND.replace("</charge>", "</charg>"))
+    refused(UNDAMAGED.replace("</charge>", "</charg>"))
     assert capfd.readouterr() == ("", "")
 
 
 def test_the_temporary_copy_is_removed_and_its_folder_may_have_any_name(monkeypatch):
     folder = Path("tëmp 茶").absolute()
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
-    assert "TMPDIR" in refused(SOUND)
+    assert "TMPDIR" in refused(UNDAMAGED)
     folder.mkdir()
-    assert len(convert(save("données/试样.featureXML", SOUND)).features) == 2
-    refused(SOUND[:-400])
+    assert len(convert(save("données/试样.featureXML", UNDAMAGED)).features) == 2
+    refused(UNDAMAGED[:-400])
     assert not list(folder.iterdir())
 
 
@@ -140,26 +140,26 @@ def test_a_temporary_folder_that_has_no_plain_name(monkeypatch):
     folder.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
     monkeypatch.setattr("ctypes.windll.kernel32.GetShortPathNameW", lambda *_: 0)
-    assert "Name a folder with plain letters in the variable TMPDIR" in refused(SOUND)
+    assert "Name a folder with plain letters in the variable TMPDIR" in refused(UNDAMAGED)
 
 
 def test_nan_is_not_an_abundance():
-    file = convert(save("map.featureXML", SOUND.replace(">17.5<", ">nan<")))
+    file = convert(save("map.featureXML", UNDAMAGED.replace(">17.5<", ">nan<")))
     assert column(file.features, "abundance_assay[1]") == ["null", "1000"]
     assert "intensity-not-a-number" in file.messages
 
 
 FORMS = {
-    "as OpenMS writes it": SOUND.encode(),
-    "rewritten by a second tool": SOUND.encode().decode("latin-1").encode(),
-    "gzip": gzip.compress(SOUND.encode()),
-    "UTF-16 and CRLF": SOUND.replace("ISO-8859-1", "UTF-16").replace("\n", "\r\n").encode("utf-16"),
-    "declared code page": SOUND.replace("ISO-8859-1", "GBK").encode("gbk"),
-    "references, one line": SOUND.replace("\n", "")
+    "as OpenMS writes it": UNDAMAGED.encode(),
+    "rewritten by a second tool": UNDAMAGED.encode().decode("latin-1").encode(),
+    "gzip": gzip.compress(UNDAMAGED.encode()),
+    "UTF-16 and CRLF": UNDAMAGED.replace("ISO-8859-1", "UTF-16").replace("\n", "\r\n").encode("utf-16"),
+    "declared code page": UNDAMAGED.replace("ISO-8859-1", "GBK").encode("gbk"),
+    "references, one line": UNDAMAGED.replace("\n", "")
     .replace('"', "'")
     .encode("latin-1", "xmlcharrefreplace")
     .replace(b"\xe9", b"&#xE9;"),
-    "comments and an old model": SOUND.replace(
+    "comments and an old model": UNDAMAGED.replace(
         "</charge>", f'</charge><!-- {feature(9)} --><model name="a"><param name="MZ" value="b"/></model>'
     ).encode("utf-8-sig"),
 }

@@ -1,4 +1,4 @@
-"""Telling spectra files apart by their content, and refusing those that only a vendor's software reads."""
+"""Detecting a spectra file's format from its content, and refusing vendors' raw data."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _BEGIN_IONS = re.compile(r"^[ \t]*BEGIN IONS[ \t]*$", re.MULTILINE | re.IGNORECA
 
 
 def is_spectra_file(peek: Peek) -> bool:
-    """True for vendors' raw files too, so that they meet the refusal that names their remedy."""
+    """True for vendors' raw files too, so that the user is told to convert them."""
     return _kind(peek) is not None or _is_vendor_file(peek)
 
 
@@ -36,7 +36,7 @@ def kind_of(path: Path) -> Kind:
         return kind
     if _is_vendor_file(peek) or has_vendor_name(path):
         raise vendor_refusal(path)
-    message = "This is no mzML, mzXML or MGF file, and no index of one." if peek.head else "The file is empty."
+    message = "This file is not mzML, mzXML, MGF or a tomztab index." if peek.head else "The file is empty."
     raise TomztabError("not-spectra", message, "Give the run as mzML, or copy it again.", Place(path.name))
 
 
@@ -63,12 +63,12 @@ def doctype_refusal(path: Path) -> TomztabError:
     message = (
         "The file has a document type declaration (DTD), which spectra files never need and tomztab does not read."
     )
-    return TomztabError("xml-doctype", message, "Remove the <!DOCTYPE> or convert the run anew.", Place(path.name))
+    return TomztabError("xml-doctype", message, "Remove the <!DOCTYPE> or convert the run again.", Place(path.name))
 
 
 def damaged(path: Path, kind: str, cause: object, line: int | None = None) -> TomztabError:
     message = f"The {kind} file is truncated or malformed ({' '.join(str(cause).split())[:200]})."
-    remedy = "Copy or download it again, or make it anew from the raw data."
+    remedy = "Copy or download it again, or convert it again from the raw data."
     return TomztabError("damaged-spectra", message, remedy, Place(path.name, line))
 
 

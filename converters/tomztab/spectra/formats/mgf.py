@@ -7,7 +7,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from pyteomics import mgf
 
@@ -51,7 +50,7 @@ class _Reader(mgf.MGF):  # type: ignore[misc]
         return charge_text
 
     @staticmethod
-    def parse_pepmass_charge(pepmass_str: str) -> tuple[str, Any]:
+    def parse_pepmass_charge(pepmass_str: str) -> tuple[str, str | None]:
         words = pepmass_str.split()
         return pepmass_str, words[2] if len(words) == 3 else None
 
@@ -66,7 +65,7 @@ def read_entries(path: Path) -> list[Entry]:
 
 
 def _without_peaks(path: Path) -> tuple[io.StringIO, list[int], list[int]]:
-    """The fields and the marks around each entry; then each entry's first line and number of peaks."""
+    """The file without its peak lines, the line on which each entry starts, and each entry's number of peaks."""
     kept, inside = io.StringIO(), False
     starts: list[int] = []
     peaks: list[int] = []

@@ -1,4 +1,4 @@
-"""mzML as pyteomics reads it. This is the only place that knows which term states what."""
+"""mzML as pyteomics reads it. Only this module knows which vocabulary term holds which value."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from pyteomics import mzml
 from pyteomics.auxiliary import cvstr, unitstr
 
 from tomztab.model import terms
-from tomztab.spectra.formats.xml_files import front_matter
+from tomztab.spectra.formats.xml_files import Element, front_matter
 from tomztab.spectra.index import Header, Preamble, Stated
 
 _SECONDS_PER_UNIT = {
@@ -35,7 +35,7 @@ class _Reader(mzml.MzML):  # type: ignore[misc]
     _default_param_type = unitstr
     _cv_type_cache: ClassVar[dict[str, type]] = {}
 
-    def _param_name(self, attribs: Mapping[str, str]) -> Any:
+    def _param_name(self, attribs: Mapping[str, str]) -> cvstr:
         """pyteomics forgets a unit that is given by its accession alone."""
         accession = attribs.get("accession")
         return cvstr(attribs.get("name") or accession or "", accession, attribs.get("unitAccession"))
@@ -70,14 +70,14 @@ def read_spectra(stream: BinaryIO) -> Iterator[Header]:
     return map(_header, _elements(stream, "spectrum"))
 
 
-def _elements(stream: BinaryIO, name: str) -> Iterator[Any]:
-    # Never the indexed readers: from lxml 6.2 on, they lose spectra without a word.
+def _elements(stream: BinaryIO, name: str) -> Iterator[Element]:
+    # Never the indexed readers: from lxml 6.2 on, they silently lose spectra.
     stream.seek(0)
     reader = _Reader(stream, cv=_NoVocabulary(), use_index=False, decode_binary=False, huge_tree=True)
     yield from reader.iterfind(name)
 
 
-def _header(spectrum: dict[str, Any]) -> Header:
+def _header(spectrum: Element) -> Header:
     scan_element, precursor = _child(spectrum, "scanList", "scan"), _child(spectrum, "precursorList", "precursor")
     own, scan = _terms(spectrum), _terms(scan_element)
     window = _terms(_child(precursor, "isolationWindow"))
@@ -104,7 +104,7 @@ def _header(spectrum: dict[str, Any]) -> Header:
     )
 
 
-def _child(element: Any, *names: str) -> dict[Any, Any]:
+def _child(element: Element | None, *names: str) -> Element:
     """The first element down this path; empty if there is none."""
     for name in names:
         element = _first(element.get(name)) if isinstance(element, dict) else None
@@ -115,7 +115,7 @@ def _first(value: Any) -> Any:
     return value[0] if isinstance(value, list) else value
 
 
-def _terms(element: dict[Any, Any]) -> dict[str, Stated]:
+def _terms(element: Element) -> dict[str, Stated]:
     """Values by accession, since names change between versions of the vocabulary."""
     return {key.accession: _first(value) for key, value in element.items() if getattr(key, "accession", None)}
 
@@ -124,13 +124,13 @@ def _polarity(stated: Mapping[str, Stated]) -> int:
     return (terms.POSITIVE.accession in stated) - (terms.NEGATIVE.accession in stated)
 
 
-def _time_unit(scan: dict[Any, Any]) -> float | None:
+def _time_unit(scan: Element) -> float | None:
     for key, value in scan.items():
         if getattr(key, "accession", None) == "MS:1000016":
             return _SECONDS_PER_UNIT.get(key.unit_accession or _first(value).unit_info)
     return None
 
 
-def _parameters(element: dict[Any, Any]) -> list[list[str]]:
+def _parameters(element: Element) -> list[list[str]]:
     named = [(key, _first(value)) for key, value in element.items() if isinstance(key, cvstr)]
     return [[key.accession or "", str(key), str(value)] for key, value in named]

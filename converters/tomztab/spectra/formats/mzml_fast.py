@@ -1,8 +1,8 @@
 """The fast pass over an mzML file.
 
 A file's spectra come in a few shapes: the same markup, byte for byte, around other values. pyteomics reads each shape
-once, with a marker in place of every value, which shows where each field of the header stands. Every spectrum of that
-shape is then one match of a regular expression. pyteomics also reads all that stands before and after the spectra.
+once, with a marker in place of every value, which shows where each field of the header is. Every spectrum of that
+shape is then one match of a regular expression. pyteomics also reads everything before and after the spectra.
 """
 
 from __future__ import annotations
@@ -11,15 +11,15 @@ import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from tomztab.base import limits
 from tomztab.spectra.formats import mzml
 from tomztab.spectra.formats.xml_files import PARSE_ERRORS
-from tomztab.spectra.index import Header, as_number
+from tomztab.spectra.index import Header, Stated, as_number
 
 _BLOCK_BYTES = limits.MIB
-_LONGEST_PART = 64 * limits.MIB  # of one spectrum, and of what stands before or after the spectra
+_LONGEST_PART = 64 * limits.MIB  # of one spectrum, and of the text before or after the spectra
 _LONGEST_MARKUP = 100_000  # bytes in one spectrum
 _MOST_SHAPES = 200
 _FIRST_MARKER = 7_310_000_000
@@ -40,25 +40,25 @@ _USED_VALUE = rb"([^\x00-\x1f\x7f-\xff<&%s]*+)"
 _OTHER_VALUE = rb"[^<&%s]*+(?:&(?:quot|amp|lt|gt|apos|#[0-9]+|#x[0-9a-fA-F]+);[^<&%s]*+)*"
 
 
-class CannotVouch(Exception):
+class NeedsFullParser(Exception):
     """The file is unusual or damaged, and pyteomics must read all of it."""
 
 
-def read_headers(stream: BinaryIO, see: Callable[[bytes], object]) -> Iterator[Sequence[Any]]:
-    """The same as `mzml.read_headers`, or `CannotVouch`. `see` is given all of the content, block by block."""
+def read_headers(stream: BinaryIO, see: Callable[[bytes], object]) -> Iterator[Sequence[Stated]]:
+    """The same as `mzml.read_headers`, or `NeedsFullParser`. `see` is given all of the content, block by block."""
     text = _Text(stream, see)
     try:
         front = text.take_through(_LIST_START)
         yield from _spectra(text, front)
         for header in mzml.read_headers(io.BytesIO(front + text.take_rest())):
             if not header.is_chromatogram:
-                raise CannotVouch("a spectrum outside the list")
+                raise NeedsFullParser("a spectrum outside the list")
             yield header
     except (*PARSE_ERRORS, RecursionError) as error:
-        raise CannotVouch(str(error)) from error
+        raise NeedsFullParser(str(error)) from error
 
 
-def _spectra(text: _Text, front: bytes) -> Iterator[Sequence[Any]]:
+def _spectra(text: _Text, front: bytes) -> Iterator[Sequence[Stated]]:
     shapes: list[_Shape] = []
     while True:
         for rank, shape in enumerate(shapes):
@@ -73,11 +73,11 @@ def _spectra(text: _Text, front: bytes) -> Iterator[Sequence[Any]]:
             if tag.startswith(b"/"):
                 return
             if tag.rpartition(b":")[2] != b"spectrum":
-                raise CannotVouch("something else between the spectra")
+                raise NeedsFullParser("something else between the spectra")
             end = text.find(re.compile(rb"</%s\s*>" % re.escape(tag)).search).end()
             if not any(shape.match(text.data, text.position) for shape in shapes):  # it may only have been cut short
                 if len(shapes) == _MOST_SHAPES:
-                    raise CannotVouch("too many shapes")
+                    raise NeedsFullParser("too many shapes")
                 shapes.append(_Shape(front, text.data[text.position : end]))
 
 
@@ -86,10 +86,10 @@ class _Shape:
 
     def __init__(self, front: bytes, sample: bytes) -> None:
         if b"<!" in sample or b"<?" in sample:
-            raise CannotVouch("a comment, CDATA or processing instruction")
+            raise NeedsFullParser("a comment, CDATA or processing instruction")
         markup, quotes = _split_at_values(sample.lstrip())
         if sum(map(len, markup)) > _LONGEST_MARKUP:
-            raise CannotVouch("too much markup for a regular expression")
+            raise NeedsFullParser("too much markup for a regular expression")
         header = _read_with_markers(front, markup, quotes)
         holes = [_hole_of(value, len(quotes)) for value in header]
         used = sorted({hole for hole in holes if hole is not None})
@@ -101,7 +101,7 @@ class _Shape:
         self.constants = tuple(header)
         self.pick = itemgetter(*(len(used) + n if hole is None else used.index(hole) for n, hole in enumerate(holes)))
         if not self.match(sample):
-            raise CannotVouch("a value that needs an XML parser")
+            raise NeedsFullParser("a value that needs an XML parser")
 
 
 def _split_at_values(sample: bytes) -> tuple[list[bytes], list[bytes]]:
@@ -123,13 +123,13 @@ def _read_with_markers(front: bytes, markup: list[bytes], quotes: list[bytes]) -
     return header
 
 
-def _hole_of(value: Any, holes: int) -> int | None:
+def _hole_of(value: Stated, holes: int) -> int | None:
     hole = -1 if value is None else as_number(value) - _FIRST_MARKER
     return int(hole) if 0 <= hole < holes else None
 
 
 class _Text:
-    """A window that moves over the file: `data`, of which all before `position` is done with."""
+    """A window that moves over the file: `data`, of which the part before `position` has been read."""
 
     def __init__(self, stream: BinaryIO, see: Callable[[bytes], object]) -> None:
         self._stream, self._see = stream, see
@@ -138,7 +138,7 @@ class _Text:
     def find(self, look: Callable[[bytes, int], re.Match[bytes] | None]) -> re.Match[bytes]:
         while not (found := look(self.data, self.position)):
             if not self._read_more():
-                raise CannotVouch("the file ends early")
+                raise NeedsFullParser("the file ends early")
         return found
 
     def take_through(self, pattern: re.Pattern[bytes]) -> bytes:
@@ -155,7 +155,7 @@ class _Text:
         waiting = len(self.data) - self.position
         block = self._stream.read(max(_BLOCK_BYTES, waiting))
         if waiting > _LONGEST_PART or b"\0" in block:
-            raise CannotVouch("a very long part, UTF-16, or a hole in the file")
+            raise NeedsFullParser("a very long part, UTF-16, or a run of zero bytes")
         self._see(block)
         self.data, self.position = self.data[self.position :] + block, 0
         return bool(block)

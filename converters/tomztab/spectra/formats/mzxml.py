@@ -5,12 +5,12 @@ from __future__ import annotations
 import io
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from pyteomics import mzxml
 
 from tomztab.model.names import file_name
-from tomztab.spectra.formats.xml_files import front_matter
+from tomztab.spectra.formats.xml_files import Element, front_matter
 from tomztab.spectra.index import Header, Preamble, as_number
 
 _PARTS = {"model": "msModel", "source": "msIonisation", "analyzer": "msMassAnalyzer", "detector": "msDetector"}
@@ -18,7 +18,7 @@ _ACTIVATIONS = {"CID": "MS:1000133", "HCD": "MS:1000422", "ETD": "MS:1000598", "
 
 
 class _Reader(mzxml.MzXML):  # type: ignore[misc]
-    def _decode_peaks(self, info: dict[str, Any]) -> None:
+    def _decode_peaks(self, info: Element) -> None:
         """The peaks are not needed, and pyteomics fails on a scan that has none."""
 
 
@@ -36,17 +36,17 @@ def read_preamble(path: Path) -> Preamble:
 
 
 def read_headers(stream: BinaryIO) -> Iterator[Header]:
-    """By number, since a scan that encloses its MS2 scans is read after them."""
+    """Sorted by number, since a scan that encloses its MS2 scans is read after them."""
     return iter(sorted(map(_header, _elements(stream, "scan")), key=lambda header: int(header.id[len("scan=") :])))
 
 
-def _elements(stream: BinaryIO, name: str) -> Iterator[Any]:
+def _elements(stream: BinaryIO, name: str) -> Iterator[Element]:
     stream.seek(0)
     # With the slashes, pyteomics does not sort the scans, which fails on a repeated number.
     yield from _Reader(stream, use_index=False, decode_binary=False, huge_tree=True).iterfind(f"//{name}")
 
 
-def _header(scan: dict[str, Any]) -> Header:
+def _header(scan: Element) -> Header:
     precursor = scan.get("precursorMz", [{}])[0]
     precursor = precursor if isinstance(precursor, dict) else {"precursorMz": precursor}
     time, half_width = scan.get("retentionTime"), as_number(precursor.get("windowWideness") or "") / 2

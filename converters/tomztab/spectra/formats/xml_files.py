@@ -1,4 +1,4 @@
-"""What mzML and mzXML share: a guarded first look, and one refusal for all that can go wrong in parsing."""
+"""What mzML and mzXML share: reading the file's header safely, and turning parser errors into messages."""
 
 from __future__ import annotations
 
@@ -6,18 +6,22 @@ import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from lxml import etree
-from pyteomics.auxiliary import PyteomicsError
+from pyteomics.auxiliary import PyteomicsError, cvstr
 
 from tomztab.base import limits
 from tomztab.base.diagnostics import Place, TomztabError
 from tomztab.base.inputs import open_input
 from tomztab.spectra.formats import damaged, doctype_refusal
 
-# pyteomics lets the built-in ones through where an element lacks what the schema demands.
+# pyteomics raises the built-in errors where an element lacks something that the schema requires.
 PARSE_ERRORS = (etree.XMLSyntaxError, PyteomicsError, LookupError, TypeError, ValueError, AttributeError)
 _MOST_ELEMENTS_IN_FRONT = 1_000_000
+
+Element = dict[cvstr, Any]
+"""An XML element as pyteomics returns it: attributes, parameters and children by name."""
 
 
 @contextmanager
