@@ -124,9 +124,7 @@ def convert(
     settings = {name: arguments[name] for name in Options.__dataclass_fields__ if arguments.get(name) is not None}
     options = Options(**settings)
     if (output is None) == (out_dir is None):
-        remedy = (
-            "Remove one of them." if output else "Name the output, as in: tomztab convert features.csv -o study.mztab"
-        )
+        remedy = "Remove one." if output else "Name the output, as in: tomztab convert features.csv -o study.mztab"
         raise UsageError("bad-option", "Exactly one of -o and --out-dir is needed.", remedy)
     if out_dir is not None:
         from tomztab.cli.batch import convert_batch
