@@ -6,7 +6,7 @@ import re
 
 from tomztab.plugin import Peek, Request, Source, Study, is_mztabm, read_mztabm
 
-# Saved as CSV by a spreadsheet: claimed, so that the refusal names the cause.
+# Saved as CSV by a spreadsheet: recognised, so that the error can name the cause.
 _NOT_TAB_SEPARATED = re.compile(r'"?MTD"?[,;]"?mzTab-version"?[,;]"?2\.')
 _TIMES = ("retention_time_in_seconds", "retention_time_in_seconds_start", "retention_time_in_seconds_end")
 
@@ -17,7 +17,7 @@ class MzTabMSource(Source):
     looks_for = "a line 'MTD mzTab-version 2.x.x-M'"
 
     def detect(self, peek: Peek) -> float:
-        # Below the claim of `mztab1` to the 1.1 drafts, whose tables have the same headers.
+        # Lower than the confidence of `mztab1` for the 1.1 drafts, whose tables have the same headers.
         return 0.9 if is_mztabm(peek) or _NOT_TAB_SEPARATED.match(peek.text) else 0.0
 
     def read(self, request: Request) -> Study:

@@ -1,4 +1,4 @@
-"""mzTab-M as other programs write it: a sound file with every key of each version, and a careless export."""
+"""mzTab-M as other programs write it: a valid file with every key of each version, and a careless export."""
 
 from __future__ import annotations
 

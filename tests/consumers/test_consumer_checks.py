@@ -16,11 +16,11 @@ DESIGN = {"samples": EXAMPLE / "samples.tsv", "metadata": EXAMPLE / "study.yaml"
 
 
 @cache
-def sound(version):
+def loadable(version):
     """Twelve annotated features in nine assays."""
     options = {"spectra": EXAMPLE / "mzml", "only_with_evidence": True, "mztab_version": version}
-    tomztab.convert(EXAMPLE / "features.csv", "sound.mztab", **DESIGN, **options)
-    return Path("sound.mztab").read_text(encoding="utf-8")
+    tomztab.convert(EXAMPLE / "features.csv", "loadable.mztab", **DESIGN, **options)
+    return Path("loadable.mztab").read_text(encoding="utf-8")
 
 
 def findings(text, reader):
@@ -63,7 +63,7 @@ def both(first, second):
 
 
 def draft(_):
-    return sound("2.1")
+    return loadable("2.1")
 
 
 GROUP = "study_variable[1]-assay_refs"
@@ -105,7 +105,7 @@ CHANGES = [
     ("jmztab-parser", "error", added("assay[1]-sample_ref", "assay[1]-custom[1]\t[, , a, b]")),
     ("jmztab-parser", "error", cell("SME", "spectra_ref", "ms_run[1]")),
     ("jmztab-parser", "error", lambda text: "\ufeff" + text),
-    ("metabolights-version", "error", lambda _: sound("2.0")),
+    ("metabolights-version", "error", lambda _: loadable("2.0")),
     ("metabolights-no-data", "error", without("SML")),
     ("metabolights-contact", "error", key("contact[1]-email", None)),
     ("metabolights-sample", "error", key("assay[2]-sample_ref", None)),
@@ -127,32 +127,32 @@ CHANGES = [
 ]
 
 
-def sound_for(reader):
-    return sound("2.1" if reader == "metabolights" else "2.0")
+def loadable_by(reader):
+    return loadable("2.1" if reader == "metabolights" else "2.0")
 
 
 @pytest.mark.parametrize("reader", READERS)
-def test_a_sound_file_draws_no_remark(reader):
-    assert findings(sound_for(reader), reader) == []
+def test_a_loadable_file_draws_no_remark(reader):
+    assert findings(loadable_by(reader), reader) == []
 
 
 @pytest.mark.parametrize(("code", "level", "change"), CHANGES, ids=[code for code, _, _ in CHANGES])
 def test_one_change(code, level, change):
     reader = code.partition("-")[0]
-    assert (code, level) in [(each["code"], each["level"]) for each in findings(change(sound_for(reader)), reader)]
+    assert (code, level) in [(each["code"], each["level"]) for each in findings(change(loadable_by(reader)), reader)]
 
 
 def test_findings_name_the_line():
-    text = cell("SML", "smiles", "CC#N", row=3)(sound("2.0"))
+    text = cell("SML", "smiles", "CC#N", row=3)(loadable("2.0"))
     ((line,),) = (each["lines"] for each in findings(text, "metaboanalyst"))
     assert "CC#N" in text.split("\n")[line - 1]
 
 
-def test_what_the_programs_get_over():
+def test_what_the_programs_tolerate():
     triplets = both(cell("SML", "chemical_name", "Caffeine"), cell("SML", "chemical_name", "Caffeine", row=1))
-    assert findings(triplets(sound("2.0")), "metaboanalyst") == []
-    assert findings(cell("SME", "smiles", "CC#N")(sound("2.0")), "metaboanalyst") == []
-    assert findings(cell("SME", "chemical_name", '"closed"')(sound("2.0")), "gnps") == []
+    assert findings(triplets(loadable("2.0")), "metaboanalyst") == []
+    assert findings(cell("SME", "smiles", "CC#N")(loadable("2.0")), "metaboanalyst") == []
+    assert findings(cell("SME", "chemical_name", '"closed"')(loadable("2.0")), "gnps") == []
 
 
 @pytest.mark.parametrize(
@@ -176,7 +176,7 @@ def test_a_file_without_content_loads_nowhere(reader):
 
 
 def test_an_unknown_reader_is_a_usage_error():
-    assert run("validate", save("file.mztab", sound("2.0")), "--for", "gnsp").code == 2
+    assert run("validate", save("file.mztab", loadable("2.0")), "--for", "gnsp").code == 2
 
 
 def test_the_manual_lists_every_code():

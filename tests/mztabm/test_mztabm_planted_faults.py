@@ -1,4 +1,4 @@
-"""Each rule, shown on a file with one planted fault: the validator names it, and conversion mends or reports it."""
+"""Each rule, shown on a file with one planted fault: the validator names it, and conversion repairs or reports it."""
 
 import pytest
 

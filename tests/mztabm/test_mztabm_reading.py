@@ -117,7 +117,7 @@ def test_what_cannot_be_read_is_refused_with_its_cause(content, words):
 
 @pytest.mark.parametrize("name", sorted(path.name for path in RELEASED.glob("*.mztab")))
 def test_files_that_a_release_wrote_still_open_whole(name):
-    """Never regenerate these files: they stand for those that users have stored."""
+    """Never regenerate these files: they represent those that users have stored."""
     path = shutil.copy(RELEASED / name, name)
     result = tomztab.validate(path, strict=True)
     assert result.valid

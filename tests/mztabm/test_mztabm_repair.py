@@ -146,7 +146,7 @@ def test_what_cannot_be_mended_is_refused(edited):
     ("spoil", "words"),
     [
         (lambda study: setattr(study, "features", study.features[:3]), "feature_abundances has the shape"),
-        (lambda study: setattr(study, "features", study.features.assign(SMF_ID=11)), "Two rows of a table have one id"),
+        (lambda study: setattr(study, "features", study.features.assign(SMF_ID=11)), "have the same id"),
         (lambda study: study.metadata.assays[0].runs.append(5), "ms_run that does not exist"),
         (lambda study: setattr(study, "links", study.links.assign(run=9)), "a link names a run"),
         (lambda study: study.metadata.runs[0].scan_polarities.clear(), "scan_polarity"),

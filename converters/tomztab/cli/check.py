@@ -25,7 +25,11 @@ def validate(
     files: Annotated[list[Path], typer.Argument(metavar="FILE", help="mzTab-M files, gzipped or not.", readable=False)],
     readers: Annotated[
         list[str] | None,
-        typer.Option("--for", metavar="READER", help=f"Will it load the file? {', '.join(READERS)}. Repeatable."),
+        typer.Option(
+            "--for",
+            metavar="READER",
+            help=f"Check that it will load the file: {', '.join(READERS)}. Repeatable.",
+        ),
     ] = None,
     spectra: flags.Spectra = None,
     runs: flags.Runs = None,
@@ -75,7 +79,7 @@ def _show_result(result: "Validation", quiet: bool) -> None:
 
 
 def _verdict(result: "Validation") -> str:
-    """That a program will not load a file is no breach of the specification."""
+    """A file can meet the specification although a program will not load it."""
     errors = [finding.code for finding in result.findings if finding.level == "error"]
     if not errors:
         return "valid" if result.valid else "fails --strict"
@@ -131,9 +135,9 @@ def qc(
             jobs=jobs,
             progress=progress,
         )
-        subject = assess_file(file, QcFiles(mzqc=output, report=report, multiqc=multiqc), settings)
-    show_notices(notice for notice in subject.conversion.notices if not quiet or notice.level != "info")
-    if errors := sum(finding.level == "error" for finding in subject.findings):
+        assessed = assess_file(file, QcFiles(mzqc=output, report=report, multiqc=multiqc), settings)
+    show_notices(notice for notice in assessed.conversion.notices if not quiet or notice.level != "info")
+    if errors := sum(finding.level == "error" for finding in assessed.findings):
         say(f"warning: {file.name} is not valid mzTab-M; `tomztab validate` explains its {counted(errors, 'error')}.")
     if not quiet:
         say("Wrote " + ", ".join("to standard output" if str(path) == "-" else str(path) for path in written) + ".")

@@ -1,8 +1,7 @@
 """Whether the programs that read mzTab-M will load a file, and what to change if not.
 
 The checks follow those programs' source as of the dates in docs/submission.md. An error means that the program fails,
-or misreads a file that could have been written otherwise. A warning means that it loses or misreads something that
-the file states rightly.
+or misreads something that could be written differently. A warning means that it loses or misreads correct content.
 """
 
 from __future__ import annotations

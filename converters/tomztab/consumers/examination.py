@@ -1,4 +1,4 @@
-"""A file under examination for one program, and the questions that several programs' checks ask of it."""
+"""A file being checked for one program, with the queries that several programs' checks share."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _GROUP_REFERENCE = re.compile(rb"MTD\tstudy_variable\[\d+\]-group_refs?\t")
 
 
 class Examination:
-    """Each question gives a line number for each occurrence, 0 where there is no line."""
+    """Each query returns one line number per occurrence, or 0 if the occurrence has no line."""
 
     def __init__(self, reader: str, path: Path, document: Document) -> None:
         self._reader, self._path, self._document = reader, path, document

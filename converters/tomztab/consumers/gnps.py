@@ -33,10 +33,10 @@ def _check_runs(file: Examination) -> None:
     titles = [metadata.runs[each.runs[0]].location.rpartition("/")[2] if each.runs else "" for each in metadata.assays]
     counts = Counter(titles)
     shared = file.keys("assay[{}]-ms_run_ref", (title not in ("", "null") and counts[title] > 1 for title in titles))
-    message = "GNPS makes one column of assays whose runs have the same file name."
-    file.report("error", "same-file-name", shared, message, "Give each raw file a name of its own.")
-    message = "GNPS does not decode file names, so a blank shows as %20."
-    remedy = "Spell the names so in the metadata that you give to GNPS."
+    message = "GNPS merges assays whose runs have the same file name into one column."
+    file.report("error", "same-file-name", shared, message, "Give each raw file a different name.")
+    message = "GNPS does not decode file names, so a space shows as %20."
+    remedy = "Use the encoded names in the metadata table that you give to GNPS."
     file.report("warning", "encoded-name", file.keys("assay[{}]", ("%" in title for title in titles)), message, remedy)
 
 

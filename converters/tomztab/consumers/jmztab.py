@@ -1,4 +1,4 @@
-"""jmzTab-m 1.0.6, the reference parser and validator. Its rules are among the validator's, so this builds on those."""
+"""jmzTab-m 1.0.6, the reference parser and validator. The check builds on the findings of `validate`."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def check(file: Examination) -> None:
 
 
 def _check_draft(file: Examination) -> None:
-    """It accepts the draft's version number, but nothing that is new in it."""
+    """jmzTab-m accepts the version number 2.1, but none of that version's additions."""
     of_release = {label for label, _ in metadata_lines(replace(file.metadata, version=VERSION_2_0))}
     new = [
         line for label, _ in metadata_lines(file.metadata) if label not in of_release for line in file.keys(label, [1])

@@ -31,11 +31,11 @@ def _check_lines(file: Examination) -> None:
     message = "MetaboAnalyst crashes on references that are separated by commas."
     file.report("error", "syntax", file.flagged("comma-list"), message, REPAIR)
     table = MOLECULES if len(file.study.molecules) > 1 else FEATURES
-    message, remedy = "MetaboAnalyst needs at least two molecules or features.", "Export a fuller result."
+    message, remedy = "MetaboAnalyst needs at least two molecules or features.", "Export a result with more rows."
     file.report("error", "no-data", len(file.rows(table)) < 2, message, remedy)
     read = [*file.keys("study_variable[{}]", file.metadata.study_variables), *file.rows(table)]
-    message = "MetaboAnalyst takes '#' for a comment, and loses the rest of the line with its abundances."
-    remedy = "The file is right (in SMILES it is a triple bond). Replace '#' in a copy that only MetaboAnalyst gets."
+    message = "MetaboAnalyst reads '#' as the start of a comment, and loses the rest of the line with its abundances."
+    remedy = "The file is valid (in SMILES, '#' is a triple bond). Replace '#' in a copy that only MetaboAnalyst gets."
     file.report("warning", "hash", [line for line in read if line in file.hazards.hashes], message, remedy)
 
 
@@ -57,7 +57,7 @@ def _check_groups(file: Examination) -> None:
     small = [not blank and len(each.assays) < _SMALLEST_GROUP for each, blank in zip(variables, blanks, strict=True)]
     names = listed(each.name for each, is_small in zip(variables, small, strict=True) if is_small)
     message = f"MetaboAnalyst refuses groups of fewer than {_SMALLEST_GROUP} assays: {names}."
-    remedy = f"{_REGROUP} for larger groups, name a group of blanks so, or leave these samples out."
+    remedy = f"{_REGROUP} for larger groups, put 'blank' in the name of a group of blanks, or leave these samples out."
     file.report("error", "small-group", file.keys("study_variable[{}]", small), message, remedy)
 
 

@@ -74,7 +74,7 @@ def _check_converter(file: Examination) -> None:
     sourceless = file.keys("instrument[{}]-name", (each.name and not each.source for each in metadata.instruments))
     message = "MetaboLights' converter crashes on an instrument without an ion source."
     file.report("error", "instrument", sourceless, message, "Add 'instruments: source' to the file of --metadata.")
-    message = "MetaboLights reads only molecules, so features that none cites are lost."
+    message = "MetaboLights reads only molecules, so features that no molecule cites are lost."
     file.report("warning", "dropped", file.features_without_molecule(), message, REPAIR)
     gaps = file.rows(MOLECULES, np.isnan(file.study.molecule_abundances).any(axis=1))
     message = "MetaboLights' converter writes a null abundance as the text None."
@@ -98,7 +98,7 @@ def _check_parser(file: Examination) -> None:
         "an id of 0": [
             line for section, each in ids for line in file.rows(section, (each == 0).to_numpy(bool, na_value=False))
         ],
-        "a location that is no URI": file.keys(
+        "a location that is not a URI": file.keys(
             "ms_run[{}]-location", (":" not in run.location for run in metadata.runs)
         ),
         "an assay without a name": file.keys("assay[{}]-ms_run_ref", (not assay.name for assay in metadata.assays)),

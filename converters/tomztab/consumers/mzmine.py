@@ -35,5 +35,5 @@ def _check_features(file: Examination) -> None:
     file.report("error", "no-time", timeless, message, "Export the table with retention times.")
     gaps = file.rows(FEATURES, (np.isnan(abundances) & ~is_not_calculable(abundances)).any(axis=1))
     message = "MZmine gives a null abundance the value of the cell before it."
-    remedy = "The file is right. Fill the gaps before exporting, or write 0 in a copy that only MZmine gets."
+    remedy = "The file is valid. Fill the gaps before exporting, or write 0 in a copy that only MZmine gets."
     file.report("warning", "null-abundance", gaps, message, remedy)

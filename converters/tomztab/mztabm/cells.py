@@ -117,7 +117,7 @@ def _json_rows(block: Floats) -> pa.Array:
     json = bytearray(orjson.dumps(np.ascontiguousarray(block), option=orjson.OPT_SERIALIZE_NUMPY))
     text = np.frombuffer(json, np.uint8)
     commas, row_ends = text == ord(","), text == ord("]")
-    # What must go becomes NUL: the outer bracket, the commas between rows, and `.0`, the only way to end in a zero.
+    # Bytes to be dropped become NUL: the outer bracket, the commas between rows, and `.0` (no other number ends in 0).
     not_whole = ~((text[1:-1] == ord("0")) & (commas | row_ends)[2:])
     text[0] = 0
     text[1:] *= ~row_ends[:-1]

@@ -1,10 +1,9 @@
-"""A study under examination, with the places in its file if it was read from one."""
+"""A study being checked, with the line numbers of its keys and rows if it was read from a file."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -18,7 +17,7 @@ from tomztab.mztabm.schema import Section, key_clause
 
 @dataclass
 class TableLines:
-    """Where a table stands in its file."""
+    """The line numbers of a table in its file."""
 
     header: int
     names: list[str]  # of its columns
@@ -31,8 +30,8 @@ class Document:
     findings: Findings = field(default_factory=Findings)
     tables: dict[str, TableLines] = field(default_factory=dict)  # by row prefix
     key_lines: dict[str, int] = field(default_factory=dict)  # by label as tomztab would write it
-    indices: dict[str, list[int]] = field(default_factory=dict)  # the file's own, for each element, by position
-    link_rows: Integers | None = None  # each link's row in its table, which a repeated id leaves in doubt
+    indices: dict[str, list[int]] = field(default_factory=dict)  # each element's index in the file, by position
+    link_rows: Integers | None = None  # each link's row in its table; needed when ids repeat
     profile: str = ""  # the 2.1 proposal's list of the sections present, such as `M+F+E`
 
     def table(self, section: Section) -> pd.DataFrame:
@@ -61,12 +60,12 @@ class Document:
         section: Section,
         column: str,
         rows: npt.ArrayLike,
-        values: Any = None,
+        values: pd.Series[str] | list[str] | None = None,
         hint: str | list[str] = "",
     ) -> None:
         """Report a column in some rows, given as a mask or as positions.
 
-        `values` stand in place of their cells, and `hint` follows them: one for all, or one for each.
+        `values` are shown instead of the cells. `hint` is appended: one text for all rows, or one per row.
         """
         given = np.asarray(rows)
         positions = np.flatnonzero(given) if given.dtype == bool else given.astype(np.int64)
@@ -87,5 +86,5 @@ class Document:
         self.findings.add_all(code, lines, example, section.clause(column))
 
 
-def _cell(value: Any) -> str:
-    return "null" if pd.isna(value) else str(value)
+def _cell(value: object) -> str:
+    return "null" if value is None or value is pd.NA or value != value else str(value)

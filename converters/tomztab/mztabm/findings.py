@@ -27,9 +27,9 @@ class Rule:
     section: str
     message: str
     remedy: str
-    on_reading: str = ""  # what the reader makes of it, which is a repair once the study is written
-    doubtful: bool = False  # and that may not be what was meant
-    unreadable: bool = False  # values cannot be assigned with certainty, so neither reading nor repair goes on
+    on_reading: str = ""  # how the reader handles it; a conversion lists this as a repair
+    doubtful: bool = False  # that handling may not be what the author meant
+    unreadable: bool = False  # values could land in the wrong place, so reading and repair stop
 
 
 @cache
@@ -44,7 +44,7 @@ def rules() -> dict[str, Rule]:
 
 @dataclass(kw_only=True)
 class Finding:
-    """All breaches of one rule. `lines` and `examples` hold the first few; `section` is the specification's."""
+    """All violations of one rule. `lines` and `examples` hold the first few; `section` is the specification's."""
 
     code: str
     level: Level
@@ -71,7 +71,7 @@ def quoted(value: object) -> str:
 
 
 class Findings:
-    """Collects findings. Line 0 stands for no line."""
+    """Collects findings. Line 0 means that there is no line."""
 
     def __init__(self) -> None:
         self._found: dict[str, Finding] = {}
@@ -79,7 +79,7 @@ class Findings:
         self._muted: set[int] = set()
 
     def __iter__(self) -> Iterator[Finding]:
-        """The gravest first, then in the order of the file."""
+        """The most severe first, then in the order of the file."""
         for code, sections in self._sections.items():
             numbered = sorted(sections, key=lambda section: [int(part) for part in section.split(".")])
             self._found[code].section = ", ".join(numbered)
@@ -90,14 +90,14 @@ class Findings:
             self._record(code, 1, [line], [example] if example else [], section)
 
     def add_all(self, code: str, lines: Integers, example: Callable[[int], str], section: str = "") -> None:
-        """One breach on each of `lines`; `example` describes the one at a position."""
+        """One violation on each of `lines`; `example` describes the one at a position."""
         kept = np.flatnonzero(~np.isin(lines, list(self._muted))) if self._muted else np.arange(len(lines))
         if len(kept):
             examples = [example(position) for position in kept[:_EXAMPLES_KEPT].tolist()]
             self._record(code, len(kept), np.unique(lines[kept])[:LINES_KEPT].tolist(), examples, section)
 
     def mute(self, line: int) -> None:
-        """Report nothing more of a line whose cells may stand under the wrong columns."""
+        """Suppress further findings on a line whose cells may be under the wrong columns."""
         self._muted.add(line)
 
     def _record(self, code: str, count: int, lines: list[int], examples: list[str], section: str) -> None:

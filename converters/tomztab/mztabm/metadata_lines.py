@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import groupby
-from typing import Any
 
 from tomztab.model.metadata import Metadata
 from tomztab.model.vocabulary import Param
-from tomztab.mztabm.schema import GROUP_REFS, METADATA, Element, Key, Kind, short_version
+from tomztab.mztabm.schema import GROUP_REFS, METADATA, Element, Key, short_version
 
 
-def keyed_values(metadata: Metadata) -> Iterator[tuple[str, Key, Any]]:
+def keyed_values(metadata: Metadata) -> Iterator[tuple[str, Key, object]]:
     """The label, such as `ms_run[1]-location`, and the value of each key of the study's version, absent ones too."""
     for label, key, holder in keyed_holders(metadata):
         value = getattr(holder, key.attribute)
@@ -22,7 +21,7 @@ def keyed_values(metadata: Metadata) -> Iterator[tuple[str, Key, Any]]:
             yield label, key, value
 
 
-def keyed_holders(metadata: Metadata, *, any_version: bool = False) -> Iterator[tuple[str, Key, Any]]:
+def keyed_holders(metadata: Metadata, *, any_version: bool = False) -> Iterator[tuple[str, Key, object]]:
     """Each key of the study's version, or of any, in order, with its label and the object that has its attribute."""
     versions = ("", "2.0", "2.1") if any_version else ("", short_version(metadata))
     for entry in (entry for entry in METADATA if entry.only_in in versions):
@@ -36,11 +35,11 @@ def keyed_holders(metadata: Metadata, *, any_version: bool = False) -> Iterator[
                 yield element + ending, key, holder
 
 
-def is_absent(value: Any) -> bool:
+def is_absent(value: object) -> bool:
     return value is None or (isinstance(value, str | list | dict) and not value)
 
 
-def params_in(value: Any) -> list[Param]:
+def params_in(value: object) -> list[Param]:
     """The parameters in the value of a key."""
     items = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else [value]
     return [item for item in items if isinstance(item, Param)]
@@ -50,11 +49,11 @@ def metadata_lines(metadata: Metadata) -> Iterator[tuple[str, str]]:
     for label, key, value in keyed_values(metadata):
         if is_absent(value):
             continue
-        if key.kind is Kind.COLUMN_UNITS:
+        if isinstance(value, dict):
             yield from ((label, f"{column}={unit}") for column, unit in value.items())
         else:
             items = value if isinstance(value, list) else [value]
-            yield label, "|".join(f"{key.target}[{item + 1}]" if key.target else str(item) for item in items)
+            yield label, "|".join(f"{key.target}[{item + 1}]" if isinstance(item, int) else str(item) for item in items)
 
 
 def with_group_refs(lines: Iterable[tuple[str, str]], metadata: Metadata) -> Iterator[tuple[str, str]]:

@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any
 
 from tomztab.model import columns, metadata
 from tomztab.model.metadata import Metadata
@@ -44,14 +43,16 @@ class Element:
 
     name: str
     attribute: str
-    factory: Callable[[], Any]
+    factory: Callable[[], object]
     keys: tuple[Key, ...]
     required: bool = False
     only_in: str = ""
 
 
-def _element(name: str, attribute: str, factory: Callable[[], Any], *keys: Key, **flags: Any) -> Element:
-    return Element(name, attribute, factory, keys, **flags)
+def _element(
+    name: str, attribute: str, factory: Callable[[], object], *keys: Key, required: bool = False, only_in: str = ""
+) -> Element:
+    return Element(name, attribute, factory, keys, required, only_in)
 
 
 _NAME = Key("", "name", required=True)
@@ -199,7 +200,7 @@ class Section:
     header: str
     prefix: str
     attribute: str
-    dtypes: Mapping[str, Any]
+    dtypes: Mapping[str, object]
     layout: tuple[str | Series, ...]
     required: frozenset[str]  # never `null`
     chapter: str  # of the specification
@@ -275,7 +276,7 @@ CITATIONS = ((MOLECULES, "SMF_ID_REFS", FEATURES), (FEATURES, "SME_ID_REFS", EVI
 # The SML columns that have one item for each database identifier.
 PARALLEL = (*columns.IDENTITY[1:], "theoretical_neutral_mass")
 
-# Opens a comment that tells what a packed column holds: the names of its columns, or one's unit.
+# Starts a comment about a packed column: the names of the columns in it, or the unit of one of them.
 PACKING_NOTE = "Packed: "
 
 # The id formats that jmzTab-m knows, and the ids that each allows. It warns of any other.

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from tomztab.model import vocabulary
 from tomztab.model.columns import PARAM, factorized
@@ -60,7 +59,7 @@ def _labels(study: Study) -> Iterator[str]:
                 yield from _labels_in(factorized(column)[1])
 
 
-def _labels_in(value: Any) -> Iterator[str]:
+def _labels_in(value: object) -> Iterator[str]:
     if isinstance(value, Param):
         yield value.label
         yield from _labels_in(value.value)

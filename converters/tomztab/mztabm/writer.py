@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable, Iterator
 from itertools import groupby
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 import orjson
@@ -27,8 +27,9 @@ from tomztab.mztabm.metadata_lines import metadata_lines, with_group_refs
 from tomztab.mztabm.prepare import prepare
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, PACKING_NOTE, SECTIONS, SPECTRA_REF, Section, Series
 
-_CELLS_AT_ONCE = 50_000  # the memory of larger blocks goes back to the system, and is asked for anew
+_CELLS_AT_ONCE = 50_000  # larger blocks are slower: their memory is returned to the system each time
 _ROWS_FOR_AN_ESTIMATE = 200
+_Columns: TypeAlias = "dict[str, pd.Series[Any]]"
 _Part = Callable[[slice], pa.Array]
 """Gives, for some rows, the cells of neighbouring columns, each after a tab."""
 
@@ -76,7 +77,7 @@ def write_study(study: Study, stream: BinaryIO, *, pack: bool = True, progress: 
 
 
 def _content(lines: pa.Array) -> pa.Buffer:
-    """The bytes of an array that is no slice of another."""
+    """The bytes of an array. It must not be a slice of another."""
     _, offsets, text = lines.buffers()
     return text[: np.frombuffer(offsets, np.int64)[len(lines)]]
 
@@ -95,8 +96,8 @@ def _all_rows(matrix: Floats) -> pa.Array:
     return pa.LargeStringArray.from_buffers(len(matrix), pa.py_buffer(offsets), pa.py_buffer(text))
 
 
-def _pack_if_wide(columns: dict[str, pd.Series[Any]], section: Section, metadata: Metadata) -> None:
-    """Comments then tell the names and units of the packed columns, since a unit must name a column of the file."""
+def _pack_if_wide(columns: _Columns, section: Section, metadata: Metadata) -> None:
+    """The names and units of packed columns go into comments, since a `colunit` must name an existing column."""
     names = [name for name in columns if name not in section.layout]
     width = len(section.column_names(metadata)) + len(names)
     if len(names) < 2 or width <= section.widest_with_several_optional or not len(columns[section.id_column]):
@@ -139,9 +140,7 @@ class _AbundanceText:
         return pc.replace_with_mask(self._rows.take(ions), differing, format_rows(values[differing]))
 
 
-def _parts(
-    study: Study, layout: list[str | Series], columns: dict[str, pd.Series[Any]], abundances: _AbundanceText
-) -> Iterator[_Part]:
+def _parts(study: Study, layout: list[str | Series], columns: _Columns, abundances: _AbundanceText) -> Iterator[_Part]:
     for named, neighbours in groupby(layout, key=lambda part: isinstance(part, str)):
         if named:
             yield _text_part([format_column(columns[str(name)]) for name in neighbours])
@@ -160,7 +159,7 @@ def _matrix_part(matrix: Floats) -> _Part:
     return lambda block: format_rows(matrix[block])
 
 
-def _with_links(study: Study, section: Section) -> dict[str, pd.Series[Any]]:
+def _with_links(study: Study, section: Section) -> _Columns:
     """The table's columns, and those that are written from the study's links."""
     table = getattr(study, section.attribute)
     columns = {str(name): column for name, column in table.items()}
@@ -182,7 +181,7 @@ def _with_links(study: Study, section: Section) -> dict[str, pd.Series[Any]]:
     return columns
 
 
-def _packed(optional: dict[str, pd.Series[Any]]) -> pd.Series[str]:
+def _packed(optional: _Columns) -> pd.Series[str]:
     """Each row's optional cells as one JSON object, without the nulls."""
     members = []
     for name, column in optional.items():

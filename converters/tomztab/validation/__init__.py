@@ -23,7 +23,7 @@ _StrPath = str | os.PathLike[str]
 
 @dataclass(kw_only=True)
 class Validation:
-    """The verdict on one file. `study` is what it holds, or None if it cannot be read with certainty."""
+    """The result for one file. `study` is its content, or None if it is too damaged to read reliably."""
 
     path: Path
     findings: list[Finding] = field(default_factory=list)
@@ -54,10 +54,10 @@ def validate(
     rt_window: float = LinkSettings.rt_window,
     progress: Progress = no_progress,
 ) -> Validation:
-    """Check an mzTab-M file. What is wrong with it, even that it cannot be opened, is a finding and no exception.
+    """Check an mzTab-M file. Every problem, even a file that cannot be opened, is a finding, not an exception.
 
     With `spectra` or `runs` its links are checked too; `mz_tolerance` and `rt_window` are as for `convert`.
-    `readers` names programs, such as "gnps", that are to load the file.
+    `readers` names programs, such as "gnps", that should be able to load the file.
     """
     settings = LinkSettings(
         spectra=as_paths(spectra),

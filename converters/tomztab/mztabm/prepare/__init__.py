@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 from tomztab.base.diagnostics import Notices, TomztabError
 from tomztab.model.columns import LINK_COLUMNS, conform
@@ -19,7 +18,7 @@ from tomztab.mztabm.rules import apply_rules
 from tomztab.mztabm.rules.cells import check_ids
 from tomztab.mztabm.schema import METADATA, SECTIONS
 
-# What the input's own data can be guilty of, beyond the topic "meaning". It is written as it is, with a warning.
+# Faults of the input's own data, besides those of the topic "meaning". They are written unchanged, with a warning.
 _TOLERATED = {
     *("bad-formula", "reliability-scale", "ms-level", "null-identifier", "molecule-without-features"),
     *("group-membership", "group-datatype"),
@@ -103,6 +102,6 @@ def _misfits(document: Document) -> Iterator[str]:
         yield "a link does not belong to exactly one feature or piece of evidence"
 
 
-def _all_within(positions: Any, length: int) -> bool:
+def _all_within(positions: list[int] | int | None, length: int) -> bool:
     listed = positions if isinstance(positions, list) else [] if positions is None else [positions]
     return all(0 <= position < length for position in listed)

@@ -25,9 +25,9 @@ _CONTROLS = "[\x00-\x1f\x7f\x85\u2028\u2029]"
 _BLANK = "[ \xa0\u1680\u2000-\u200a\u202f\u205f\u3000]"
 _SUSPECT = f'{_CONTROLS}|["|\ufffd]|^{_BLANK}|{_BLANK}$|^(?:{NULL})?$'
 _MESSAGES = {
-    "text-blanked": "Tabs and line breaks inside text became blanks.",
+    "text-blanked": "Tabs and line breaks inside text became spaces.",
     "bar-replaced": "A '|' inside one item, which would split it, became '\u00a6'.",
-    "quote-replaced": "Double quotes that would break a reader became ', or '' after a locant.",
+    "quote-replaced": "Double quotes that would break a reader became ', or '' after a position number.",
     "character-lost": "Characters that were already lost in the input (U+FFFD) became '?'.",
     "formula-guarded": "Text that a spreadsheet would run as a formula is written with a leading apostrophe.",
 }
@@ -94,9 +94,9 @@ class _Cleaner:
             is_item = key.kind in (Kind.TEXTS, Kind.PARAMS)
             if value := getattr(holder, key.attribute):
                 setattr(holder, key.attribute, self._value(value, is_item))
-        metadata.comments = self._value(metadata.comments, is_item=False)
+        metadata.comments = list(filter(None, (str(self._value(each, False)) for each in metadata.comments)))
 
-    def _value(self, value: Any, is_item: bool) -> Any:
+    def _value(self, value: object, is_item: bool) -> object:
         if isinstance(value, list):
             return [cleaned for item in value if not is_absent(cleaned := self._value(item, is_item))]
         if isinstance(value, dict):

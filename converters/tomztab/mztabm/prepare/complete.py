@@ -1,4 +1,4 @@
-"""Filling in what mzTab-M demands and a study does not say. Whatever is assumed is said."""
+"""Filling in what mzTab-M requires and a study does not state. Each assumption is reported."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def complete(study: Study, notices: Notices) -> None:
     """Make a repaired study equal to what will be read back from its file. Doing so twice changes nothing."""
     metadata = study.metadata
     _complete_declarations(study)
-    _settle_empty_elements(metadata)
+    _fill_empty_elements(metadata)
     _assume_charges(study, notices)
     _describe_unlinked_evidence(study)
     _fit_id_formats(study, notices)
@@ -85,7 +85,7 @@ def _complete_declarations(study: Study) -> None:
         study.evidence_scores = missing(len(study.evidence), 1)
 
 
-def _settle_empty_elements(metadata: Metadata) -> None:
+def _fill_empty_elements(metadata: Metadata) -> None:
     """An element without any value has no line, so a reference to it would name nothing."""
     metadata.contacts = [contact for contact in metadata.contacts if contact != Contact()]
     for number, sample in enumerate(metadata.samples, 1):

@@ -1,7 +1,7 @@
 """Taking a study from one version of mzTab-M to the other.
 
-Study variable groups and factors stand for each other. What the target cannot say is kept in comments, from which the
-way back restores it as long as the elements that it refers to are unchanged.
+The study variable groups of 2.1 correspond to the factors of 2.0. What the target version cannot express is kept in
+comments. Converting back restores it, provided that the elements it refers to are unchanged.
 """
 
 from __future__ import annotations
@@ -149,7 +149,7 @@ def _restore(metadata: Metadata, version: str) -> None:
     if len(pairs[0]) != len(pairs[1]):
         return
     restorable = [(holder, name, getattr(old, name)) for (holder, name), (old, _) in zip(*pairs, strict=True)]
-    # What the user has stated since stands above the comments.
+    # Values that the user has stated since then override the comments.
     if all(is_absent(getattr(holder, name)) or is_absent(value) for holder, name, value in restorable):
         for holder, name, value in restorable:
             setattr(holder, name, value or getattr(holder, name))

@@ -1,4 +1,4 @@
-"""Reading mzTab-M 2.0, its release candidate and the 2.1 draft, however the file strays from them.
+"""Reading mzTab-M 2.0, its release candidate and the 2.1 draft, including files that break their rules.
 
 One tolerant pass serves `read`, the validator and repair. It notes each fault of the text as it goes.
 """
@@ -33,7 +33,7 @@ def is_mztabm(peek: Peek) -> bool:
 def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> Study:
     """The study that an mzTab-M file holds. The file may be gzipped, and need not be valid.
 
-    Raises `TomztabError` if it is no mzTab-M, or so damaged that values cannot be assigned to their columns.
+    Raises `TomztabError` if it is not mzTab-M, or so damaged that values cannot be assigned to their columns.
     """
     document = read_document(Path(path), encoding)
     refuse_unreadable(document, Path(path).name)
@@ -61,9 +61,9 @@ def _not_mztabm(peek: Peek) -> TomztabError:
     if not peek.text.strip():
         cause, remedy = "it is empty", "Export or copy it again."
     elif version := _VERSION.search(peek.text):
-        cause, remedy = f"its version is '{version[1][:20]}'", "`tomztab convert` makes mzTab-M of mzTab 1.0."
+        cause, remedy = f"its version is '{version[1][:20]}'", "`tomztab convert` converts mzTab 1.0 to mzTab-M."
     elif re.search(r'^"?MTD"?[,; ]+"?mzTab-version', peek.text, re.MULTILINE):
         cause, remedy = "its cells are not separated by tabs", "Save it as tab-separated text."
     else:
-        cause, remedy = "it has no line 'MTD<tab>mzTab-version'", "`tomztab inspect` tells what a file is."
+        cause, remedy = "it has no line 'MTD<tab>mzTab-version'", "`tomztab inspect` identifies the file's format."
     return TomztabError("not-mztab-m", f"This is not mzTab-M: {cause}.", remedy, Place(peek.name))

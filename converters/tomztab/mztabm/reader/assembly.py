@@ -86,7 +86,7 @@ def _take_packing_notes(scanned: Scanned) -> dict[str, list[str]]:
 
 
 def _check_series(header: Header, keys: MetadataReader, findings: Findings) -> None:
-    """Numbered columns and the elements that they stand for must match one to one."""
+    """Numbered columns and their declared elements must match one to one."""
     section = header.section
     for series, positions in header.series.items():
         declared = keys.declared[series.element]

@@ -32,7 +32,7 @@ class KeyLine:
 
 @dataclass(frozen=True)
 class _Known:
-    """A line whose key is known. `index` is its element's, and `item` that of the value among the key's."""
+    """A line with a known key. In `sample[2]-species[1]`, `index` is 2 and `item` is 1."""
 
     line: KeyLine
     element: Element | None
@@ -49,7 +49,7 @@ class MetadataReader:
         self.key_lines: dict[str, int] = {}
         self.profile = ""
         self._findings = findings
-        self._homeless: list[Param] = []
+        self._extra_params: list[Param] = []
         lines = list(lines)
         self._version = short_version(Metadata(version=_stated_version(lines)))
         known = [each for line in lines if (each := self._recognised(line))]
@@ -65,7 +65,7 @@ class MetadataReader:
         for each in sorted(known, key=lambda each: (each.key is GROUP_REFS, each.item or 0)):
             self._store(each)
         self._keep_measures_in_place(known)
-        self.metadata.custom += self._homeless
+        self.metadata.custom += self._extra_params
 
     def _flag(self, code: str, line: KeyLine, example: str = "") -> None:
         example = example or f"{line.label[:100]} is {quoted(line.value)}"
@@ -73,7 +73,7 @@ class MetadataReader:
 
     def _keep_as_custom(self, code: str, line: KeyLine) -> None:
         self._flag(code, line)
-        self._homeless.append(Param.user(re.sub(r"\[(\d+)\]", r" \1", line.label) or "no key", line.value))
+        self._extra_params.append(Param.user(re.sub(r"\[(\d+)\]", r" \1", line.label) or "no key", line.value))
 
     def _recognised(self, line: KeyLine) -> _Known | None:
         if line.label == _PROFILE and self._version == "2.1":

@@ -42,7 +42,7 @@ from tomztab.tabular.numbers import matches
 
 @dataclass
 class TypedTable:
-    """A table in the making. Ids that are no integers wait in `id_texts`, by column, with the row of each."""
+    """A table being built. `id_texts` has each integer column's original text and rows, for renumbering odd ids."""
 
     rows: Rows
     lines: Integers
@@ -51,7 +51,7 @@ class TypedTable:
     has_odd_ids: bool = False
 
     def keep(self, name: str, text: pd.Series[str]) -> None:
-        """Hold on to text for which its own column has no room."""
+        """Keep text that its own column cannot hold in an optional column."""
         if text.notna().any():
             self.columns[opt_name(f"source_{name}", self.columns)] = text
 
@@ -77,7 +77,7 @@ def read_table(rows: Rows, packed_names: list[str]) -> TypedTable:
     return table
 
 
-def _typed(table: TypedTable, name: str, cells: Cells, dtype: Any) -> tuple[pd.Series[Any], Mask | None]:
+def _typed(table: TypedTable, name: str, cells: Cells, dtype: object) -> tuple[pd.Series[Any], Mask | None]:
     """The column, and the rows whose text it cannot hold."""
     length = len(table.lines)
     if dtype == TEXT:
@@ -105,7 +105,7 @@ def _typed(table: TypedTable, name: str, cells: Cells, dtype: Any) -> tuple[pd.S
 
 
 def _empty_null_lists(table: TypedTable) -> None:
-    """`null|null` says no more than `null`. A list of the wrong length stays, for the validator to see."""
+    """Treat `null|null` as `null`. A list of the wrong length is kept, so that the validator reports it."""
     if (identifiers := table.columns.get("database_identifier")) is None:
         return
     for name in (name for name in PARALLEL if name in table.columns):
@@ -118,7 +118,7 @@ def _empty_null_lists(table: TypedTable) -> None:
 
 
 def number_odd_ids(table: TypedTable, citing: TypedTable | None) -> None:
-    """Ids that are no integers, or too large, give way to numbers, both in the table and where it is cited."""
+    """Replace ids that are not integers, or too large, with numbers: in the table and in the rows that cite it."""
     name = table.rows.header.section.id_column
     own = text_column(values.without_nulls(pc.utf8_trim_whitespace(table.id_texts[name][1])))
     rows, items = (citing.id_texts if citing else {}).get(f"{name}_REFS", (np.arange(0), pa.array([], pa.string())))
@@ -155,7 +155,7 @@ def _unpack(table: TypedTable, names: list[str]) -> None:
 
 
 def follow_renumbering(table: TypedTable, indices: Mapping[str, list[int]]) -> dict[str, str]:
-    """Rename the optional columns of one assay, run or study variable after its position. Gives the changes."""
+    """Rename the optional columns of one assay, run or study variable after its position. Returns the changes."""
     header, renamed = table.rows.header, {}
     for name in table.columns:
         if scope := re.match(r"opt_(assay|study_variable|ms_run)\[([0-9]{1,9})\]", name):

@@ -82,7 +82,7 @@ def parse_texts(cells: Cells) -> pa.Array:
 
 
 def parse_doubles(cells: Cells, unreadable: str = "bad-number") -> tuple[Floats, Mask]:
-    """The numbers, and the cells that hold none although they hold something."""
+    """The numbers, and a mask of the cells that hold other text."""
     plain = _plain_decimals(cells.text)
     if plain is not None:
         return plain, np.zeros(len(plain), dtype=bool)
@@ -96,7 +96,7 @@ def parse_doubles(cells: Cells, unreadable: str = "bad-number") -> tuple[Floats,
 
 
 def _plain_decimals(text: pa.Array) -> Floats | None:
-    """The usual case, told from the bytes without a regular expression: only plain decimals and `null`."""
+    """The usual case, detected from the bytes without a regular expression: only plain decimals and `null`."""
     if not len(text):
         return np.empty(0)
     if text.offset or text.null_count or pc.min(pc.binary_length(text)).as_py() == 0:
@@ -115,7 +115,7 @@ def _plain_decimals(text: pa.Array) -> Floats | None:
 
 
 def parse_integers(cells: Cells) -> tuple[pa.Array, Mask]:
-    """The integers, and the cells that hold none although they hold something."""
+    """The integers, and a mask of the cells that hold other text."""
     text = parse_texts(cells)
     good = matches(text, "[+-]?[0-9]{1,18}")
     if good.sum() + text.null_count < len(text):
@@ -144,7 +144,7 @@ def parse_param(text: str) -> tuple[Param, str]:
         bare_comma = "," in param.value and not re.search(r'["\]]\s*\]$', text)
         return param, "unquoted-comma" if bare_comma else ""
     inner = text.removeprefix("[").removesuffix("]")
-    for mended in (f"[{inner}]", f"[{inner}, ]"):
-        if (param := Param.parse(mended)) and (":" in param.accession or not param.label + param.accession):
+    for completed in (f"[{inner}]", f"[{inner}, ]"):
+        if (param := Param.parse(completed)) and (":" in param.accession or not param.label + param.accession):
             return param, "bad-parameter"
     return Param.user(inner.strip()), "bad-parameter"

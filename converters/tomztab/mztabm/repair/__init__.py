@@ -1,4 +1,4 @@
-"""Mending a study that breaks the specification. No row or value is dropped, and each repair is listed.
+"""Repairing a study that breaks the specification. No row or value is dropped, and each repair is listed.
 
 A study that needs no repair is left as it is.
 """
@@ -64,11 +64,11 @@ def read_repaired(
         )
     repair(document, notices, path.name)
     _list_placeholders(repairs)
-    # The default for a feature table, label-free LC-MS, may be untrue of another program's file.
+    # The default for a feature table, label-free LC-MS, may be wrong for another program's file.
     study.metadata.quantification_method = study.metadata.quantification_method or terms.NOT_REPORTED
     if len(study.features) and terms.SOURCE_ID not in study.features:
         study.features[terms.SOURCE_ID] = study.features["SMF_ID"].astype(TEXT)
-    _sort_out_links(repairs, relinking)
+    _classify_links(repairs, relinking)
     for section in SECTIONS:
         for name in document.tables[section.prefix].names if section.prefix in document.tables else ():
             record = columns.carried if name.startswith("opt_") else columns.mapped
@@ -85,7 +85,7 @@ def _list_repairs_of_text(document: Document, notices: Notices, file: str) -> No
 
 
 def _list_placeholders(repairs: Repairs) -> None:
-    """Tell of the declarations that writing supplies, unless a sample sheet or the metadata file does so first."""
+    """Report the mandatory keys that will get a default, unless a sample sheet or the metadata file sets them."""
     metadata, remaining = repairs.study.metadata, Document(study=repairs.study)
     check_metadata(remaining)
     for finding in remaining.findings:
@@ -104,26 +104,26 @@ def _list_placeholders(repairs: Repairs) -> None:
         repairs.of_key("undeclared-vocabulary", f"Vocabularies in use were declared: {listed(labels, 20)}.", "")
 
 
-def _sort_out_links(repairs: Repairs, relinking: bool) -> None:
-    """Links count as stored by the source. Those that can resolve in no spectra file make room for real ones."""
+def _classify_links(repairs: Repairs, relinking: bool) -> None:
+    """Mark links as stored. When relinking, move aside those that cannot be ids in any spectra file."""
     links, rows = repairs.study.links, repairs.document.rows_of_links()
     named = names_spectrum(links).to_numpy()
-    void = named & links["spectrum"].str.fullmatch(_NO_NATIVE_ID).to_numpy(bool)
-    links["origin"] = links["origin"].mask(named & ~void & links["origin"].isna(), STORED)
+    unusable = named & links["spectrum"].str.fullmatch(_NO_NATIVE_ID).to_numpy(bool)
+    links["origin"] = links["origin"].mask(named & ~unusable & links["origin"].isna(), STORED)
     if not relinking:
         message = "A spectra_ref that names only a run now also describes the feature, as jmzTab-m demands."
         repairs.of_rows(
             "reference-cell", message, EVIDENCE, rows[(links["spectrum"].isna() & links["SME_ID"].notna()).to_numpy()]
         )
-    if not relinking or not void.any():
+    if not relinking or not unusable.any():
         return
     texts = "ms_run[" + (links["run"] + 1).astype(TEXT) + "]:" + links["spectrum"]
     for section in (FEATURES, EVIDENCE):
-        own = void & links[section.id_column].notna().to_numpy()
+        own = unusable & links[section.id_column].notna().to_numpy()
         cells = group_lists(rows[own], texts[own], len(repairs.document.table(section)), TEXTS)
         kept = repairs.keep_cells(section, SPECTRA_REF, rows[own], pd.Series(map("|".join, cells), dtype=TEXT))
-        message = f"References that are no spectrum's id were moved to {kept}, so that real links take their place."
+        message = f"References that are not spectrum ids were moved to {kept}, so that real links can replace them."
         repairs.of_rows("links-replaced", message, section, np.unique(rows[own]))
-    links.loc[void, ["spectrum", "origin"]] = np.nan
-    # Evidence goes on naming its runs.
-    repairs.study.links = links[~void | (links["SME_ID"].notna() & ~links.duplicated())].reset_index(drop=True)
+    links.loc[unusable, ["spectrum", "origin"]] = np.nan
+    # Evidence keeps its references to runs.
+    repairs.study.links = links[~unusable | (links["SME_ID"].notna() & ~links.duplicated())].reset_index(drop=True)

@@ -73,7 +73,7 @@ def _repair_names(repairs: Repairs, section: Section) -> None:
     for name in [name for name in units if name not in unit_columns(repairs.document, section)]:
         repairs.keep_value(f"unit of {section.prefix} {name}", units.pop(name))
         message = (
-            f"The unit of '{name}', which is no {section.prefix} column that takes one, became a custom parameter."
+            f"'{name}' is not an {section.prefix} column that takes a unit, so its unit became a custom parameter."
         )
         repairs.of_key("unit-of-no-column", message, "")
 
@@ -98,7 +98,7 @@ def _repair_infinities(repairs: Repairs, section: Section) -> None:
         rows = np.array([row for row, _, _ in found])
         notes = pd.Series([f"{name}={str(value).upper()}" for _, name, value in found]).groupby(rows).agg("|".join)
         kept = repairs.keep_cells(section, "infinite", rows, notes.reindex(table.index).astype(TEXT))
-        repairs.of_rows("infinite", f"Infinite numbers became NaN. {kept} tells which.", section, rows, "warning")
+        repairs.of_rows("infinite", f"Infinite numbers became NaN. {kept} lists them.", section, rows, "warning")
 
 
 def _repair_charges(repairs: Repairs, section: Section) -> None:
@@ -113,7 +113,7 @@ def _repair_charges(repairs: Repairs, section: Section) -> None:
     if both_polarities and section is FEATURES and (charges < 0).any() and terms.FEATURE_POLARITY not in table:
         table[terms.FEATURE_POLARITY] = pd.Series("negative", table.index, TEXT).where(charges < 0)
     table["charge"] = pd.Series(np.abs(np.where(unknown, of_adducts, charges))).astype(INTEGER)
-    message = "Negative charges lost their sign, as mzTab-M demands in both polarities."
+    message = "Negative charges were made positive, as mzTab-M requires in both polarities."
     repairs.of_rows("charge-not-positive", message, section, charges < 0)
     repairs.of_rows("charge-not-positive", "Charges that were 0 or null were taken from the adduct.", section, derived)
     repairs.of_rows("charge-not-positive", "The charge 0 was read as unknown.", section, (charges == 0) & ~derived)
@@ -145,7 +145,7 @@ def _fill_nulls(repairs: Repairs) -> None:
     not_reported = f"'{terms.NOT_REPORTED.name}'"
     lowest = lowest_reliability(study.metadata)
     for section, name, filler, shown in (
-        (MOLECULES, "reliability", lowest, f"'{lowest}', which claims least"),
+        (MOLECULES, "reliability", lowest, f"'{lowest}', the least confident level"),
         (FEATURES, "exp_mass_to_charge", NOT_CALCULABLE, "NaN"),
         (EVIDENCE, "exp_mass_to_charge", NOT_CALCULABLE, "NaN"),
         (EVIDENCE, "theoretical_mass_to_charge", NOT_CALCULABLE, "NaN"),

@@ -1,4 +1,4 @@
-"""What names a molecule: identifiers and their databases, the lists beside them, scores and ambiguity codes."""
+"""Repairs of identifications: identifiers and databases, parallel lists, scores and ambiguity codes."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, PARALLEL, Secti
 
 _IDENTIFIER = "database_identifier"
 _UNKNOWN = "unknown"
-_NULL_IDENTIFIER = f"Where no identifier was given, {_UNKNOWN}:null stands for one."
+_NULL_IDENTIFIER = f"Missing identifiers are written as {_UNKNOWN}:null."
 
 
 def repair_identities(repairs: Repairs) -> None:
@@ -45,7 +45,7 @@ def _formula(text: str) -> str:
     return normalise_formula(text) or text
 
 
-def _declared(metadata: Metadata, prefix: str) -> str:
+def _declare_prefix(metadata: Metadata, prefix: str) -> str:
     if prefix.lower() not in (database.prefix.lower() for database in metadata.databases):
         name = terms.NOT_REPORTED if prefix == _UNKNOWN else Param.user(prefix)
         metadata.databases.append(Database(term=name, prefix=prefix, version="Unknown", uri=terms.UNKNOWN_URI))
@@ -66,7 +66,7 @@ def _repair_null_identifiers(repairs: Repairs) -> None:
         # Two names beside one formula are one name with a bar in it, as lipids have.
         fewest = np.where(counts > 0, counts, counts.max()).min(axis=1)
         owners = np.repeat(np.flatnonzero(lacking), fewest[lacking])
-        placeholder = _declared(study.metadata, _UNKNOWN) + ":null"
+        placeholder = _declare_prefix(study.metadata, _UNKNOWN) + ":null"
         placeholders = group_lists(owners, [placeholder] * len(owners), len(molecules), TEXTS)
         molecules[_IDENTIFIER] = placeholders.where(lacking, molecules[_IDENTIFIER])
         repairs.of_rows("null-identifier", _NULL_IDENTIFIER, MOLECULES, lacking)
@@ -76,7 +76,9 @@ def _repair_evidence_identifiers(repairs: Repairs) -> None:
     study = repairs.study
     nulls, databases = study.evidence[_IDENTIFIER].isna(), study.metadata.databases
     if nulls.any() and databases and not any(map(is_no_database, databases)):
-        study.evidence[_IDENTIFIER] = study.evidence[_IDENTIFIER].fillna(_declared(study.metadata, _UNKNOWN) + ":null")
+        study.evidence[_IDENTIFIER] = study.evidence[_IDENTIFIER].fillna(
+            _declare_prefix(study.metadata, _UNKNOWN) + ":null"
+        )
         repairs.of_rows("null-identifier", _NULL_IDENTIFIER, EVIDENCE, nulls)
 
 
@@ -109,11 +111,13 @@ def _repair_prefixes(repairs: Repairs, section: Section) -> None:
         return
     prefixed = wrong & identifiers.str.match(r"[A-Za-z][A-Za-z0-9_.-]*:").to_numpy(bool)
     for prefix in dict.fromkeys(re.sub(":.*", "", text) for text in identifiers[prefixed]):
-        _declared(metadata, prefix)
+        _declare_prefix(metadata, prefix)
     message = "A database was declared for each identifier prefix that had none."
     repairs.of_rows("undeclared-prefix", message, section, rows[prefixed])
     if (bare := wrong & ~prefixed).any():
-        set_items(table, _IDENTIFIER, rows, identifiers.mask(bare, _declared(metadata, _UNKNOWN) + ":" + identifiers))
+        set_items(
+            table, _IDENTIFIER, rows, identifiers.mask(bare, _declare_prefix(metadata, _UNKNOWN) + ":" + identifiers)
+        )
         message = f"Identifiers that name no database got the prefix '{_UNKNOWN}:'."
         repairs.of_rows("undeclared-prefix", message, section, rows[bare])
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -25,7 +24,7 @@ _PLACES = 10
 
 @dataclass
 class Repairs:
-    """Lists each repair under the code of the finding that it mends, and keeps the values that had to give way."""
+    """Lists each repair under the code of the finding that it fixes, and keeps the values that were replaced."""
 
     document: Document
     notices: Notices
@@ -58,8 +57,8 @@ class Repairs:
             Notice(code, level, message, places=[Place(self.file, line)] if line else [], assumption=assumed)
         )
 
-    def keep_cells(self, section: Section, name: str, rows: npt.ArrayLike, cells: pd.Series[Any] | None = None) -> str:
-        """Copy some cells of a column, or `cells`, to a new optional column, and give its name."""
+    def keep_cells(self, section: Section, name: str, rows: npt.ArrayLike, cells: pd.Series[str] | None = None) -> str:
+        """Copy some cells of a column, or `cells`, to a new optional column, and return its name."""
         table = self.document.table(section)
         chosen = np.zeros(len(table), dtype=bool)
         chosen[np.asarray(rows)] = True
@@ -70,7 +69,7 @@ class Repairs:
         return kept
 
     def keep_value(self, label: str, value: object) -> None:
-        """Hold on to a metadata value as a custom parameter."""
+        """Keep a metadata value as a custom parameter."""
         self.study.metadata.custom.append(Param.user(re.sub(r"\[(\d+)\]", r" \1", label), value))
 
 

@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import pandas as pd
 
@@ -22,7 +21,7 @@ from tomztab.mztabm.repair.log import Repairs
 from tomztab.mztabm.rules.forms import PUBLICATION
 from tomztab.mztabm.schema import SECTIONS, Kind, key_shape
 
-# Mandatory keys for which a placeholder can stand.
+# Mandatory keys that can take a placeholder.
 _NAMED = (
     "software",
     "study_variable",
@@ -32,8 +31,6 @@ _NAMED = (
     "cv-label",
     "database",
 )
-
-
 _CODE = "reference-metadata"
 _HASH_OF_LENGTH = {32: Param.term("MS:1000568", "MD5"), 40: Param.term("MS:1000569", "SHA-1"), 64: terms.SHA_256}
 
@@ -97,7 +94,11 @@ def _name_elements(repairs: Repairs) -> None:
     for number, database in enumerate(metadata.databases, 1):
         if database.prefix.strip(":") and database.prefix.endswith(":"):
             database.prefix = database.prefix.rstrip(":")
-            repairs.of_key("undeclared-prefix", "A database prefix lost its colon.", f"database[{number}]-prefix")
+            repairs.of_key(
+                "undeclared-prefix",
+                "The colon at the end of a database prefix was removed.",
+                f"database[{number}]-prefix",
+            )
 
 
 def _repair_study_variables(repairs: Repairs) -> None:
@@ -116,40 +117,40 @@ def _repair_uris(repairs: Repairs) -> None:
         if key.kind is not Kind.URI or not held:
             continue
         if key.indexed:
-            mended = (_mended_uri(repairs, f"{label}[{number}]", uri) for number, uri in enumerate(held, 1))
-            setattr(holder, key.attribute, list(filter(None, mended)))
+            repaired = (_repair_uri(repairs, f"{label}[{number}]", uri) for number, uri in enumerate(held, 1))
+            setattr(holder, key.attribute, list(filter(None, repaired)))
         else:
-            setattr(holder, key.attribute, _mended_uri(repairs, label, held))
+            setattr(holder, key.attribute, _repair_uri(repairs, label, held))
 
 
-def _mended_uri(repairs: Repairs, label: str, text: str) -> str:
-    """An absolute URI, or nothing if the text is none."""
+def _repair_uri(repairs: Repairs, label: str, text: str) -> str:
+    """An absolute URI, or an empty string if the text cannot be made into one."""
     if text == NULL:
         return NULL if label.startswith("database") else ""
     is_location = label.endswith("-location")
     if URI.fullmatch(text) and not is_location:
         return text
-    mended = repaired_uri(text) if is_location or is_absolute(text) else ""
-    if not is_absolute(text) and (not mended or file_name(text) != text):
+    repaired = repaired_uri(text) if is_location or is_absolute(text) else ""
+    if not is_absolute(text) and (not repaired or file_name(text) != text):
         repairs.keep_value(label, text)
-        repairs.of_key("loose-uri", "Text that is no absolute URI was kept as a custom parameter.", label)
-    if mended and mended != text:
+        repairs.of_key("loose-uri", "Text that is not an absolute URI was kept as a custom parameter.", label)
+    if repaired and repaired != text:
         repairs.of_key("bad-uri", "URIs were rewritten as valid, absolute ones.", label)
-    return mended
+    return repaired
 
 
 def _repair_publications(repairs: Repairs) -> None:
     metadata = repairs.study.metadata
     publications = []
     for number, items in enumerate(metadata.publications, 1):
-        mended = [_publication(item) for item in items]
-        for old, new in zip(items, mended, strict=True):
+        repaired = [_publication(item) for item in items]
+        for old, new in zip(items, repaired, strict=True):
             if not new:
                 repairs.keep_value("publication", old)
             if new != old:
                 message = "A publication was rewritten as pubmed:ID or doi:ID, or else kept as a custom parameter."
                 repairs.of_key("bad-publication", message, f"publication[{number}]")
-        publications.append(list(filter(None, mended)))
+        publications.append(list(filter(None, repaired)))
     metadata.publications = list(filter(None, publications))
 
 
@@ -165,29 +166,29 @@ def _publication(text: str) -> str:
 
 def repair_terms(repairs: Repairs) -> None:
     @cache
-    def mend(param: Param) -> Param:
-        mended = _respelled(param)
-        if mended != param:
-            repairs.of_key("term-name", f"The term {param.with_value('')} is now {mended.with_value('')}.", "")
-        return mended
+    def respell(param: Param) -> Param:
+        repaired = _respelled(param)
+        if repaired != param:
+            repairs.of_key("term-name", f"The term {param.with_value('')} is now {repaired.with_value('')}.", "")
+        return repaired
 
     for _, key, holder in keyed_holders(repairs.study.metadata, any_version=True):
         if value := getattr(holder, key.attribute):
-            setattr(holder, key.attribute, _throughout(value, mend))
+            setattr(holder, key.attribute, _throughout(value, respell))
     for section in SECTIONS:
         table = repairs.document.table(section)
         for name in (name for name, dtype in section.dtypes.items() if dtype == PARAM):
             codes, distinct = factorized(table[name])
-            if (mended := list(map(mend, distinct))) != distinct:
-                table[name] = pd.Series([*mended, None], dtype=PARAM).to_numpy()[codes]
+            if (repaired := list(map(respell, distinct))) != distinct:
+                table[name] = pd.Series([*repaired, None], dtype=PARAM).to_numpy()[codes]
 
 
-def _throughout(value: Any, mend: Callable[[Param], Param]) -> Any:
+def _throughout(value: object, respell: Callable[[Param], Param]) -> object:
     if isinstance(value, list):
-        return [_throughout(item, mend) for item in value]
+        return [_throughout(item, respell) for item in value]
     if isinstance(value, dict):
-        return {name: _throughout(item, mend) for name, item in value.items()}
-    return mend(value) if isinstance(value, Param) else value
+        return {name: _throughout(item, respell) for name, item in value.items()}
+    return respell(value) if isinstance(value, Param) else value
 
 
 def _respelled(param: Param) -> Param:

@@ -30,7 +30,7 @@ def repair_ids(repairs: Repairs) -> None:
         old = document.table(section)[section.id_column]
         new = _usable_ids(repairs, section, old)
         if section.prefix in citing:
-            _cite_again(repairs, *citing[section.prefix], old, new)
+            _update_references(repairs, *citing[section.prefix], old, new)
         if new is not old:
             document.table(section)[section.id_column] = new
         if new is not old and section is not MOLECULES:
@@ -50,8 +50,8 @@ def _usable_ids(repairs: Repairs, section: Section, ids: pd.Series[int]) -> pd.S
     if not repeated.any() and not out_of_range.any():
         return ids
     kept = repairs.keep_cells(section, section.id_column, np.arange(len(ids)))
-    message = f"{section.prefix} rows without an id of their own got one, and a reference to a shared id now names all "
-    repairs.of_rows("duplicate-id", message + f"its rows. {kept} holds the old ids.", section, repeated, "warning")
+    message = f"{section.prefix} rows with a missing or repeated id got a new one. A reference to such an id names "
+    repairs.of_rows("duplicate-id", message + f"all its rows. {kept} holds the old ids.", section, repeated, "warning")
     message = f"{section.prefix} rows were renumbered, since readers need ids from 1 to {LARGEST_ID:,}. "
     repairs.of_rows("ids-renumbered", message + f"{kept} holds the old ids.", section, out_of_range)
     new = ids.fillna(1).to_numpy(np.int64, copy=True)
@@ -60,7 +60,9 @@ def _usable_ids(repairs: Repairs, section: Section, ids: pd.Series[int]) -> pd.S
     return pd.Series(new if new.min() > 0 and new.max() <= LARGEST_ID else np.arange(1, len(ids) + 1), dtype=INTEGER)
 
 
-def _cite_again(repairs: Repairs, section: Section, column: str, old: pd.Series[int], new: pd.Series[int]) -> None:
+def _update_references(
+    repairs: Repairs, section: Section, column: str, old: pd.Series[int], new: pd.Series[int]
+) -> None:
     table = repairs.document.table(section)
     rows, items = flatten_lists(table[column])
     dangling = np.unique(rows[~items.isin(old.dropna()).to_numpy()])

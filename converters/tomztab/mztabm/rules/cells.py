@@ -141,11 +141,11 @@ def _check_evidence(document: Document) -> None:
     document.flag_rows("rank-not-positive", EVIDENCE, "rank", (evidence["rank"] < 1).to_numpy(bool, na_value=False))
     if not any(map(is_no_database, databases)):
         document.flag_rows("null-identifier", EVIDENCE, "database_identifier", evidence["database_identifier"].isna())
-    levels = each_distinct(evidence["ms_level"], _is_no_level, False)
+    levels = each_distinct(evidence["ms_level"], _is_invalid_level, False)
     document.flag_rows("ms-level", EVIDENCE, "ms_level", levels)
 
 
-def _is_no_level(param: Param) -> bool:
+def _is_invalid_level(param: Param) -> bool:
     """An empty value says that the level is not known."""
     return param.accession == terms.MS_LEVEL.accession and not re.fullmatch(r"(?:[1-9][0-9]*)?", param.value)
 

@@ -26,7 +26,7 @@ from tomztab.mztabm.schema import (
 # Mandatory, yet the reference validator does not ask for them, so public files lack them.
 _OFTEN_MISSING = {"assay", "database-prefix", "id_confidence_measure", "study_variable_group"}
 _OPTIONAL_IN_DRAFT = {"ms_run-scan_polarity", "study_variable-assay_refs"}
-# The part of a profile without which a key is not needed.
+# Keys that are needed only if the file's profile has one of these tables.
 _NEEDED_FOR = {
     "quantification_method": "SF",
     "small_molecule-quantification_unit": "S",
@@ -102,7 +102,7 @@ def _check_mandatory(document: Document) -> None:
 def _check_values(document: Document) -> None:
     metadata = document.study.metadata
     for label, key, value in keyed_values(metadata):
-        if key.kind is Kind.URI and value and value != NULL and (fault := uri_fault(value)):
+        if key.kind is Kind.URI and isinstance(value, str) and value not in ("", NULL) and (fault := uri_fault(value)):
             document.flag_key(fault, label, value)
     for number, database in enumerate(metadata.databases, 1):
         if database.uri == NULL and not is_no_database(database):
