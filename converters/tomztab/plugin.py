@@ -7,7 +7,7 @@ from tomztab.base.options import Options
 from tomztab.chemistry.adducts import Adduct, adduct_charges, parse_adduct
 from tomztab.chemistry.formulas import formula_mass, normalise_formula
 from tomztab.model import terms
-from tomztab.model.columns import NOT_CALCULABLE, Floats, Integers, Mask, opt_name
+from tomztab.model.columns import NOT_CALCULABLE, TEXT, Floats, Integers, Mask, opt_name
 from tomztab.model.metadata import (
     Assay,
     Contact,
@@ -35,6 +35,7 @@ from tomztab.tabular.table import Table
 
 __all__ = [
     "NOT_CALCULABLE",
+    "TEXT",
     "Adduct",
     "Assay",
     "ColumnLedger",

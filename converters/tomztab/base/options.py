@@ -8,13 +8,14 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from tomztab.base.diagnostics import UsageError
 
 Polarity = Literal["positive", "negative"]
 Quantity = Literal["area", "height"]
 TimeUnit = Literal["seconds", "minutes"]
+Reader = Literal["metaboanalyst", "metabolights", "gnps", "mzmine", "jmztab"]
 StrPath = str | os.PathLike[str]
 Progress = Callable[[str, int, int], None]
 """Called with a task's name, the work done so far and the total."""
@@ -26,6 +27,7 @@ _CHOICES = {
     "decimal": (None, ".", ","),
     "broken_links": ("fail", "drop"),
     "average": (None, "mean", "median"),
+    "for_reader": (None, *get_args(Reader)),
     "mztab_version": (None, "2.0", "2.1"),
 }
 _SPECTRA_FILE = re.compile(r"\.(?:mzml|mzxml|mgf)(?:\.gz)?$", re.IGNORECASE)
@@ -53,6 +55,7 @@ class Options:
     worksheet: str | None = None
     per_sample_columns: bool = False
     peak_lists: bool = False
+    annotations: Sequence[Path] = ()
 
     spectra: Sequence[Path] = ()
     runs: Mapping[str, Path] = field(default_factory=dict)  # --run
@@ -66,8 +69,10 @@ class Options:
     group: Sequence[str] = ()
     average: Literal["mean", "median"] | None = None
     metadata: Path | None = None
+    exclude_samples: Sequence[str] = ()
 
     mztab_version: Literal["2.0", "2.1"] | None = None
+    for_reader: Reader | None = None  # --for
     base_uri: str | None = None
     only_with_evidence: bool = False
     split_polarity: bool = False
@@ -85,8 +90,9 @@ class Options:
     def __post_init__(self) -> None:
         tidied: dict[str, object] = {
             **{name: Path(getattr(self, name)) for name in _PATHS if getattr(self, name) is not None},
-            **{name: as_paths(getattr(self, name)) for name in ("spectra", "samples")},
-            "group": tuple(_as_list(self.group)),
+            **{name: as_paths(getattr(self, name)) for name in ("spectra", "samples", "annotations")},
+            **{name: tuple(_as_list(getattr(self, name))) for name in ("group", "exclude_samples")},
+            **{name: text.lower() for name in _CHOICES if isinstance(text := getattr(self, name), str)},
             "runs": {name: Path(path) for name, path in self.runs.items()},
         }
         for name, value in tidied.items():
@@ -127,8 +133,12 @@ def check_choice(option: str, value: object) -> None:
         raise _wrong(option, value, "Use " + " or ".join(f"'{choice}'" for choice in choices if choice) + ".")
 
 
+def flag_name(option: str) -> str:
+    return option.removesuffix("_reader").replace("_", "-")
+
+
 def _wrong(option: str, value: object, remedy: str) -> UsageError:
-    return UsageError("bad-option", f"--{option.replace('_', '-')} cannot be '{value}'.", remedy)
+    return UsageError("bad-option", f"--{flag_name(option)} cannot be '{value}'.", remedy)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,6 +191,13 @@ def link_settings(options: Options) -> LinkSettings:
 def input_paths(input: object, options: Options) -> Iterator[Path]:
     """Every existing file that a conversion may read, so that no output replaces one."""
     of_source = (Path(value) for value in options.source_options.values() if isinstance(value, str | Path))
-    for path in (input, *link_settings(options).paths(), *options.samples, options.metadata, *of_source):
+    for path in (
+        input,
+        *link_settings(options).paths(),
+        *options.samples,
+        *options.annotations,
+        options.metadata,
+        *of_source,
+    ):
         if isinstance(path, Path) and os.path.exists(path):  # noqa: PTH110 - never raises, whatever the text
             yield path

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, Option
 
 from tomztab.base.diagnostics import Place, UsageError, counted, listed
-from tomztab.base.options import Options
+from tomztab.base.options import Options, Reader
 from tomztab.cli import flags
 from tomztab.cli.flags import DESIGN, INPUT, OUTPUT, SPECTRA
 from tomztab.cli.terminal import progress_bars, say, show_notices
@@ -21,7 +21,7 @@ def _file(flag: str, help: str, panel: str = OUTPUT) -> object:
 
 
 def _choice(flag: str, help: str, panel: str) -> object:
-    return Option(flag, help=help, rich_help_panel=panel)
+    return Option(flag, help=help, case_sensitive=False, rich_help_panel=panel)
 
 
 def convert(
@@ -53,6 +53,10 @@ def convert(
     peak_lists: Annotated[
         bool, flags.switch("--peak-lists", "Also carry spectra that the table embeds.", INPUT)
     ] = False,
+    annotations: Annotated[
+        list[Path] | None,
+        _file("--annotations", "Identifications from GNPS, SIRIUS, MS2Query or your own sheet. Repeatable.", INPUT),
+    ] = None,
     spectra: flags.Spectra = None,
     runs: flags.Runs = None,
     mgf: Annotated[Path | None, _file("--mgf", "The MGF that was exported with the table.", SPECTRA)] = None,
@@ -78,6 +82,17 @@ def convert(
     ] = None,
     metadata: Annotated[
         Path | None, _file("--metadata", "YAML with the title, contacts, protocols and more.", DESIGN)
+    ] = None,
+    exclude_samples: Annotated[
+        list[str] | None,
+        Option(
+            metavar="PATTERN",
+            help="Leave out samples by name, glob or COLUMN=VALUE. Repeatable.",
+            rich_help_panel=DESIGN,
+        ),
+    ] = None,
+    for_reader: Annotated[
+        Reader | None, _choice("--for", "Write the file so that this program loads it.", OUTPUT)
     ] = None,
     mztab_version: Annotated[
         Literal["2.0", "2.1"] | None,

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tomztab._version import __version__
-from tomztab.base.options import Options
+from tomztab.base.options import Options, flag_name
 from tomztab.model import terms
 from tomztab.model.conversion import Conversion
 from tomztab.model.metadata import Metadata, Software
@@ -19,6 +19,7 @@ _SETTINGS = (
     *("polarity", "quantity", "rt_unit", "encoding", "decimal", "worksheet", "per_sample_columns", "peak_lists"),
     *("mgf", "broken_links", "infer_links", "mz_tolerance", "rt_window", "samples", "group", "average", "metadata"),
     *("mztab_version", "base_uri", "only_with_evidence", "split_polarity", "pack"),
+    *("exclude_samples", "for_reader"),
 )
 
 
@@ -43,7 +44,7 @@ def _settings(options: Options) -> Iterator[str]:
     defaults = Options()
     for name in _SETTINGS:
         if (value := getattr(options, name)) != getattr(defaults, name):
-            yield f"{name.replace('_', '-')} = {_shown(value)}"
+            yield f"{flag_name(name)} = {_shown(value)}"
     for name, value in sorted(options.source_options.items()):
         is_file = isinstance(value, str) and ("/" in value or "\\" in value) and os.path.exists(value)  # noqa: PTH110
         yield f"{name} = {_shown(Path(value) if is_file else value)}"
