@@ -14,7 +14,9 @@ import pandas as pd
 
 from tomztab.annotations.given import (
     Candidates,
+    LowerIsBetter,
     check_names,
+    flags,
     floats,
     for_each_value,
     normalised,
@@ -34,6 +36,7 @@ from tomztab.model.columns import (
     TEXT,
     Floats,
     Integers,
+    Mask,
     conform,
     factorized,
     group_lists,
@@ -47,7 +50,8 @@ from tomztab.model.vocabulary import Param
 
 _OPTIONAL = (
     *("name", "formula", "smiles", "inchi", "uri", "identifier", "database", "adduct", "theoretical_mz"),
-    *("neutral_mass", "method", "ms_level", "reliability", "rank", "run", *EVIDENCE),
+    *("neutral_mass", "method", "ms_level", "reliability", "rank", "run", "preferred", "adduct_of_feature"),
+    *EVIDENCE,
 )
 _MASS_DECIMALS = 6  # for computed masses: the atomic masses are not more exact than this
 
@@ -62,6 +66,8 @@ class Evidence:
     features: Integers  # row positions
     compounds: Integers  # equal for rows that name one compound
     reliabilities: Integers
+    preferred: Mask
+    merit: Integers  # lower is better: by method in the order given, then by score
     neutral_masses: Floats
     ids_as_given: Integers  # each annotation's SME_ID, in the source's order
 
@@ -77,8 +83,13 @@ def add_evidence(study: Study, candidates: Candidates, notices: Notices) -> Evid
     methods = for_each_value(stated.fillna(terms.NOT_REPORTED.name), _as_param, object)
     method_codes = factorized(methods)[0]
     measures, matrix = _score_matrix(candidates.scores, len(given))
-    ranks = _ranks(floats(given, "rank"), features, method_codes, matrix)
-    levels = reliabilities(given)
+    signs = [-1.0 if isinstance(candidates.scores[measure], LowerIsBetter) else 1.0 for measure in measures]
+    merit = _merit(method_codes, matrix * signs)
+    levels, preferred = reliabilities(given), flags(given, "preferred")
+    # Ranks count within one search. A user's choice was made among all candidates of the feature.
+    searches = np.where(np.isin(features, features[preferred]), 0, method_codes)
+    ranks = _ranks(floats(given, "rank"), features, method_codes, merit)
+    ranks = _ranks_behind_preferred(ranks, features, preferred, _dense_order(levels, method_codes, ranks))
 
     formulas, odd_formulas = normalised(
         texts(given, "formula"), normalise_formula, "neutral formula", terms.SOURCE_FORMULA, notices
@@ -86,9 +97,11 @@ def add_evidence(study: Study, candidates: Candidates, notices: Notices) -> Evid
     adducts, odd_adducts = normalised(texts(given, "adduct"), parse_adduct, "adduct", terms.SOURCE_ADDUCT, notices)
     masses = for_each_value(formulas, formula_mass, np.float64).to_numpy(np.float64)
     measured = ions.iloc[features].reset_index(drop=True)
+    takes_adduct = flags(given, "adduct_of_feature") & texts(given, "adduct").isna().to_numpy()
+    adducts = adducts.mask(takes_adduct, measured["adduct_ion"])
     ms_levels = pd.Series(np.nan_to_num(floats(given, "ms_level"), nan=1).astype(np.int64))
     columns = {
-        "evidence_input_id": _input_ids(study, measured, features, method_codes),
+        "evidence_input_id": _input_ids(study, measured, features, searches),
         "database_identifier": _declare_identifiers(given, methods, candidates.databases, metadata),
         "chemical_formula": formulas,
         "smiles": texts(given, "smiles"),
@@ -103,7 +116,7 @@ def add_evidence(study: Study, candidates: Candidates, notices: Notices) -> Evid
         "ms_level": for_each_value(ms_levels, lambda level: terms.MS_LEVEL.with_value(level or ""), object),
         "rank": ranks,
     }
-    order = np.lexsort((ranks, method_codes, levels, features))
+    order = np.lexsort((ranks, method_codes, levels, ~preferred, features))
     table = pd.DataFrame(columns | odd_formulas | odd_adducts | optional_columns(given)).iloc[order]
     first_id = int(study.evidence["SME_ID"].to_numpy(np.int64).max(initial=0)) + 1
     table = conform(table.assign(SME_ID=np.arange(len(order)) + first_id), EVIDENCE_COLUMNS)
@@ -116,6 +129,8 @@ def add_evidence(study: Study, candidates: Candidates, notices: Notices) -> Evid
         features=features[order],
         compounds=compound_numbers(table),
         reliabilities=levels[order],
+        preferred=preferred[order],
+        merit=merit[order],
         neutral_masses=neutral_masses[order],
         ids_as_given=np.argsort(order) + first_id,
     )
@@ -127,7 +142,9 @@ def _input_ids(study: Study, measured: pd.DataFrame, features: Integers, methods
     """Ranks count within one input id, so each method that annotates a feature gets its own."""
     several = pd.Series(methods).groupby(features).transform("nunique") > 1
     several |= list_lengths(measured["SME_ID_REFS"]) > 0
-    numbers = pd.Series(methods + 1 + len(factorized(study.evidence["identification_method"])[1]))
+    used = study.evidence["evidence_input_id"].str.replace(r"^.*;method=", "", regex=True).unique()
+    highest = max((int(number) for number in used if re.fullmatch("[0-9]{1,9}", str(number))), default=0)
+    numbers = pd.Series(methods + 1 + highest)
     ids: pd.Series[str] = "feature=" + measured["SMF_ID"].astype(TEXT)
     return ids.mask(several, ids + ";method=" + numbers.astype(TEXT))
 
@@ -162,11 +179,34 @@ def _score_matrix(scores: Mapping[Param, npt.ArrayLike], rows: int) -> tuple[lis
     return list(used), np.column_stack(list(used.values())) if used else missing(rows, 0)
 
 
-def _ranks(stated: Floats, features: Integers, methods: Integers, scores: Floats) -> Integers:
+def _merit(methods: Integers, scores: Floats) -> Integers:
+    """Order candidates by the first measure that each has. Values of two measures or methods are never compared."""
+    padded = np.column_stack([scores, np.zeros(len(scores))])
+    measure = np.isnan(padded).argmin(axis=1)
+    return _dense_order(methods, measure, -padded[np.arange(len(padded)), measure])
+
+
+def _dense_order(*keys: Integers | Floats) -> Integers:
+    """Each row's place when sorted by the keys, the first being the most important. Equal rows share a place."""
+    order = np.lexsort(keys[::-1])
+    differs = np.logical_or.reduce([key[order][1:] != key[order][:-1] for key in keys])
+    places = np.zeros(len(order), dtype=np.int64)
+    places[order[1:]] = np.cumsum(differs)
+    return places
+
+
+def _ranks(stated: Floats, features: Integers, methods: Integers, merit: Integers) -> Integers:
     """Ties share a rank; candidates without a score follow those with one."""
-    first_score = pd.DataFrame(np.column_stack([scores, np.full(len(scores), -np.inf)])).bfill(axis=1)[0]
-    computed = first_score.groupby([features, methods]).rank(method="dense", ascending=False).to_numpy()
+    computed = pd.Series(merit).groupby([features, methods]).rank(method="dense").to_numpy()
     return np.where(stated >= 1, stated, computed).astype(np.int64)
+
+
+def _ranks_behind_preferred(ranks: Integers, features: Integers, preferred: Mask, places: Integers) -> Integers:
+    """A preferred candidate has rank 1, and the other candidates of its feature follow in the order of `places`."""
+    if not preferred.any():
+        return ranks
+    behind = pd.Series(np.where(preferred, -1, places)).groupby(features).rank(method="dense").to_numpy(np.int64)
+    return np.where(np.isin(features, features[preferred]), behind, ranks)
 
 
 def _theoretical_mz(stated: Floats, masses: Floats, adducts: pd.Series[str]) -> Floats:

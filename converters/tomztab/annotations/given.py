@@ -25,6 +25,16 @@ class Candidates:
     databases: Sequence[Database] = ()
 
 
+@dataclass(frozen=True)
+class LowerIsBetter:
+    """Wraps a measure in `scores`, such as an error or an e-value. It is written unchanged and ranked lowest first."""
+
+    values: npt.ArrayLike
+
+    def __array__(self, dtype: npt.DTypeLike | None = None, copy: bool | None = None) -> Floats:
+        return np.array(self.values, dtype=np.float64)
+
+
 def check_names(given: pd.DataFrame, what: str, required: str, optional: Collection[str]) -> None:
     """Raise for an unknown column: a misspelt name would otherwise lose data silently."""
     for name in map(str, given):

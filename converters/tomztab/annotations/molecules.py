@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tomztab.annotations.evidence import Evidence
+from tomztab.annotations.given import for_each_value
+from tomztab.chemistry.adducts import parse_adduct
 from tomztab.model import terms
 from tomztab.model.columns import (
     IDENTITY,
@@ -16,23 +18,29 @@ from tomztab.model.columns import (
     Floats,
     Integers,
     Mask,
+    factorized,
     flatten_lists,
     group_lists,
 )
 from tomztab.model.study import Study
 
 
-def name_molecules(study: Study, evidence: Evidence, list_all: Mask | None = None) -> None:
+def name_molecules(
+    study: Study, evidence: Evidence, list_all: Mask | None = None, yielding: Mask | None = None
+) -> Mask:
     """Give each molecule the best of its new candidates, unless its present name is at least as reliable.
 
-    For the features in `list_all`, every candidate is listed, and not only the best.
+    For the features in `list_all`, every candidate is listed, and not only the best. The molecules in `yielding`
+    also give up their name to a candidate that is equally reliable. Returns which molecules were named.
     """
     molecules, count = study.molecules, len(study.molecules)
     owners = _molecule_of_each_feature(study)
     best = _best_candidates(evidence, owners)
-    best = best[evidence.reliabilities[best] < _levels_to_beat(study)[owners[evidence.features[best]]]]
+    to_beat = _levels_to_beat(study) + (0 if yielding is None else yielding)
+    best = best[evidence.reliabilities[best] < to_beat[owners[evidence.features[best]]]]
     named = owners[evidence.features[best]]
-    listed = best if list_all is None else np.union1d(best, np.flatnonzero(list_all[evidence.features]))
+    # The best come first, so that the molecule's score is that of the first compound in its lists.
+    listed = best if list_all is None else pd.unique(np.append(best, np.flatnonzero(list_all[evidence.features])))
     listed_in, candidates = owners[evidence.features[listed]], evidence.table.iloc[listed]
     levels = np.zeros(count, dtype=np.int64)
     levels[named] = evidence.reliabilities[best]
@@ -40,7 +48,7 @@ def name_molecules(study: Study, evidence: Evidence, list_all: Mask | None = Non
     columns = {
         **{name: group_lists(listed_in, candidates[name], count, TEXTS) for name in IDENTITY},
         "theoretical_neutral_mass": group_lists(listed_in, evidence.neutral_masses[listed], count, NUMBERS),
-        "adduct_ions": _adducts(study.features, owners, evidence, best, count),
+        "adduct_ions": _adducts(study.features, owners, evidence, listed, count),
         "reliability": pd.Series(levels).astype(TEXT),
         "best_id_confidence_measure": measures,
         "best_id_confidence_value": pd.Series(values),
@@ -48,6 +56,7 @@ def name_molecules(study: Study, evidence: Evidence, list_all: Mask | None = Non
     renamed = np.bincount(named, minlength=count) > 0
     for name, cells in columns.items():
         molecules[name] = cells.where(renamed, molecules[name])
+    return renamed
 
 
 def _molecule_of_each_feature(study: Study) -> Integers:
@@ -71,31 +80,52 @@ def _levels_to_beat(study: Study) -> Floats:
 
 
 def _best_candidates(evidence: Evidence, owners: Integers) -> Integers:
-    """The evidence rows that name the molecules: the most reliable of the best rank, once for each compound."""
+    """The evidence rows that name the molecules, best first: one row for each compound that shares the top place."""
     rows = pd.DataFrame(
         {
             "molecule": owners[evidence.features],
             "compound": evidence.compounds,
-            "identifier": evidence.table["database_identifier"].where(lambda cells: ~cells.str.endswith(":null")),
+            "not_preferred": ~evidence.preferred,
             "reliability": evidence.reliabilities,
             "rank": evidence.table["rank"].to_numpy(np.int64),
+            "merit": evidence.merit,
+            "method": factorized(evidence.table["identification_method"])[0],
+            "no_accession": evidence.table["database_identifier"].str.endswith(":null").to_numpy(bool),
         }
     )
     rows = rows[rows["molecule"] >= 0]
-    for criterion in ("reliability", "rank"):
+    for criterion in ("not_preferred", "reliability", "rank"):
         rows = rows[rows[criterion] == rows.groupby("molecule")[criterion].transform("min")]
-    with_accession_first = rows.iloc[np.argsort(rows["identifier"].isna().to_numpy(), kind="stable")]
-    return np.sort(with_accession_first.drop_duplicates(["molecule", "compound"]).index.to_numpy(np.int64))
+    # Within a method the score decides which row stands for a compound; between methods, having an accession does.
+    rows = rows.sort_values(["merit", "no_accession"]).drop_duplicates(["molecule", "compound", "method"])
+    rows = rows.sort_values("no_accession", kind="stable").drop_duplicates(["molecule", "compound"])
+    return rows.sort_index().sort_values("merit", kind="stable").index.to_numpy(np.int64)
 
 
-def _adducts(ions: pd.DataFrame, owners: Integers, evidence: Evidence, best: Integers, count: int) -> pd.Series[str]:
-    """The ions' own adducts; for an ion without one, those of the candidates that name the molecule."""
-    of_candidates = best[ions["adduct_ion"].isna().to_numpy()[evidence.features[best]]]
-    return adduct_lists(
-        np.concatenate([owners, owners[evidence.features[of_candidates]]]),
-        pd.concat([ions["adduct_ion"], evidence.table["adduct_ion"].iloc[of_candidates]]),
-        count,
-    )
+def _adducts(ions: pd.DataFrame, owners: Integers, evidence: Evidence, listed: Integers, count: int) -> pd.Series[str]:
+    """The adducts under which each listed compound fits its ion, and the adducts of the molecule's other ions."""
+    features, candidates = evidence.features[listed], evidence.table.iloc[listed].reset_index(drop=True)
+    own = ions["adduct_ion"].take(features).reset_index(drop=True)
+    stated = candidates["adduct_ion"]
+    # SIRIUS's [M+H3N+H]+ is the table's [M+NH4]+: keep the table's spelling.
+    adducts = stated.mask(stated.isna() | np.isclose(_test_mz(stated), _test_mz(own), rtol=0, atol=1e-4), own)
+    others = np.setdiff1d(np.arange(len(ions)), features)
+    of_ions = np.concatenate([features, others])
+    order = np.argsort(of_ions, kind="stable")
+    cells = pd.concat([adducts, ions["adduct_ion"].take(others)]).take(order)
+    # A formula without a known adduct would be read with another candidate's adduct, so then none is listed.
+    formulas = pd.DataFrame({"molecule": owners[features], "formula": candidates["chemical_formula"]})
+    formulas = formulas.assign(known=adducts.notna()).dropna().sort_values("known", ascending=False, kind="stable")
+    formulas = formulas[formulas["molecule"].isin(formulas["molecule"][formulas["known"]])]
+    formulas = formulas.drop_duplicates(["molecule", "formula"])
+    ambiguous = np.isin(owners[of_ions][order], formulas["molecule"][~formulas["known"]])
+    return adduct_lists(owners[of_ions][order], cells.mask(ambiguous), count)
+
+
+def _test_mz(adducts: pd.Series[str]) -> Floats:
+    """The m/z that each adduct gives for one arbitrary mass. It is equal for two spellings of one ion."""
+    masses = for_each_value(adducts, lambda text: (adduct := parse_adduct(text)) and adduct.mz(1000.0), np.float64)
+    return masses.to_numpy(np.float64)
 
 
 def adduct_lists(owners: Integers, adducts: pd.Series[str], count: int) -> pd.Series[str]:
