@@ -99,6 +99,8 @@ def python_lines():
 
 def parameter_line(parameter, function):
     """Types and defaults come from our own function, as Typer's classes change between its versions."""
+    if parameter.name not in get_type_hints(function):  # Typer's own, for shell completion
+        return parameter.opts[0]
     kind = re.sub(r"\b(?:typing|pathlib|_local)\.|<class '|'>", "", str(bare(get_type_hints(function)[parameter.name])))
     default = inspect.signature(function).parameters[parameter.name].default
     ending = " (required)" if default is inspect.Parameter.empty else "" if default is None else f" = {default}"

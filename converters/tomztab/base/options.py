@@ -31,6 +31,7 @@ _CHOICES = {
     "mztab_version": (None, "2.0", "2.1"),
 }
 _SPECTRA_FILE = re.compile(r"\.(?:mzml|mzxml|mgf)(?:\.gz)?$", re.IGNORECASE)
+_SHORT_FORMS = {"pos": "positive", "neg": "negative"}
 _PATHS = ("mgf", "metadata", "summary", "multiqc", "qc", "report")
 
 
@@ -92,7 +93,7 @@ class Options:
             **{name: Path(getattr(self, name)) for name in _PATHS if getattr(self, name) is not None},
             **{name: as_paths(getattr(self, name)) for name in ("spectra", "samples", "annotations")},
             **{name: tuple(_as_list(getattr(self, name))) for name in ("group", "exclude_samples")},
-            **{name: text.lower() for name in _CHOICES if isinstance(text := getattr(self, name), str)},
+            **{name: _spelt_out(getattr(self, name)) for name in _CHOICES},
             "runs": {name: Path(path) for name, path in self.runs.items()},
         }
         for name, value in tidied.items():
@@ -116,6 +117,11 @@ class Options:
     @property
     def has_spectra(self) -> bool:
         return bool(self.spectra or self.runs)
+
+
+def _spelt_out(choice: object) -> object:
+    """A choice may be typed in any letter case, and a polarity as `pos` or `neg`."""
+    return _SHORT_FORMS.get(choice.lower(), choice.lower()) if isinstance(choice, str) else choice
 
 
 def _as_list(value: Any) -> list[Any]:

@@ -7,10 +7,11 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Callable
-from typing import Annotated
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from tomztab._version import __version__
 from tomztab.base.diagnostics import TomztabError, UsageError
@@ -26,17 +27,36 @@ _COMMANDS: tuple[Callable[..., None], ...] = (convert, index, inspect, qc, sourc
 _INTERRUPTED = 130
 
 
+class _Command(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        _hide_python_types(self.get_params(ctx))
+        super().format_help(ctx, formatter)
+
+
+class _Group(TyperGroup):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        _hide_python_types(self.get_params(ctx))
+        super().format_help(ctx, formatter)
+
+
+def _hide_python_types(parameters: Iterable[Any]) -> None:
+    """Typer would show `<bool>` beside a switch and `<list[Path]>` beside an argument, and has no setting for that."""
+    for parameter in parameters:
+        if parameter.param_type_name == "argument" or parameter.is_flag:
+            parameter.display_type_rich = lambda ctx: None
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
         name="tomztab",
         no_args_is_help=True,
-        add_completion=False,
+        cls=_Group,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_options_of_all)
     for command in _COMMANDS:
-        app.command(command.__name__, no_args_is_help=command is not sources)(_ending_cleanly(command))
+        app.command(command.__name__, cls=_Command, no_args_is_help=command is not sources)(_ending_cleanly(command))
     return app
 
 

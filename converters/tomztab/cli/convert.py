@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from typer import Argument, Option
 
@@ -16,7 +16,10 @@ if TYPE_CHECKING:
     from tomztab.model.conversion import Conversion
 
 
-def _file(flag: str, help: str, panel: str = OUTPUT) -> object:
+_MANY = "Many files"
+
+
+def _file(flag: str, help: str, panel: str | None = OUTPUT) -> object:
     return Option(flag, metavar="FILE", help=help, rich_help_panel=panel)
 
 
@@ -32,13 +35,39 @@ def convert(
             "-o", "--output", metavar="FILE", help="The mzTab-M file. It may end in .gz, or be - for standard output."
         ),
     ] = None,
-    out_dir: Annotated[Path | None, Option(metavar="DIR", help="Write one file for each input here.")] = None,
-    source: flags.From = None,
-    source_options: flags.SourceOptions = None,
+    spectra: Annotated[
+        list[Path] | None,
+        Option(metavar="PATH", help="An mzML or mzXML file, an index, or a folder of them. Repeatable."),
+    ] = None,
+    mgf: Annotated[Path | None, _file("--mgf", "The MGF that was exported with the table.", None)] = None,
+    annotations: Annotated[
+        list[Path] | None,
+        _file("--annotations", "Identifications from GNPS, SIRIUS, MS2Query or your own sheet. Repeatable.", None),
+    ] = None,
+    samples: Annotated[
+        list[Path] | None, _file("--samples", "A sample sheet; twice for ISA-Tab's study and assay file.", None)
+    ] = None,
     polarity: Annotated[
         Literal["positive", "negative"] | None,
-        _choice("--polarity", "The ion mode. Overrides what the files state.", INPUT),
+        Option(
+            metavar="MODE",
+            parser=str,
+            autocompletion=lambda: ["positive", "negative"],
+            help="positive or negative. Overrides what the files state.",
+        ),
     ] = None,
+    for_reader: Annotated[
+        Reader | None,
+        Option(
+            "--for",
+            metavar="PROGRAM",
+            case_sensitive=False,
+            help=f"Write the file so that this program loads it: {', '.join(get_args(Reader))}.",
+        ),
+    ] = None,
+    report: Annotated[Path | None, _file("--report", "A one-page HTML report.", None)] = None,
+    source: flags.From = None,
+    source_options: flags.SourceOptions = None,
     quantity: Annotated[
         Literal["area", "height"] | None,
         _choice("--quantity", "What the abundances are, or which to use if the table has both.", INPUT),
@@ -53,13 +82,7 @@ def convert(
     peak_lists: Annotated[
         bool, flags.switch("--peak-lists", "Also carry spectra that the table embeds.", INPUT)
     ] = False,
-    annotations: Annotated[
-        list[Path] | None,
-        _file("--annotations", "Identifications from GNPS, SIRIUS, MS2Query or your own sheet. Repeatable.", INPUT),
-    ] = None,
-    spectra: flags.Spectra = None,
     runs: flags.Runs = None,
-    mgf: Annotated[Path | None, _file("--mgf", "The MGF that was exported with the table.", SPECTRA)] = None,
     broken_links: Annotated[
         Literal["fail", "drop"],
         _choice("--broken-links", "What to do with a link that does not fit the spectra.", SPECTRA),
@@ -69,9 +92,6 @@ def convert(
     ] = True,
     mz_tolerance: flags.MzTolerance = Options.mz_tolerance,
     rt_window: flags.RtWindow = Options.rt_window,
-    samples: Annotated[
-        list[Path] | None, _file("--samples", "A sample sheet; twice for ISA-Tab's study and assay file.", DESIGN)
-    ] = None,
     group: Annotated[
         list[str] | None,
         Option(metavar="COLUMN", help="The factor that forms the study variables. Repeatable.", rich_help_panel=DESIGN),
@@ -90,9 +110,6 @@ def convert(
             help="Leave out samples by name, glob or COLUMN=VALUE. Repeatable.",
             rich_help_panel=DESIGN,
         ),
-    ] = None,
-    for_reader: Annotated[
-        Reader | None, _choice("--for", "Write the file so that this program loads it.", OUTPUT)
     ] = None,
     mztab_version: Annotated[
         Literal["2.0", "2.1"] | None,
@@ -114,15 +131,13 @@ def convert(
     summary: Annotated[Path | None, _file("--summary", "A summary of the conversion, as JSON.")] = None,
     multiqc: Annotated[Path | None, _file("--multiqc", "The summary as MultiQC custom content: NAME_mqc.json.")] = None,
     qc: Annotated[Path | None, _file("--qc", "Quality metrics, as mzQC.")] = None,
-    report: Annotated[Path | None, _file("--report", "A one-page HTML report.")] = None,
-    skip_existing: Annotated[
-        bool, flags.switch("--skip-existing", "With --out-dir: skip inputs whose output exists.", flags.RUNNING)
-    ] = False,
+    out_dir: Annotated[
+        Path | None, Option(metavar="DIR", help="Write one file for each input here.", rich_help_panel=_MANY)
+    ] = None,
+    skip_existing: Annotated[bool, flags.switch("--skip-existing", "Skip inputs whose output exists.", _MANY)] = False,
     relative_to: Annotated[
         Path | None,
-        Option(
-            metavar="DIR", help="With --out-dir: mirror the paths below this folder.", rich_help_panel=flags.RUNNING
-        ),
+        Option(metavar="DIR", help="Mirror the paths below this folder.", rich_help_panel=_MANY),
     ] = None,
     strict: flags.Strict = False,
     jobs: flags.Jobs = 1,

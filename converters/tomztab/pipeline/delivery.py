@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from tomztab.base.diagnostics import UsageError
+from tomztab.base.diagnostics import Notices, UsageError
 from tomztab.base.options import Options
 from tomztab.base.outputs import STANDARD_OUTPUT, Outputs, as_json
 from tomztab.model.conversion import Conversion
@@ -23,6 +23,14 @@ def destinations(output: Path | None, options: Options) -> Iterator[Path]:
     if output is not None:
         yield from (_of_part(output, name) for name in (SIGNS if options.split_polarity else [""]))
     yield from filter(None, (options.summary, options.multiqc, options.qc, options.report))
+
+
+def notice_table_name(output: Path | None, notices: Notices) -> None:
+    """Whoever names the output `study.xlsx` probably wants a spreadsheet."""
+    if output is not None and output.suffix.lower() in (".xlsx", ".xls", ".ods", ".csv"):
+        message = f"{output.name} is written as mzTab-M text, although it is named like a spreadsheet."
+        remedy = "For a spreadsheet, write study.mztab and then run: tomztab export study.mztab -o study.xlsx"
+        notices.info("output-named-like-table", message, remedy=remedy)
 
 
 def deliver(

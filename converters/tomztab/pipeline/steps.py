@@ -13,7 +13,7 @@ from tomztab.design.plan import DesignSettings, read_design
 from tomztab.model.conversion import Conversion
 from tomztab.model.selection import with_evidence_only
 from tomztab.mztabm.prepare import prepare
-from tomztab.pipeline.delivery import deliver, destinations
+from tomztab.pipeline.delivery import deliver, destinations, notice_table_name
 from tomztab.pipeline.polarities import require_polarity, set_stated_polarities, split_by_polarity
 from tomztab.pipeline.provenance import apply_base_uri, record_provenance
 from tomztab.sources import read_input
@@ -56,6 +56,7 @@ def _steps(input: object, output: Path | None, options: Options, notices: Notice
     apply_base_uri(study.metadata, options.base_uri)
     prepare(study, options.mztab_version, notices)
     parts = split_by_polarity(study, conversion.input_name) if options.split_polarity else {"": study}
+    notice_table_name(output, notices)
     conversion.notices, conversion.links = list(notices), dict(linking.counts(study))
     if options.strict:
         _refuse_warnings(notices)
