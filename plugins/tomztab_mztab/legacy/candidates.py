@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Database, Floats, Integers, Param, normalise_formula, terms
+from tomztab.plugin import TEXT, Database, Floats, Integers, Param, normalise_formula, terms
+from tomztab_mztab.legacy.confidence import evidence_of_methods, read_support
 from tomztab_mztab.legacy.document import as_param, as_params
 from tomztab_mztab.legacy.ions import Ions
 from tomztab_mztab.legacy.producers import FINGER_ID, MSDK, MZMINE, Producer
@@ -22,7 +23,7 @@ _PREFIXED = r"([A-Za-z](?:[A-Za-z0-9_.-]*[A-Za-z])?):\s*([^/\s].*)"
 
 @dataclass
 class Candidates:
-    """`entries` has `row`, `feature`, `named`, `rank` and the builder's columns, with each feature's best entry first.
+    """`entries` has `row`, `feature`, `named`, `tier` and the builder's columns, with each feature's best entry first.
 
     A row that names no compound has an entry too. `leftover` has, for each entry, the source text that did not fit
     those columns.
@@ -33,11 +34,11 @@ class Candidates:
     databases: list[Database]
 
 
-def read_candidates(sheet: Sheet, ions: Ions, scores: Floats, producer: Producer) -> Candidates:
+def read_candidates(sheet: Sheet, ions: Ions, scores: Floats, levels: Floats, producer: Producer) -> Candidates:
     identifiers = sheet.text("identifier")
     if producer.is_a(FINGER_ID):  # it lists several ids for one structure
         identifiers = identifiers.str.replace(r"\|.*", "", regex=True)
-    counts = _list_lengths(identifiers)
+    counts = _list_lengths(identifiers.fillna(sheet.text("chemical_formula")))
     rows = np.repeat(np.arange(len(sheet)), counts)
 
     def whole(key: str) -> Texts:
@@ -49,9 +50,9 @@ def read_candidates(sheet: Sheet, ions: Ions, scores: Floats, producer: Producer
 
     entries, leftover = pd.DataFrame({"row": rows, "feature": ions.features[rows]}), {}
     entries["name"], leftover["description"] = paired("description", "chemical_name", repeats=True)
-    entries["name"] = entries["name"].fillna(leftover["description"])  # the writer replaces its bars
+    entries["name"] = entries["name"].fillna(leftover["description"].where(counts[rows] == 1))  # one name, with bars
     formulas, odd = paired("chemical_formula", "chemical_formula", repeats=True)
-    entries["formula"] = formulas.map(normalise_formula, na_action="ignore").astype("str")
+    entries["formula"] = formulas.map(normalise_formula, na_action="ignore").astype(TEXT)
     leftover["chemical_formula"] = odd.fillna(formulas.where(entries["formula"].isna()))
     entries["smiles"], leftover["smiles"] = paired("smiles", "smiles")
     structures, odd = _paired(sheet.text("inchi_key"), counts, repeats=False)
@@ -81,7 +82,12 @@ def read_candidates(sheet: Sheet, ions: Ions, scores: Floats, producer: Producer
     entries["method"], leftover["search_engine"] = _methods(whole("search_engine"), whole("database"), producer)
     sheet.mapped("search_engine", "identification_method")
     entries["rank"] = _ranks(sheet, ions, scores, producer)[rows]
-    order = np.lexsort((entries["rank"], ~entries["named"], entries["feature"]))
+    entries["adduct"], entries["theoretical_mz"] = ions.adducts.take(rows).array, ions.theoretical_mz[rows]
+    of_methods = evidence_of_methods(entries["method"])
+    entries["evidence"] = of_methods.fillna(producer.evidence)
+    entries["ms_level"] = np.where(of_methods.notna(), 2, producer.ms_level or 0)  # 0 is "not known"
+    entries = entries.join(read_support(entries, levels[rows], np.isfinite(ions.mz[rows])))
+    order = np.lexsort((entries["rank"], entries["tier"], ~entries["named"], entries["feature"]))
     entries, rest = (frame.iloc[order].reset_index(drop=True) for frame in (entries, pd.DataFrame(leftover)))
     return Candidates(entries, rest, found.databases)
 
@@ -101,7 +107,7 @@ def _paired(cells: Texts, counts: Integers, repeats: bool) -> tuple[Texts, Texts
     fits = (lengths == counts) | (repeats & (lengths == 1))
     leftover = items.where(~fits[rows])
     if (lists := fits & (lengths > 1)).any():
-        items[lists[rows]] = cells[lists].str.split("|").explode().astype("str").str.strip().array
+        items[lists[rows]] = cells[lists].str.split("|").explode().astype(TEXT).str.strip().array
     return items.where(fits[rows] & ~items.str.lower().isin(["", "null"])), leftover
 
 
@@ -151,7 +157,7 @@ def split_identifiers(identifiers: Texts, names: Texts, versions: Texts) -> Iden
     has_prefix = identifiers.str.fullmatch(_PREFIXED)
     stated, accessions = (identifiers.str.replace(f"^{_PREFIXED}$", group, regex=True) for group in (r"\1", r"\2"))
     stated, accessions = stated.where(has_prefix), accessions.where(has_prefix | names.notna())
-    plain_names = names.map({name: _term(name).name for name in names.dropna().unique()}).astype("str")
+    plain_names = names.map({name: _term(name).name for name in names.dropna().unique()}).astype(TEXT)
     made = plain_names.str.replace(r"[^A-Za-z0-9]+", "_", regex=True).str.strip("_").replace("", "db")
     prefixes = stated.fillna(made)
     rows = pd.DataFrame({"prefix": prefixes, "name": names, "version": versions})

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Integers, Mask, Param, Study, opt_name, terms
+from tomztab.plugin import TEXT, Integers, Mask, Param, Study, opt_name, terms
 from tomztab_mztab.legacy.document import INDEX, Keys, as_param
 from tomztab_mztab.legacy.metadata import DeclaredDesign
 from tomztab_mztab.legacy.sheet import Sheet, Texts, bare_name
@@ -84,7 +84,7 @@ class Carrier:
             home, values = "evidence", cells.take(self._evidence_order)
         elif varies:
             lists = cells.fillna("null").groupby(self._features).agg("|".join)
-            home, values = "molecules", lists.where(np.bincount(self._features, filled) > 0).astype("str")
+            home, values = "molecules", lists.where(np.bincount(self._features, filled) > 0).astype(TEXT)
         else:
             home = "features" if home == "features" and self.has_feature[filled].all() else "molecules"
             values = cells.take(self._first[self._has_mz] if home == "features" else self._first)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tomztab.plugin import (
+    TEXT,
     Floats,
     Mask,
     Param,
@@ -119,7 +120,7 @@ class DraftTable:
     def identity(self) -> None:
         for name in IDENTITY:
             self.sheet.mapped(name, name)
-            self.columns[name] = self.sheet.text(name).map(_ITEMS.get(name, str), na_action="ignore").astype("str")
+            self.columns[name] = self.sheet.text(name).map(_ITEMS.get(name, str), na_action="ignore").astype(TEXT)
             self.keep(name, self.columns[name].isna().to_numpy())
         self.columns["database_identifier"] = list(map(self._declared, self.columns["database_identifier"].fillna("")))
 

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tomztab.plugin import (
+    TEXT,
     Floats,
     Integers,
     Mask,
@@ -22,31 +23,17 @@ from tomztab.plugin import (
 )
 from tomztab_mztab.legacy.candidates import read_candidates
 from tomztab_mztab.legacy.carrying import SOURCE_ROWS, Carrier, Namer, declare_unit, move_units, source_name
+from tomztab_mztab.legacy.confidence import EVIDENCE, read_scores, read_stated_levels, reliability_scale
 from tomztab_mztab.legacy.document import LegacyFile
 from tomztab_mztab.legacy.ions import read_ions, read_links
 from tomztab_mztab.legacy.metadata import DeclaredDesign, add_study_metadata
-from tomztab_mztab.legacy.producers import (
-    MZMINE,
-    SPECTRAL_MATCHER,
-    ms_levels,
-    read_reliabilities,
-    read_scores,
-    recognise,
-)
+from tomztab_mztab.legacy.producers import MZMINE, SPECTRAL_MATCHER, recognise
 from tomztab_mztab.legacy.quantities import read_quantities
 from tomztab_mztab.legacy.sheet import Sheet, Texts
 
 _CANDIDATE_COLUMNS = [
-    "feature",
-    "name",
-    "formula",
-    "smiles",
-    "inchi",
-    "uri",
-    "identifier",
-    "database",
-    "method",
-    "rank",
+    *("feature", "name", "formula", "smiles", "inchi", "uri", "identifier", "database", "adduct", "theoretical_mz"),
+    *("method", "ms_level", "rank", "reliability", *EVIDENCE),
 ]
 _KEPT_AS = {"inchi_key": "inchi_key", "search_engine": "search_engine", "chemical_formula": "source_formula"}
 
@@ -66,12 +53,15 @@ class FlatTable:
         measured = [quantities.assays, quantities.averages, quantities.variations]
         self._ions = read_ions(sheet, keys, producer, [each for each in measured if each is not None], request)
         self._scores = read_scores(sheet, keys, producer)
-        self._candidates = read_candidates(sheet, self._ions, self._scores.values, producer)
+        self._levels = read_stated_levels(sheet, trusts_reliability)
+        self._candidates = read_candidates(sheet, self._ions, self._scores.values, self._levels, producer)
         self._entries = entries = self._candidates.entries
-        self._reliabilities = read_reliabilities(sheet, entries, producer, trusts_reliability, request)
         self._links, self._unreadable_links = read_links(sheet, self._design, request)
         self._rows: Integers = entries["row"].to_numpy()
-        self._best_rows: Integers = entries.drop_duplicates("feature")["row"].to_numpy()
+        best = entries.drop_duplicates("feature")
+        self._best_rows: Integers = best["row"].to_numpy()
+        self._best_levels: Floats = best["reliability"].to_numpy()
+        self._scale = reliability_scale(self._levels, self._best_levels, request)
         self._has_mz: Mask = np.isfinite(self._ions.mz[self._best_rows])
 
     def study(self) -> Study:
@@ -79,10 +69,10 @@ class FlatTable:
         study = self._built(order)
         owners = self._entries["feature"].to_numpy()[order]
         in_evidence = self._has_mz[owners]
-        list_candidates(study, owners[in_evidence], self._has_mz)
+        list_candidates(study, self._entries.iloc[order[in_evidence]], self._has_mz)
         scores = self._scores.values[self._rows[order]]
         study.metadata.confidence_measures, study.evidence_scores = self._scores.measures, scores[in_evidence]
-        set_best_scores(study, scores, owners)
+        set_best_scores(study, scores[np.argsort(order)], owners)
         if self._quantities.averages is not None and self._quantities.variations is not None:
             study.variable_averages = self._quantities.averages[self._best_rows]
             study.variable_variations = self._quantities.variations[self._best_rows]
@@ -95,20 +85,14 @@ class FlatTable:
         return study
 
     def _evidence_order(self) -> Integers:
-        """The named entries by feature, method and rank, an order that `build_study` keeps."""
+        """The named entries by feature, reliability, method and rank, an order that `build_study` keeps."""
         named = self._entries[self._entries["named"]]
-        order = np.lexsort((named["rank"], pd.factorize(named["method"])[0], named["feature"]))
+        order = np.lexsort((named["rank"], pd.factorize(named["method"])[0], named["tier"], named["feature"]))
         return np.asarray(named.index[order], dtype=np.int64)
 
     def _built(self, order: Integers) -> Study:
-        entries, ions = self._entries, self._ions
-        annotations = entries[_CANDIDATE_COLUMNS].assign(
-            adduct=ions.adducts.take(self._rows).array,
-            theoretical_mz=ions.theoretical_mz[self._rows],
-            ms_level=ms_levels(entries, self._producer),
-            reliability=self._reliabilities.stated[entries["feature"]],
-            **self._reliabilities.evidence,
-        )
+        entries = self._entries
+        annotations = entries[_CANDIDATE_COLUMNS].copy()
         links = entries[["row", "feature"]].assign(annotation=pd.Series(np.arange(len(order)), index=order))
         links = links[self._has_mz[links["feature"]]].reset_index(names="entry").merge(self._links, on="row")
         annotations["run"] = links[links["spectrum"].isna()].groupby("entry")["run"].first()
@@ -138,7 +122,7 @@ class FlatTable:
                 "id": ions.source_ids.take(best).array,
                 "mz": ions.mz[best],
                 "molecule_only": ~self._has_mz,
-                "reliability": self._reliabilities.stated,
+                "reliability": self._best_levels,
                 "rt": ions.seconds[best],
                 "charge": pd.Series(np.abs(adduct_charges(adducts))).fillna(pd.Series(ions.charges[best])),
                 "adduct": adducts.where(agreed),
@@ -152,7 +136,7 @@ class FlatTable:
             run.scan_polarities = run.scan_polarities or list(metadata.runs[0].scan_polarities)
         design.put_into(metadata)
         add_study_metadata(metadata, self._document)
-        metadata.reliability_scale = self._reliabilities.scale
+        metadata.reliability_scale = self._scale
         default_method = terms.LABEL_FREE if producer.label_free else terms.NOT_REPORTED
         metadata.quantification_method = metadata.quantification_method or default_method
         declared = "".join(re.sub(r"\W", "", str(each.term)) for each in metadata.software).casefold()
@@ -166,7 +150,7 @@ class FlatTable:
         """Every cell that no standard column took goes into an optional one."""
         sheet, namer = self._sheet, Namer(self._design)
         carrier = Carrier(sheet, self._entries, order, self._has_mz)
-        numbers = pd.Series(np.arange(1, len(sheet) + 1)).astype("str")
+        numbers = pd.Series(np.arange(1, len(sheet) + 1)).astype(TEXT)
         is_merged = len(self._best_rows) < len(sheet)
         study.molecules[SOURCE_ROWS] = numbers.groupby(self._ions.features).agg("|".join) if is_merged else numbers
         study.evidence[SOURCE_ROWS] = numbers.take(self._rows[order]).array
@@ -206,8 +190,8 @@ class FlatTable:
             "spectra_ref": no_feature | self._unreadable_links[rows] | (bare_runs & no_evidence),
             "search_engine": no_evidence,
             "uri": ~self._entries["named"].to_numpy(),
-            "reliability": ~self._reliabilities.is_held,
-            **dict.fromkeys(filter(None, self._scores.columns), no_evidence),
+            "reliability": self._levels[rows] != self._best_levels[self._entries["feature"]],
+            **{key: no_evidence | unread[rows] for key, unread in self._scores.unread.items()},
         }
         for key, infinite in self._sheet.infinite.items():
             lost[key] = lost.get(key, False) | infinite[rows]
@@ -227,18 +211,35 @@ def as_lists(owners: Integers, items: pd.Series, length: int, item_type: pa.Data
     return pd.Series(pd.arrays.ArrowExtensionArray(lists))
 
 
-def list_candidates(study: Study, owners: Integers, has_mz: Mask) -> None:
-    """List all candidates in each molecule, as the source did. `owners` is the molecule of each evidence row."""
-    candidates = study.evidence[IDENTITY].assign(owner=owners).drop_duplicates()
-    rows, count = candidates["owner"].to_numpy(), len(study.molecules)
-    lists = {name: as_lists(rows, candidates[name], count, pa.large_string()) for name in IDENTITY}
-    masses = candidates["chemical_formula"].map(formula_mass, na_action="ignore").astype("float64")
+def list_candidates(study: Study, entries: pd.DataFrame, has_mz: Mask) -> None:
+    """List each molecule's candidates, best first. `entries` are those of the evidence rows, with their own index.
+
+    A molecule has one reliability, so less reliable candidates are left to the evidence table.
+    """
+    owners, count = entries["feature"].to_numpy(), len(study.molecules)
+    evidence = study.evidence[[*IDENTITY, "adduct_ion"]].assign(owner=owners, tier=entries["tier"].to_numpy())
+    distinct = evidence.take(np.argsort(entries.index)).drop_duplicates([*IDENTITY, "owner"])
+    shown = distinct[distinct["tier"] == distinct.groupby("owner")["tier"].transform("min")]
+    rows = shown["owner"].to_numpy()
+    lists = {name: as_lists(rows, shown[name], count, pa.large_string()) for name in IDENTITY}
+    masses = shown["chemical_formula"].map(formula_mass, na_action="ignore").astype("float64")
     lists["theoretical_neutral_mass"] = as_lists(rows, masses.round(_MASS_DECIMALS), count, pa.float64())
+    lists["adduct_ions"] = _adduct_lists(shown, count)
+    has_candidates = np.bincount(rows, minlength=count) > 0
     for name, cells in lists.items():
-        study.molecules[name] = cells.where(has_mz, study.molecules[name])
+        study.molecules[name] = cells.where(has_candidates, study.molecules[name])
     codes = study.features["SME_ID_REF_ambiguity_code"]
-    distinct = np.bincount(rows, minlength=count) == np.bincount(owners, minlength=count)
-    study.features["SME_ID_REF_ambiguity_code"] = codes.mask(codes.notna() & distinct[has_mz], 1)
+    all_differ = np.bincount(distinct["owner"], minlength=count) == np.bincount(owners, minlength=count)
+    study.features["SME_ID_REF_ambiguity_code"] = codes.mask(codes.notna() & all_differ[has_mz], 1)
+
+
+def _adduct_lists(candidates: pd.DataFrame, count: int) -> pd.Series:
+    """One adduct if all candidates share it, else one for each. An empty list if any candidate has none."""
+    adducts = candidates.groupby("owner")["adduct_ion"]
+    complete = adducts.transform("count") == adducts.transform("size")
+    needed = (adducts.transform("nunique") > 1) | ~candidates["owner"].duplicated()
+    kept = candidates[complete & needed]
+    return as_lists(kept["owner"].to_numpy(), kept["adduct_ion"], count, pa.large_string())
 
 
 def set_best_scores(study: Study, scores: Floats, owners: Integers) -> None:

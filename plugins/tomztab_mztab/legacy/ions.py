@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from tomztab.plugin import (
+    TEXT,
     Adduct,
     Floats,
     Integers,
@@ -75,7 +76,7 @@ def read_ions(sheet: Sheet, keys: Keys, producer: Producer, abundances: list[Flo
     seconds, charges = seconds_of_rows(sheet, keys, producer, request), read_charges(sheet)
     adducts = _adducts(sheet, np.where(theoretical > 0, theoretical, mz), charges, request)
     groups = next((cells for name in producer.groups if (cells := sheet.text(sheet.find(name))).notna().any()), None)
-    numbers = pd.Series(np.arange(1, len(sheet) + 1)).astype("str")
+    numbers = pd.Series(np.arange(1, len(sheet) + 1)).astype(TEXT)
     if groups is None:
         features = np.arange(len(sheet))
         source_ids = sheet.text("identifier").fillna(numbers) if producer.is_a(MSDK) else numbers
@@ -102,7 +103,7 @@ def read_charges(sheet: Sheet) -> Floats:
 
 def normal_adducts(cells: Texts) -> Texts:
     normal = {text: str(adduct) for text in cells.dropna().unique() if (adduct := parse_adduct(text))}
-    return cells.map(normal).astype("str")
+    return cells.map(normal).astype(TEXT)
 
 
 def _adducts(sheet: Sheet, mz: Floats, charges: Floats, request: Request) -> Texts:
@@ -114,7 +115,7 @@ def _adducts(sheet: Sheet, mz: Floats, charges: Floats, request: Request) -> Tex
     stated = np.nan_to_num(charges[open_rows]).astype(int).tolist()
     found = map(confirmed_adduct, modifications[open_rows], formulas[open_rows], mz[open_rows].tolist(), stated)
     texts = [str(adduct) if adduct else None for adduct in found]
-    adducts = adducts.fillna(pd.Series(texts, index=adducts.index[open_rows], dtype="str"))
+    adducts = adducts.fillna(pd.Series(texts, index=adducts.index[open_rows], dtype=TEXT))
     unconfirmed = open_rows & adducts.isna().to_numpy()
     message = "CHEMMOD entries were read as adducts where formula and adduct give the m/z within 20 ppm."
     request.notices.assume("chemmod-adduct", message, count=open_rows.sum() - unconfirmed.sum())
@@ -212,7 +213,7 @@ def seconds_of_rows(sheet: Sheet, keys: Keys, producer: Producer, request: Reque
     """
     cells = sheet.text("retention_time")
     if cells.str.contains("|", regex=False).any():
-        items = cells.str.split("|").explode().astype("str").str.strip()
+        items = cells.str.split("|").explode().astype(TEXT).str.strip()
         items = items.mask(items.str.lower().isin(["", "null"]))
         medians = items.to_frame().assign(time=sheet.parse_numbers(items, "retention_time"))["time"].groupby(level=0)
         times = np.array([float(f"{time:.15g}") for time in medians.median()])
@@ -248,9 +249,9 @@ def read_links(sheet: Sheet, design: DeclaredDesign, request: Request) -> tuple[
     if len(design.runs) == 1:  # OpenMS gives native ids in a column of its own, without a run
         ids = _items(sheet.text(sheet.find("native_id", "spec_native_id")).where(stated.isna()))
         links = pd.concat([links, pd.DataFrame({"run": 0, "spectrum": ids})])
-    return links.astype({"run": "int64", "spectrum": "str"}).reset_index(names="row"), unreadable
+    return links.astype({"run": "int64", "spectrum": TEXT}).reset_index(names="row"), unreadable
 
 
 def _items(cells: Texts) -> Texts:
-    items = cells.dropna().str.replace("\u00a0", " ").str.split("|").explode().astype("str").str.strip()
+    items = cells.dropna().str.replace("\u00a0", " ").str.split("|").explode().astype(TEXT).str.strip()
     return items[~items.str.lower().isin(["", "null"])]

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from tomztab.plugin import (
     NOT_CALCULABLE,
+    TEXT,
     Floats,
     Integers,
     Mask,
@@ -85,7 +86,7 @@ class Sheet:
         return [self.place(row, key) for row in np.flatnonzero(rows)[:10].tolist()]
 
     def text(self, key: str) -> Texts:
-        return pd.Series(pd.array(self._column(key), dtype="str"))
+        return pd.Series(pd.array(self._column(key), dtype=TEXT))
 
     def numbers(self, key: str, to: str = "") -> Floats:
         """NaN for `null`, and `NOT_CALCULABLE` for `NaN` and `INF`."""

@@ -7,11 +7,12 @@ import pandas as pd
 
 from tomztab.plugin import Database, Floats, Param, Request, Study, repaired_uri, terms
 from tomztab_mztab.legacy.carrying import move_units
+from tomztab_mztab.legacy.confidence import MSI_SCALE
 from tomztab_mztab.legacy.document import INDEX, Keys, LegacyFile
 from tomztab_mztab.legacy.draft_columns import DraftTable, refusal
 from tomztab_mztab.legacy.ions import read_links
 from tomztab_mztab.legacy.metadata import DeclaredDesign, add_study_metadata, is_absolute
-from tomztab_mztab.legacy.producers import MSI_SCALE, Producer
+from tomztab_mztab.legacy.producers import Producer
 from tomztab_mztab.legacy.quantities import assay_columns, read_quantities
 from tomztab_mztab.legacy.sheet import Sheet
 
@@ -53,6 +54,7 @@ def read_three_tables(document: LegacyFile, request: Request) -> Study:
     move_units(study, keys, _FEATURE_UNITS, features.destinations("features"))
     move_units(study, keys, "colunit-small_molecule_evidence", evidence.destinations("evidence"))
     _set_polarity(study, features)
+    _apply_quantity(study, request)
     _add_molecules_for_uncited_features(study, request)
     return study
 
@@ -139,6 +141,17 @@ def _add_metadata(study: Study, document: LegacyFile, identifying: list[DraftTab
     for prefix in dict.fromkeys(prefix for table in identifying for prefix in table.prefixes):
         if prefix.lower() not in {database.prefix.lower() for database in metadata.databases}:
             metadata.databases.append(Database(term=Param.user(prefix), prefix=prefix))
+
+
+def _apply_quantity(study: Study, request: Request) -> None:
+    """`--quantity` supplies the units that the file does not state."""
+    if request.options.quantity is None:
+        return
+    metadata, asked = study.metadata, terms.AREA if request.options.quantity == "area" else terms.HEIGHT
+    metadata.molecule_unit, metadata.feature_unit = metadata.molecule_unit or asked, metadata.feature_unit or asked
+    if other := [unit.name for unit in (metadata.molecule_unit, metadata.feature_unit) if unit != asked]:
+        message = f"--quantity was not applied: the file states its unit, '{other[0]}'."
+        request.notices.info("option-unused", message)
 
 
 def _set_polarity(study: Study, features: DraftTable) -> None:
