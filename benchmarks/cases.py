@@ -48,17 +48,29 @@ with gzip.open(importlib.resources.files('psims.controlled_vocabulary.vendor') /
 for spectrum in mzml.MzML('run.mzML', use_index=False, decode_binary=False, cv=cv):
     pass
 """
+_POLARS = """
+import os
+os.environ['POLARS_MAX_THREADS'] = '2'
+import polars
+table = polars.read_csv('legacy.csv', infer_schema_length=10000)
+table.write_csv('out.1.csv')
+table.write_csv('out.2.csv')
+"""
 _READ = "from pyteomics import mztab; mztab.MzTab('legacy.mztab')"
 _LOAD = "import pyopenms as oms; oms.FeatureXMLFile().load('features.featureXML', oms.FeatureMap())"
 
 CASES = (
     Case("convert", ("legacy.csv",), _convert("legacy.csv"), _pandas("legacy.csv", copies=2), 1 / 5, 800),
+    Case("convert-2-jobs", ("legacy.csv",), _convert("legacy.csv", "--jobs", "2"), ("-c", _POLARS), 1.8, 800),
+    Case(
+        "validate-2-jobs", ("legacy.mztab",), _tomztab("validate", "legacy.mztab", "-j2"), ("-c", _READ), 1 / 15, 1000
+    ),
     Case("validate", ("legacy.mztab",), _tomztab("validate", "legacy.mztab"), ("-c", _READ), 1 / 8, 1000),
-    Case("index", ("run.mzML",), _tomztab("index", "run.mzML", "-o", "out.parquet"), ("-c", _ITERATE), 1 / 8, 500),
+    Case("index", ("run.mzML",), _tomztab("index", "run.mzML", "-o", "out.parquet"), ("-c", _ITERATE), 1 / 15, 500),
     _against_pandas("annotated", "annotated.csv"),
     _against_pandas("msdial", "Height_msdial.txt", ", sep='\\t', skiprows=4"),
     _against_pandas("modular", "modular.csv"),
-    Case("featurexml", ("features.featureXML",), _convert("features.featureXML"), ("-c", _LOAD), 2.5),
+    Case("featurexml", ("features.featureXML",), _convert("features.featureXML"), ("-c", _LOAD), 1.4),
     _tenfold("10x-rows", "long.csv"),
     _tenfold("10x-samples", "wide.csv"),
     _tenfold("100000x1000", "huge.csv", 4000),

@@ -149,11 +149,12 @@ def _wrong(option: str, value: object, remedy: str) -> UsageError:
 
 @dataclass(frozen=True, kw_only=True)
 class TableSettings:
-    """How a table was saved, where the user has to say so."""
+    """How a table was saved, where the user has to say so, and the cores that may parse it."""
 
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     worksheet: str | None = None
+    jobs: int = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -187,7 +188,9 @@ class LinkSettings:
 
 
 def table_settings(options: Options) -> TableSettings:
-    return TableSettings(encoding=options.encoding, decimal=options.decimal, worksheet=options.worksheet)
+    return TableSettings(
+        encoding=options.encoding, decimal=options.decimal, worksheet=options.worksheet, jobs=options.jobs
+    )
 
 
 def link_settings(options: Options) -> LinkSettings:
