@@ -28,6 +28,8 @@ ALIASES = "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n" + "".join(
     [
         ("titel: x", 2, "Did you mean 'title'?"),
         ("contacts:\n  - name: x\n    e-mail: x", 4, "Did you mean 'email'?"),
+        ("contacts: {name: Lab, email: lab@example..org}", 2, "'email' cannot be"),
+        ("contacts: {name: Lab, email: lab.@example.org}", 2, "'email' cannot be"),
         ("contacts:\n  - email: you@example.org", 3, "lacks its 'name'"),
         ("contacts: [Your Name]", 2, "key: value"),
         ("contacts:\n  name: x\n  email: nobody", 4, "you@example.org"),

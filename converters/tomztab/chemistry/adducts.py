@@ -1,9 +1,13 @@
-"""Adducts in the spellings that tools use, and the m/z they give."""
+"""Adducts in the spellings that tools and people use, and the m/z they give.
+
+A spelling that could mean two different ions is not read.
+"""
 
 from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,38 +15,32 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from tomztab.chemistry.formulas import ELECTRON_MASS, formula_mass
+from tomztab.chemistry.formulas import ELECTRON_MASS, hill_formula, is_isotope, mass_of_atoms, parse_formula
+from tomztab.chemistry.parts import Part, implied_charge, net_atoms, split_parts, with_anions_spelt_out
 
 ADDUCT_PATTERN = r"\[\d*M(?:[+-][A-Za-z0-9]+)*\]\d*[+-]"
 """What tomztab writes. mzTab-M's own pattern also lets underscores pass."""
 
-_ABBREVIATIONS = {
-    "FA": "CH2O2",
-    "HFA": "CH2O2",
-    "HAC": "C2H4O2",
-    "ACOH": "C2H4O2",
-    "HOAC": "C2H4O2",
-    "ACETATE": "C2H3O2",
-    "OAC": "C2H3O2",
-    "AC": "C2H3O2",
-    "FORMATE": "CHO2",
-    "ACN": "C2H3N",
-    "MEOH": "CH4O",
-    "ETOH": "C2H6O",
-    "TFA": "C2HF3O2",
-    "ISOPROP": "C3H8O",
-    "IPA": "C3H8O",
-    "DMSO": "C2H6OS",
-}
-# Charges that give the sign of an adduct written without one, such as `M+H`.
-_CHARGES = {"H": 1, "Na": 1, "K": 1, "Li": 1, "NH4": 1, "Cl": -1, "Br": -1, "HCOO": -1, "CH3COO": -1}
-_NEUTRALS = {"H2O", "NH3", "CO2", "ACN", "CH3CN", "CH3OH", "MeOH", "Hac", "HCOOH", "CH3COOH", "DMSO", "IsoProp"}
-_SPELLING = re.compile(
-    r"\[?(?P<molecules>\d{0,3})M(?P<parts>(?:[+-][A-Za-z0-9]*[A-Za-z][A-Za-z0-9]*)*)[\];]?"
-    r"(?:(?P<count>\d{0,3})(?P<signs>\++|-+)|(?P<sign>[+-])(?P<late_count>\d{1,3}))?"
+_LONGEST = 120
+_START = re.compile(r"\s*(?:ION=)?(?:[\s(\[{\d]*(?:M|Cat)|[(\[]\d*m)")
+_SIGNS = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014{}", "------[]")
+_RADICAL_DOT = re.compile(r"[.*\u2022\u00b7\u2219\u22c5](?=[\])]|[0-9]*[+-]*$|[+-][0-9]$)")
+_CHARGE = r"[0-9]{0,3}[+-]|[+-][0-9]{1,3}|\+{2,9}|-{2,9}"
+_BODY = r"(?P<molecules>[1-9][0-9]{0,2})?M(?P<parts>.*?)"
+_FORMS = tuple(
+    re.compile(form)
+    for form in (
+        rf"\[?{_BODY}\]\^?(?P<charge>{_CHARGE})?",  # [M+H]+, and M+2H] as in GNPS
+        rf"\({_BODY}\)\^?(?P<charge>{_CHARGE})?",
+        rf"\[?{_BODY}\]?;(?P<charge>{_CHARGE})",  # M+H;1+ as in OpenMS
+        rf"\[?{_BODY}\]?\^?[(\[](?P<charge>{_CHARGE})[)\]]",  # M+H[1+], [M+2H](2+)
+        rf"\[?{_BODY}(?P<charge>)",
+    )
 )
-_START = re.compile(r"[\s()\[\d]*(?:M|Cat)")
-_PART = re.compile(r"([+-])(\d{0,3})(\w+)")
+_GROUP = re.compile(r"(?<=[+-])([1-9][0-9]?)?x?\(([^()]+)\)([1-9][0-9]?)?(?=[+-]|$)")
+_LABEL = re.compile(r"(?<=[+-])(?:\[([0-9]+)([A-Z][a-z]?)\]|[(\[]([0-9]+)[)\]]([A-Z][a-z]?))(?=[+-]|$)")
+_USUAL_CASE = {name.upper(): name for name in ("H", "Na", "K", "Li", "Cl", "Br", "NH4", "NH3", "H2O", "HCOO", "CH3COO")}
+_USUAL_CASE["H20"] = "H2O"  # with a zero, as in the rules that CAMERA ships
 
 
 @dataclass(frozen=True)
@@ -60,45 +58,125 @@ class Adduct:
 
     @property
     def mass_shift(self) -> float:
-        """The ion's mass minus that of its molecules; NaN if a part is not a known formula or abbreviation."""
-        masses = (
-            int(sign + (count or "1")) * formula_mass(_ABBREVIATIONS.get(name.upper(), name))
-            for sign, count, name in _PART.findall(self.parts)
-        )
-        return math.fsum(masses) - self.charge * ELECTRON_MASS
+        """The ion's mass minus that of its molecules; NaN if a part is unknown or ambiguous."""
+        return _mass_shift(self.parts, self.charge)
 
     def mz(self, neutral_mass: float) -> float:
         return (self.molecules * neutral_mass + self.mass_shift) / abs(self.charge)
 
+    def neutral_mass(self, mz: float) -> float:
+        """The mass of the molecule whose ion this is at `mz`."""
+        return (mz * abs(self.charge) - self.mass_shift) / self.molecules
+
+    def is_same_ion(self, other: Adduct) -> bool:
+        """Whether both have the same atoms and charge, as `[M+NH4]+` and `[M+H3N+H]+` do."""
+        is_alike = (self.molecules, self.charge) == (other.molecules, other.charge)
+        return self == other or (is_alike and self.mass_shift == other.mass_shift)
+
+
+@lru_cache(maxsize=4096)
+def _mass_shift(text: str, charge: int) -> float:
+    parts = split_parts(text)
+    atoms = None if parts is None else net_atoms(parts, charge)
+    return math.nan if atoms is None else mass_of_atoms(atoms) - charge * ELECTRON_MASS
+
 
 @lru_cache(maxsize=4096)
 def parse_adduct(text: str) -> Adduct | None:
-    """Read `[M+H]+`, `[M + 2H]+2`, `[M+2H]++`, `2M+Na;1+`, `[Cat]+`, `[M]+.` or `M+NH4`. None if it is not certain."""
-    if not _START.match(text):  # sources ask this of every compound's name
+    """Read `[M+H]+`, `(M + 2H)+2`, `[M+2H]++`, `2M+Na;1+`, `[Cat]+`, `[M]+.` or `M+NH4`. None if it is not certain."""
+    if len(text) > _LONGEST or not _START.match(text):  # sources ask this of every compound's name
         return None
-    tidy = re.sub(r"[\s()]", "", text).replace("\u2212", "-").replace("Cat", "M").rstrip(".*\u2022\u00b7")
-    match = _SPELLING.fullmatch(tidy)
-    if match is None:
-        return None
-    if match["signs"]:
-        charge = int(match["signs"][0] + (match["count"] or str(len(match["signs"]))))
-    elif match["sign"] and tidy[match.start("sign") - 1] in "];":
-        charge = int(match["sign"] + match["late_count"])
-    elif match["sign"]:
-        return None  # `M+1` is an isotope peak
-    else:
-        charge = _implied_charge(match["parts"])
-    molecules = int(match["molecules"] or 1)
-    return Adduct(molecules, match["parts"], charge) if charge and molecules else None
+    tidy = _tidied(text)
+    matches = filter(None, (form.fullmatch(tidy) for form in _FORMS))
+    return next(filter(None, (_adduct(int(m["molecules"] or 1), m["parts"], m["charge"] or "") for m in matches)), None)
 
 
-def _implied_charge(parts: str) -> int:
-    found = _PART.findall(parts)
-    # Formic acid is neutral beside a lost proton; alone, `M+FA` may as well mean formate.
-    neutrals = _NEUTRALS | ({"FA", "TFA"} if ("-", "", "H") in found else set())
-    if any(name not in _CHARGES and name not in neutrals for _, _, name in found):
-        return 0
-    return sum(int(sign + (count or "1")) * _CHARGES.get(name, 0) for sign, count, name in found)
+def _tidied(text: str) -> str:
+    """The text with one spelling for signs, blanks, radical dots and wrappers."""
+    text = re.sub(r"(?<=[A-Za-z0-9\u2080-\u2089])(?=[\u00b9\u00b2\u00b3\u2074-\u2079]+[\u207a\u207b])", ";", text)
+    text = unicodedata.normalize("NFKC", text).translate(_SIGNS).strip().removeprefix("ION=")
+    text = re.sub(r"(?<=[A-Za-z0-9])\s+([0-9]+[+-])$", r";\1", text)  # in `M+2H 2+` the blank ends the part
+    text = re.sub(r"(?<![A-Za-z0-9\s])\s+|\s+(?![0-9\s])", "", text)  # but `H 2O` stays, and is not read
+    text = _RADICAL_DOT.sub("", text)
+    text = re.sub(r"^\[(\[.*[+-])\]$", r"\1", text)  # a list of one
+    text = re.sub(r"^([(\[]*[0-9]*)(?:Cat|m)(?![A-Za-z])", r"\1M", text)
+    text = re.sub(r"^([(\[]?[0-9]*M)(?=(?:H|Na|K|Li|NH4)(?:-\w+)*[)\]]?\+$)", r"\1+", text)  # MH+
+    text = re.sub(r"^\[\(([0-9]*M[^()]*)\)(?=[+\]-])", r"[\1", text)  # [(M+H)-H2O]+
+    return re.sub(rf"^\((.*)\)({_CHARGE})\[([+-][^\[\]]+)\]$", r"(\1\3)\2", text)  # (M+H)+[-H2O] as in MassHunter
+
+
+def _adduct(molecules: int, body: str, written_charge: str) -> Adduct | None:
+    if body[:-1].isdigit() and not written_charge:  # M2+
+        body, written_charge = "", body
+    last_signs = body[len(body.rstrip("+-")) :]
+    parts = _parts(body.removesuffix(last_signs))
+    if (
+        parts is None
+        or not re.fullmatch(rf"(?:{_CHARGE})?", last_signs)
+        or not re.fullmatch(rf"(?:{_CHARGE})?", written_charge)
+    ):
+        return None
+    implied = implied_charge(parts)
+    charge = _signed(written_charge or last_signs) if written_charge or last_signs else implied
+    # Without a bracket before it, the sign of `M+2H+` or `M+Ca2+` may belong to the last part or to the ion.
+    is_clear = not implied and not written_charge and not body.removesuffix(last_signs)[-1:].isdigit()
+    if not charge or (last_signs and charge != implied and not is_clear):
+        return None
+    return Adduct(molecules, "".join(map(str, _added_up(with_anions_spelt_out(parts, charge), charge))), charge)
+
+
+def _signed(charge: str) -> int:
+    size = charge.strip("+-")
+    return (-1 if "-" in charge else 1) * (int(size) if size else len(charge))
+
+
+def _parts(body: str) -> list[Part] | None:
+    body = _GROUP.sub(_ungrouped, _LABEL.sub(_bare_label, body))
+    body = re.sub(r"(?<=[+-])([0-9]*)([A-Za-z0-9]*\([A-Za-z0-9()]+)", _as_formula, body)
+    parts = split_parts(re.sub(r"(?<=[+-])([0-9]+)[x*](?=[A-Z])", r"\1", body))
+    if parts is None:
+        return None
+    # The charge accounts for the electron of `[M-e]+`.
+    return [Part(part.count, _USUAL_CASE.get(part.name.upper(), part.name)) for part in parts if part.name != "e"]
+
+
+def _bare_label(found: re.Match[str]) -> str:
+    """`[37Cl]` as `37Cl`, since mzTab-M allows no brackets here, and `[2H]` as `D`."""
+    number, element = found[1] or found[3], found[2] or found[4]
+    if element == "H":
+        return {"1": "H", "2": "D"}.get(number, found[0])
+    return number + element if is_isotope(int(number), element) else found[0]
+
+
+def _ungrouped(found: re.Match[str]) -> str:
+    """`2(H2O)` and `(H2O)2` as `2H2O`, and `-(H2O+NH3)` as `-H2O-NH3`. The sign before the group stays in place."""
+    times = int(found[1] or 1) * int(found[3] or 1) * (-1 if found.string[found.start() - 1] == "-" else 1)
+    inner = split_parts(f"+{found[2]}")
+    if inner is None or (abs(times) > 1 and any(part.is_label for part in inner)):
+        return found[0]
+    return "".join(str(Part(part.count * times, part.name)) for part in inner)[1:]
+
+
+def _as_formula(found: re.Match[str]) -> str:
+    atoms = parse_formula(found[2])
+    return found[1] + hill_formula(atoms) if atoms and not re.search("Ac|Pr", found[2]) else found[0]
+
+
+def _added_up(parts: list[Part], charge: int) -> list[Part]:
+    """`+H+H` as `+2H`. `H2` counts as two protons only where that gives the charge, as in `[M+H+H2]3+`."""
+    protons = [
+        Part(part.count * int(part.name[1]), "H") if re.fullmatch("H[1-9]", part.name) else part for part in parts
+    ]
+    merged: list[Part] = []
+    for part in protons if implied_charge(protons) == charge else parts:
+        last = merged[-1] if merged else Part(0, "")
+        total = Part(last.count + part.count, part.name)
+        is_repeat = last.name == part.name and last.count * part.count > 0 and abs(total.count) < 1000
+        if is_repeat and not (last.is_label or part.is_label or total.is_label):
+            merged[-1] = total
+        else:
+            merged.append(part)
+    return merged
 
 
 def adduct_charges(adducts: pd.Series[str]) -> npt.NDArray[np.float64]:

@@ -1,4 +1,7 @@
-"""Sum formulas and monoisotopic masses."""
+"""Sum formulas in the spellings that tools and people use, and their monoisotopic masses.
+
+A text that could mean two different sets of atoms is not read.
+"""
 
 from __future__ import annotations
 
@@ -9,44 +12,120 @@ from collections.abc import Mapping
 from functools import cache, lru_cache
 
 ELECTRON_MASS = 0.000548579909
-_PLAIN = re.compile(r"(?:[A-Z][a-z]?(?:[1-9][0-9]{0,5})?)+")
+_LONGEST = 500
+_MOST_ATOMS = 9999  # of one element; five digits make a KEGG identifier such as C10000
+_COUNT = r"(?:[1-9][0-9]{0,3}|0)?(?![0-9])"
+_ELEMENT = r"[A-Z][a-z]?"
+_PLAIN = re.compile(rf"(?:{_ELEMENT}(?:[1-9][0-9]{{0,3}})?)+")
 _USUAL_AND_IN_ORDER = re.compile(
-    "C{0}(?:H{0})?(?:Br{0})?(?:Cl{0})?(?:F{0})?(?:N{0})?(?:O{0})?(?:P{0})?(?:S{0})?".format(
-        "(?:[2-9]|[1-9][0-9]{1,2})?"
-    )
+    "C{0}H{0}(?:Br{0})?(?:Cl{0})?(?:F{0})?(?:N{0})?(?:O{0})?(?:P{0})?(?:S{0})?".format("(?:[2-9]|[1-9][0-9]{1,2})?")
 )
-_ELEMENT = re.compile(r"([A-Z][a-z]?)([0-9]*)")
-_TOKEN = re.compile(r"(\[\d{1,3}[A-Z][a-z]?\]|[A-Z][a-z]?|\))(\d{0,6})|(\()", re.ASCII)
+_ATOM = re.compile(rf"({_ELEMENT})([0-9]*)")
+_TOKEN = re.compile(rf"(\[[0-9]{{1,3}}{_ELEMENT}\]|{_ELEMENT}|[)\]])({_COUNT})|([(\[])")
+_CLOSING = {"(": ")", "[": "]"}
+
+# Placeholders, lipid classes and SMILES that happen to consist of element symbols.
+_NOT_A_FORMULA = re.compile(r"NaN|No|Nd|N[CFIS]|P[CIS]|[A-Z]*[BDTUVWY][A-Z]*|[CNOS()]*CC[CNOS()]*")
+_RADIOACTIVE_LABELS = {"[3H]", "[11C]", "[14C]", "[18F]", "[32P]", "[33P]", "[35S]", "[123I]", "[125I]", "[131I]"}
+_LABEL_BEFORE = re.compile(
+    rf"(?:\(([0-9]{{1,3}})\)|\[([0-9]{{1,3}})\]|\{{([0-9]{{1,3}})\}}|\^([0-9]{{1,3}}))({_ELEMENT})"
+)
+_LABEL_AROUND = re.compile(rf"\(([0-9]{{1,3}}{_ELEMENT})([0-9]*)\)|\[([0-9]{{1,3}}{_ELEMENT})([0-9]+)\](?![0-9])")
+_BARE_LABEL = re.compile(rf"([0-9]{{1,3}})({_ELEMENT})(.*)")
+_SOLVATE = re.compile(r"([1-9][0-9]?)(H2O|HCl|ClH|HBr|BrH|Na|K|Li|Cl|Br|NH3|H3N)")
+_BETWEEN_COMPONENTS = re.compile(r" ?[.*\u00b7\u2022\u2219\u22c5] ?")
+_DECIMAL_COUNTS = re.compile(rf"(?:{_ELEMENT}[0-9]+\.0 ?)+")
+_SUPERSCRIPTS = "\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079"
+_DIGITS = str.maketrans(_SUPERSCRIPTS + "".join(map(chr, range(0x2080, 0x208A))), "0123456789" * 2)
 
 
 @lru_cache(maxsize=65536)
 def parse_formula(text: str) -> Mapping[str, int] | None:
-    """Atom counts of `C6H12O6`, `Ca(OH)2`, `C5[13C]H12O6` or `C2D6O`; None for anything else, charges included."""
-    found = _plain_atoms(text) if _PLAIN.fullmatch(text) else _grouped_atoms(text)
-    return found if found and found.keys() <= _atom_masses().keys() else None
+    """Atom counts of a neutral formula, with isotopes as `[13C]`. None for anything else, charges included."""
+    text = " ".join(text.split())
+    if len(text) > _LONGEST or _NOT_A_FORMULA.fullmatch(text):
+        return None
+    found = _plain_atoms(text) if _PLAIN.fullmatch(text) else _spelt_atoms(text)
+    return found if found and found.keys() <= _atom_masses().keys() and max(found.values()) <= _MOST_ATOMS else None
 
 
 def _plain_atoms(text: str) -> dict[str, int]:
     atoms: dict[str, int] = {}
-    for atom, count in _ELEMENT.findall(text):
+    for atom, count in _ATOM.findall(text):
         atoms[atom] = atoms.get(atom, 0) + int(count or 1)
     return atoms
 
 
-def _grouped_atoms(text: str) -> dict[str, int] | None:
-    groups: list[Counter[str]] = [Counter()]
+def _spelt_atoms(text: str) -> dict[str, int] | None:
+    text = re.sub(rf"([{_SUPERSCRIPTS}]+)(?=[A-Z])", r"^\1", text)
+    if re.search(rf"(?<![{_SUPERSCRIPTS}^])[{_SUPERSCRIPTS}]", text):  # a raised number that is not a label
+        return None
+    text = text.translate(_DIGITS)
+    if _DECIMAL_COUNTS.fullmatch(text):
+        text = text.replace(".0", "")
+    if re.fullmatch(rf"(?:{_ELEMENT}(?: [0-9]+)?(?: |$))+", text):  # `C 6 H 12 O 6`, as copied from a web page
+        elements = re.findall(_ELEMENT, text)
+        text = re.sub(r" (?=[0-9])", "", text) if len(set(elements)) == len(elements) else text
+    atoms: Counter[str] = Counter()
+    for number, component in enumerate(_BETWEEN_COMPONENTS.split(text)):
+        for position, word in enumerate(component.split(" ")):
+            # After a point, `.13C` may be the decimals of a count.
+            found = _word_atoms(word, is_first=not (number or position), may_be_label=bool(position or not number))
+            if found is None:
+                return None
+            atoms.update(found)
+    return +atoms
+
+
+def _word_atoms(word: str, *, is_first: bool, may_be_label: bool) -> Counter[str] | None:
+    """A blank ends a count, so a number that starts a word is a multiplier (`2H2O`) or a mass number (`13C`)."""
+    if not is_first and (solvate := _SOLVATE.fullmatch(word)):
+        if not is_isotope(int(solvate[1]), solvate[2]):
+            return Counter({atom: count * int(solvate[1]) for atom, count in _plain_atoms(solvate[2]).items()})
+    elif not word or (_NOT_A_FORMULA.fullmatch(word) and len(word) > 2):
+        return None
+    if label := _BARE_LABEL.fullmatch(word):
+        # `2H` and `2H2O` may as well be two hydrogens and two waters.
+        is_clear = label[2] != "H" or (not is_first and label[3].isdigit())
+        if not (may_be_label and is_clear and is_isotope(int(label[1]), label[2])):
+            return None
+        word = f"[{label[1]}{label[2]}]{label[3]}"
+    return _grouped_atoms(_LABEL_AROUND.sub(_label_around, _LABEL_BEFORE.sub(_label_before, word)))
+
+
+def _label_before(found: re.Match[str]) -> str:
+    """`(13)C` as `[13C]`. Left as it is, and so unread, if the number may belong to the element before it."""
+    number, element = int(next(filter(None, found.groups()))), found[5]
+    before = re.search(rf"{_ELEMENT}$", found.string[: found.start()])
+    is_postfix = before and found[2] and is_isotope(number, before[0])  # `C[13]C5`
+    is_count = before and found[1] and before.start() == 0  # `C(2)H4`
+    return f"[{number}{element}]" if is_isotope(number, element) and not (is_postfix or is_count) else found[0]
+
+
+def _label_around(found: re.Match[str]) -> str:
+    """`(13C6)` and `[13C6]` as a group of six `[13C]`."""
+    isotope, count = found[1] or found[3], found[2] or found[4] or ""
+    return f"([{isotope}]{count})" if f"[{isotope}]" in _labels() else found[0]
+
+
+def _grouped_atoms(text: str) -> Counter[str] | None:
+    groups: list[tuple[str, Counter[str]]] = [("", Counter())]  # each with the bracket that closes it
     position = 0
     while position < len(text):
         token = _TOKEN.match(text, position)
-        if token is None or (token[1] == ")" and len(groups) == 1):
+        if token is None:
             return None
         position = token.end()
         if token[3]:
-            groups.append(Counter())
+            groups.append((_CLOSING[token[3]], Counter()))
             continue
-        atoms = groups.pop() if token[1] == ")" else {token[1]: 1}
-        groups[-1].update({atom: count * int(token[2] or 1) for atom, count in atoms.items()})
-    return +groups[0] if len(groups) == 1 else None
+        atoms: Mapping[str, int] = {_usual_isotopes().get(token[1], token[1]): 1}
+        if token[1] in _CLOSING.values():
+            closing, atoms = groups.pop()
+            if closing != token[1] or not atoms:
+                return None
+        groups[-1][1].update({atom: count * int(token[2] or 1) for atom, count in atoms.items()})
+    return groups[0][1] if len(groups) == 1 else None
 
 
 def hill_formula(atoms: Mapping[str, int]) -> str:
@@ -62,23 +141,59 @@ def normalise_formula(text: str) -> str | None:
     """The formula in Hill order, or None if the text is not a neutral formula."""
     if _USUAL_AND_IN_ORDER.fullmatch(text):
         return text
-    atoms = parse_formula("".join(text.split()))
-    return hill_formula(atoms) if atoms else None
+    atoms = parse_formula(text)
+    formula = hill_formula(atoms) if atoms else None
+    return None if formula is None or _NOT_A_FORMULA.fullmatch(formula) else formula
 
 
 @lru_cache(maxsize=65536)
 def formula_mass(formula: str) -> float:
     """The monoisotopic mass of a neutral formula, or NaN."""
     atoms = parse_formula(formula)
-    return math.fsum(_atom_masses()[atom] * count for atom, count in atoms.items()) if atoms else math.nan
+    return mass_of_atoms(atoms) if atoms else math.nan
+
+
+def mass_of_atoms(atoms: Mapping[str, int]) -> float:
+    return math.fsum(_atom_masses()[atom] * count for atom, count in atoms.items())
+
+
+def is_isotope(mass_number: int, element: str) -> bool:
+    """Whether this isotope occurs in nature or is a usual radioactive label."""
+    return f"[{mass_number}{element}]" in _labels()
+
+
+@cache
+def _isotopes() -> dict[str, dict[int, tuple[float, float]]]:
+    """Mass and abundance by element and mass number. Number 0 is the most abundant isotope."""
+    # pyteomics.mass holds the same table, but importing it loads SQLAlchemy.
+    from pyteomics.auxiliary.constants import _nist_mass
+
+    return {symbol: isotopes for symbol, isotopes in _nist_mass.items() if symbol.isalpha()}
 
 
 @cache
 def _atom_masses() -> dict[str, float]:
-    # pyteomics.mass holds the same table, but importing it loads SQLAlchemy.
-    from pyteomics.auxiliary.constants import _nist_mass
-
-    elements = {symbol: isotopes for symbol, isotopes in _nist_mass.items() if symbol.isalpha()}
-    masses = {f"[{n}{symbol}]": mass for symbol, isotopes in elements.items() for n, (mass, _) in isotopes.items() if n}
-    masses |= {symbol: isotopes[0][0] for symbol, isotopes in elements.items()}
+    masses = {
+        f"[{number}{symbol}]" if number else symbol: mass
+        for symbol, isotopes in _isotopes().items()
+        for number, (mass, _) in isotopes.items()
+    }
     return masses | {"D": masses["[2H]"], "T": masses["[3H]"]}
+
+
+@cache
+def _labels() -> set[str]:
+    return _RADIOACTIVE_LABELS | {
+        f"[{number}{symbol}]"
+        for symbol, isotopes in _isotopes().items()
+        for number, (_, abundance) in isotopes.items()
+        if number and abundance
+    }
+
+
+@cache
+def _usual_isotopes() -> dict[str, str]:
+    """`[1H]` is `H`, and `[12C]` is `C`."""
+    masses = _atom_masses()
+    symbols = {label: label.strip("[]0123456789") for label in _labels()}
+    return {label: symbol for label, symbol in symbols.items() if masses[label] == masses[symbol]}

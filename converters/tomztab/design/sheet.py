@@ -12,7 +12,7 @@ from tomztab.base.diagnostics import Notices, Place, TomztabError, UsageError
 from tomztab.base.options import TableSettings
 from tomztab.design.roles import KEY_ROLES, FactorMark, Meaning, Role, meaning_of
 from tomztab.model.names import name_key
-from tomztab.tabular.peek import HeaderSign, Peek
+from tomztab.tabular.peek import HeaderSign, Peek, fitting_encoding
 from tomztab.tabular.table import Table, open_table
 
 # `NA` is left out, since real groups have that name.
@@ -81,11 +81,6 @@ def read_sheet(path: Path, settings: TableSettings, notices: Notices) -> SampleS
 
 def _are_types(row: list[str]) -> bool:
     return sum(cell in _MZMINE_TYPES for cell in row) > max(1, sum(map(bool, row)) / 2)
-
-
-def fitting_encoding(peek: Peek, settings: TableSettings) -> str | None:
-    """`--encoding` describes the feature table, and applies to another file only if that file is not UTF-8."""
-    return settings.encoding if "\ufffd" in peek.head.decode(errors="replace") else None
 
 
 def _open(path: Path, settings: TableSettings, notices: Notices) -> Table:

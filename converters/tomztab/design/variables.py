@@ -35,7 +35,7 @@ _SMALLEST_USEFUL_GROUP = 3
 UNGROUPED = "ungrouped"
 _OF_INPUT = "group in the input"
 FACTOR_TYPES = {
-    "categorical": Param.term("STATO:0000252", "categorical variable"),
+    "categorical": terms.CATEGORICAL,
     "ordinal": Param.term("STATO:0000228", "ordinal variable"),
     "continuous": Param.term("STATO:0000251", "continuous variable"),
 }

@@ -12,6 +12,7 @@ from tomztab.model.vocabulary import Param
 
 VERSION_2_0 = "2.0.0-M"
 VERSION_2_1 = "2.1.0-M"
+EMAIL = r"[^@\s]*[A-Za-z0-9_-]@[A-Za-z0-9]+(?:[.-][A-Za-z0-9]+)*\.[A-Za-z]{2,}"  # jmzTab-m rejects any other
 
 PROTOCOL_TYPES = {
     "sample collection": Param.term("EFO:0005518", "sample collection protocol"),

@@ -6,6 +6,7 @@ POSITIVE = Param.term("MS:1000130", "positive scan")
 NEGATIVE = Param.term("MS:1000129", "negative scan")
 
 LABEL_FREE = Param.term("MS:1001834", "LC-MS label-free quantitation analysis")
+RAW_FEATURE_QUANTITATION = Param.term("MS:1002019", "label-free raw feature quantitation")
 AREA = Param.term("MS:1001844", "MS1 feature area")
 HEIGHT = Param.term("MS:1001843", "MS1 feature maximum intensity")
 NOT_REPORTED = Param.user("not reported in source")
@@ -23,6 +24,9 @@ NO_DATABASE = Param.user("no database", "null")
 ANALYSIS_SOFTWARE = Param.term("MS:1001456", "analysis software")
 SHA_256 = Param.term("MS:1003151", "SHA-256")
 ANY_SPECTRUM_ID = Param.term("MS:1001530", "mzML unique identifier")
+
+ELECTRON_IONIZATION = Param.term("MS:1000389", "electron ionization")
+CATEGORICAL = Param.term("STATO:0000252", "categorical variable")
 
 SECOND = Param.term("UO:0000010", "second")
 MINUTE = Param.term("UO:0000031", "minute")

@@ -13,6 +13,7 @@ from typing import TypeAlias
 from tomztab.base import limits
 from tomztab.base.diagnostics import Place, TomztabError, listed
 from tomztab.base.inputs import open_input
+from tomztab.base.options import TableSettings
 from tomztab.tabular import workbook
 from tomztab.tabular.lines import decode_head
 from tomztab.tabular.records import split_cells
@@ -98,6 +99,11 @@ class Peek:
             message, remedy = f"There is no worksheet '{self._worksheet}'.", f"Choose one of {listed(sheets, 20)}."
             raise TomztabError("no-worksheet", message, remedy, Place(self.name))
         return {name: lines[:_HEAD_LINES] for name, lines in sheets.items() if self._worksheet in (None, name)}
+
+
+def fitting_encoding(peek: Peek, settings: TableSettings) -> str | None:
+    """`--encoding` describes the feature table, and applies to another file only if that file is not UTF-8."""
+    return settings.encoding if "\ufffd" in peek.head.decode(errors="replace") else None
 
 
 def layouts(peek: Peek, sign: HeaderSign) -> list[Layout]:

@@ -9,10 +9,10 @@ from tomztab.base.options import TableSettings
 from tomztab.design.metadata_file.nodes import load_nodes
 from tomztab.design.metadata_file.shapes import Entry, Field, Many, Record, Schema, Term, Text
 from tomztab.design.runs import INSTRUMENT_MODEL, ION_SOURCE
-from tomztab.design.sheet import fitting_encoding, has_key_column, is_metadata_file
+from tomztab.design.sheet import has_key_column, is_metadata_file
 from tomztab.design.variables import FACTOR_TYPES, UNIT
-from tomztab.model.metadata import PROTOCOL_TYPES
-from tomztab.tabular.peek import Peek
+from tomztab.model.metadata import EMAIL, PROTOCOL_TYPES
+from tomztab.tabular.peek import Peek, fitting_encoding
 
 VERSION = 1
 SCHEMA_FILE = Path(__file__).with_name(f"schema-{VERSION}.json")
@@ -28,7 +28,7 @@ _CONTACT = Record(
     "contact",
     Field("name", _TEXT, "The person's name.", required=True),
     Field("affiliation", _TEXT, "Their institution."),
-    Field("email", Text(r"[^@\s]+@[^@\s]+\.[^@\s]+", "an address such as you@example.org"), "Their address."),
+    Field("email", Text(EMAIL, "an address such as you@example.org"), "Their address."),
     Field("orcid", Text(_ORCID, "four groups of four digits"), "Their ORCID iD."),
 )
 _PUBLICATION = Record(
