@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from tomztab.base.diagnostics import Place, TomztabError
+from tomztab.base.diagnostics import TomztabError
 from tomztab.base.options import Options
-from tomztab.base.outputs import Outputs, as_json
+from tomztab.base.outputs import Outputs, as_json, make_folder
 from tomztab.base.workers import WorkerDied, run_in_workers
 from tomztab.batch.finding import find_files
 from tomztab.batch.planning import plan
@@ -26,7 +26,7 @@ def run_batch(
 ) -> list[Outcome]:
     """The outcomes, sorted by file. `on_outcome` gets each as it comes, with the files done and the files in all."""
     archive = find_files(inputs, out_dir, relative_to)
-    _make_folder(out_dir)
+    make_folder(out_dir)
     tasks = plan(archive, out_dir, options, skip_existing)
     outcomes = list(archive.passed_over)
     # Even one job gets a process of its own: a crash in a native library must not end the batch.
@@ -40,14 +40,6 @@ def run_batch(
         with Outputs() as outputs:
             outputs.write(options.summary, as_json(batch_summary(outcomes)))
     return outcomes
-
-
-def _make_folder(out_dir: Path) -> None:
-    try:
-        out_dir.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        message, remedy = f"Cannot make the output folder: {error.strerror}.", "Choose another --out-dir."
-        raise TomztabError("unwritable", message, remedy, Place(str(out_dir))) from error
 
 
 def _crashed(task: Task, death: WorkerDied) -> Outcome:

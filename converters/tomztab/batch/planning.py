@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 from tomztab.base import limits
 from tomztab.base.diagnostics import Place, TomztabError, UsageError, did_you_mean
 from tomztab.base.options import Options, input_paths, no_progress
-from tomztab.base.outputs import check_destinations
+from tomztab.base.outputs import check_destinations, check_side_outputs
 from tomztab.batch.finding import Archive, Member, folded, real
 from tomztab.batch.task import Task, is_convertible
 from tomztab.model.names import input_stem
@@ -112,6 +112,7 @@ def _check_summary(options: Options, tasks: list[Task]) -> None:
     check_destinations(
         [options.summary], [*input_paths(None, options), *(task.input for task in tasks if _identity(task.input))]
     )
+    check_side_outputs(summary=options.summary)
     outputs = (path for task in tasks for path in destinations(task.output, task.options))
     name, whole = folded(options.summary.name), folded(real(options.summary))
     if any(folded(path.name) == name and folded(real(path)) == whole for path in outputs):
