@@ -1,5 +1,6 @@
 """All that a source may import from tomztab. docs/plugin-reference.md describes it."""
 
+from tomztab.annotations.given import LowerIsBetter
 from tomztab.base import limits
 from tomztab.base.diagnostics import ColumnLedger, Notices, Place, TomztabError, UsageError, listed
 from tomztab.base.inputs import open_input
@@ -27,7 +28,9 @@ from tomztab.model.study import Peaks, Study
 from tomztab.model.vocabulary import Param
 from tomztab.mztabm.reader import is_mztabm
 from tomztab.sources.building import Injection, build_study
+from tomztab.sources.columns import PerSampleColumns, is_statistic, numeric_columns, report_non_samples
 from tomztab.sources.contract import Request, Source, SourceOption, read_mztabm
+from tomztab.sources.ions import accession_databases, fitting_adducts, ion_mz
 from tomztab.tabular.lines import read_lines
 from tomztab.tabular.numbers import read_numbers, whole_numbers
 from tomztab.tabular.peek import Peek, column_key
@@ -45,6 +48,7 @@ __all__ = [
     "Injection",
     "Instrument",
     "Integers",
+    "LowerIsBetter",
     "Mask",
     "Metadata",
     "Notices",
@@ -52,6 +56,7 @@ __all__ = [
     "Param",
     "Peaks",
     "Peek",
+    "PerSampleColumns",
     "Place",
     "Protocol",
     "Request",
@@ -67,17 +72,22 @@ __all__ = [
     "TomztabError",
     "UsageError",
     "Vocabulary",
+    "accession_databases",
     "adduct_charges",
     "build_study",
     "column_key",
     "file_name",
+    "fitting_adducts",
     "formula_mass",
+    "ion_mz",
     "is_mztabm",
+    "is_statistic",
     "limits",
     "listed",
     "name_key",
     "normalise_formula",
     "numbered_names",
+    "numeric_columns",
     "open_input",
     "opt_name",
     "parse_adduct",
@@ -85,6 +95,7 @@ __all__ = [
     "read_mztabm",
     "read_numbers",
     "repaired_uri",
+    "report_non_samples",
     "run_finder",
     "run_stem",
     "terms",

@@ -12,8 +12,10 @@ from tomztab.base.inputs import sha256
 from tomztab.base.options import Options
 from tomztab.model.conversion import Conversion
 from tomztab.model.study import Study
+from tomztab.model.vocabulary import Param
 from tomztab.sources.contract import Request, Source, SourceOption, settings_for
 from tomztab.sources.unrecognised import unrecognised
+from tomztab.sources.unused_options import report_unused_options, watched
 from tomztab.tabular.peek import Peek
 
 ENTRY_POINT_GROUP = "tomztab.sources.v1"
@@ -63,7 +65,9 @@ class Registry:
 @cache
 def installed() -> Registry:
     registry = Registry()
-    for point in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda point: (point.name, point.value)):
+    for point in ordered_entry_points():
+        if point.name in registry.sources and _is_built_in(point):
+            continue  # an installed plugin replaces it
         try:
             if point.name in registry.sources:
                 raise TypeError("another package has a source with the same name")
@@ -71,6 +75,16 @@ def installed() -> Registry:
         except (Exception, SystemExit) as error:  # whatever one plugin does, the others must work
             registry.broken[point.name] = f"{point.value}: {type(error).__name__}: {error}"
     return registry
+
+
+def ordered_entry_points() -> list[EntryPoint]:
+    """By name. Of those with one name, an installed plugin comes before the built-in source."""
+    points = entry_points(group=ENTRY_POINT_GROUP)
+    return sorted(points, key=lambda point: (point.name, _is_built_in(point), point.value))
+
+
+def _is_built_in(point: EntryPoint) -> bool:
+    return point.dist is not None and point.dist.name == "tomztab"
 
 
 def _load(point: EntryPoint) -> Source:
@@ -101,7 +115,10 @@ def _warn_of_broken(notices: Notices, name: str, what: str) -> None:
 
 def choose_source(input: object, options: Options, notices: Notices) -> Source:
     if options.source is not None:
-        return installed().named(options.source)
+        source = installed().named(options.source)
+        if cause := installed().broken.get(source.name):  # another package's source of this name
+            _warn_of_broken(notices, source.name, f"failed to load: {cause}")
+        return source
     if not isinstance(input, Path):
         return installed().accepting(input)
     return installed().detect(Peek(input, encoding=options.encoding, worksheet=options.worksheet), notices)
@@ -112,10 +129,14 @@ def read_input(input: object, options: Options, notices: Notices) -> Conversion:
     source = choose_source(input, options, notices)
     path, live = (input, None) if isinstance(input, Path) else (Path(type(input).__name__), input)
     settings = settings_for(source, options.source_options)
-    request = Request(path=path, live=live, options=options, settings=settings, notices=notices)
+    request = Request(path=path, live=live, options=watched(options), settings=settings, notices=notices)
     options.progress("Reading", 0, 1)
     digest = sha256(path) if live is None else None
     study = _read(source, request)
+    report_unused_options(request.options, source.name, path if live is None else None, notices)
+    for number, further in enumerate(request.further_inputs, 2):
+        label = f"tomztab input {number}"
+        study.metadata.custom += [Param.user(label, further.name), Param.user(f"{label} SHA-256", sha256(further))]
     options.progress("Reading", 1, 1)
     return Conversion(
         study=study, source=source.name, input_name=path.name, input_sha256=digest, columns=list(request.columns)

@@ -29,8 +29,9 @@ from tomztab.sources.features import (
     build_molecules,
     drop_features,
     molecule_of_each_feature,
-    set_table_polarity,
+    move_columns_to_molecules,
 )
+from tomztab.sources.polarity import set_table_polarity
 
 Columns = pd.DataFrame | Mapping[str, Any]
 _QUANTITIES = {"area": terms.AREA, "height": terms.HEIGHT}
@@ -64,9 +65,9 @@ def build_study(
     """Make a study: group ions into molecules, rank evidence, declare databases, runs, samples and groups.
 
     `features` has a row per ion. `mz` is required; `id`, `rt`, `rt_start`, `rt_end` (seconds), `charge`, `adduct`,
-    `polarity`, `group` (equal for the ions of one molecule) and `opt_*` columns are optional. So are
-    `molecule_only` (true for a row without an m/z, which gives a molecule and no feature or evidence row) and
-    `reliability` (the level that the file states for a row without candidates).
+    `isotopomer` (1 for the M+1 peak), `polarity`, `group` (equal for the ions of one molecule) and `opt_*` columns
+    are optional. So are `molecule_only` (true for a row without an m/z, which gives a molecule that holds the row's
+    id, time and `opt_*` cells) and `reliability` (the level that the file states for a row without candidates).
     `abundances` is features x assays, with NaN for not measured.
     `quantity` is their unit, if the file states it. Otherwise `--quantity` gives it, or it is declared unknown.
 
@@ -104,13 +105,14 @@ def build_study(
     molecule_only = flags(given, "molecule_only")
     evidence = add_evidence(study, Candidates(candidates, scores or {}, databases), request.notices)
     name_molecules(study, evidence, list_all=molecule_only)
-    set_table_polarity(given, study.features, evidence.table, evidence.features, metadata)
+    set_table_polarity(given, study, evidence, request.notices)
     if len(molecules) < len(ions):
         message = "The abundance of a molecule with several ions is the sum of theirs."
         request.notices.assume("ions-summed", message, count=int((np.bincount(owners) > 1).sum()))
     stored = _links(None if links is None else _frame(links), candidates, ions, evidence.ids_as_given)
     study.links = conform(stored, LINK_COLUMNS)
     if molecule_only.any():
+        move_columns_to_molecules(study, given, owners)
         drop_features(study, molecule_only)
     return study
 

@@ -1,8 +1,9 @@
-"""The feature and molecule tables of a new study, and the polarity that the input states."""
+"""The feature and molecule tables of a new study."""
 
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,24 +13,30 @@ from tomztab.annotations.molecules import adduct_lists
 from tomztab.annotations.reliability import LEAST_RELIABLE
 from tomztab.base.diagnostics import Place, TomztabError, listed
 from tomztab.chemistry.adducts import adduct_charges, parse_adduct
-from tomztab.model import polarity, terms
+from tomztab.model import terms
 from tomztab.model.columns import (
     FEATURE_COLUMNS,
     INTEGER,
     INTEGERS,
     LARGEST_ID,
     TEXT,
+    Floats,
     Integers,
     Mask,
     conform,
     group_lists,
 )
-from tomztab.model.metadata import Metadata
 from tomztab.model.study import Peaks, Study
+from tomztab.model.vocabulary import Param
 from tomztab.sources.contract import Request
 from tomztab.tabular.numbers import without_zero_decimals
 
-_OPTIONAL = ("id", "rt", "rt_start", "rt_end", "charge", "adduct", "polarity", "group", "molecule_only", "reliability")
+_OPTIONAL = (
+    *("id", "rt", "rt_start", "rt_end", "charge", "adduct", "isotopomer", "polarity", "group"),
+    *("molecule_only", "reliability"),
+)
+_ISOTOPOMER = Param.term("MS:1002957", "isotopomer MS peak")
+_TIME_OF_A_MOLECULE = "opt_global_retention_time_in_seconds"
 _TIME_COLUMN = re.compile(r"(?i)opt_global_(?:row_|average_)?(?:rt|ret(?:ention)?_?time)(?:_(?:s|sec|min)\w*)?")
 
 
@@ -53,6 +60,7 @@ def build_features(given: pd.DataFrame, request: Request) -> pd.DataFrame:
     columns = {
         "SMF_ID": source_ids.astype("int64[pyarrow]").astype(INTEGER) if usable_as_ids else row_numbers,
         "adduct_ion": adducts,
+        "isotopomer": _isotopomers(floats(given, "isotopomer")),
         "exp_mass_to_charge": mz,
         "charge": np.where(charges > 0, charges, np.abs(adduct_charges(adducts))),
         "retention_time_in_seconds": floats(given, "rt"),
@@ -61,6 +69,12 @@ def build_features(given: pd.DataFrame, request: Request) -> pd.DataFrame:
         terms.SOURCE_ID: source_ids,
     }
     return conform(pd.DataFrame(columns | odd_adducts | optional_columns(given)), FEATURE_COLUMNS)
+
+
+def _isotopomers(steps: Floats) -> pd.Series[Any]:
+    """`M+1` for the step 1. The monoisotopic peak, with the step 0, has none."""
+    heavy = pd.Series(steps).where(steps > 0)
+    return for_each_value(heavy, lambda step: _ISOTOPOMER.with_value(f"M+{step:g}"), object)
 
 
 def _warn_of_unread_times(given: pd.DataFrame, request: Request) -> None:
@@ -75,23 +89,6 @@ def _refuse(request: Request, ids: pd.Series[str], faulty: np.ndarray, fault: st
     if faulty.any():
         message = f"Feature '{ids.iloc[int(faulty.argmax())]}' {fault}."
         raise TomztabError("bad-feature", message, "Correct or remove it.", Place(request.path.name))
-
-
-def set_table_polarity(
-    given: pd.DataFrame, ions: pd.DataFrame, evidence: pd.DataFrame, annotated: Integers, metadata: Metadata
-) -> None:
-    """Set the runs' polarities from the table. A positive charge is ignored, because many tools drop the sign."""
-    signs = for_each_value(texts(given, "polarity"), polarity.SIGNS.get, np.float64).fillna(0).to_numpy(np.int64)
-    signs = np.where(signs != 0, signs, polarity.adduct_signs(ions["adduct_ion"]))
-    signs = np.where((signs == 0) & (floats(given, "charge") < 0), -1, signs)
-    if not signs.any():
-        votes = np.bincount(annotated, polarity.adduct_signs(evidence["adduct_ion"]), len(ions))
-        signs = np.sign(votes).astype(np.int64)
-    present = set(np.unique(signs[signs != 0]).tolist())
-    for run in metadata.runs:
-        run.scan_polarities = polarity.polarity_terms(present)
-    if len(present) > 1:
-        ions[terms.FEATURE_POLARITY] = pd.Series(signs).map(polarity.NAMES).astype(TEXT)
 
 
 def molecule_of_each_feature(given: pd.DataFrame) -> Integers:
@@ -114,6 +111,22 @@ def build_molecules(given: pd.DataFrame, ions: pd.DataFrame, owners: Integers) -
             "reliability": pd.Series(levels.astype(np.int64)).astype(TEXT),
         }
     )
+
+
+def move_columns_to_molecules(study: Study, given: pd.DataFrame, owners: Integers) -> None:
+    """Rows that give only a molecule keep their id, time, optional columns and unreadable formulas there."""
+    features, rows = study.features, np.flatnonzero(flags(given, "molecule_only"))
+    moved = {name: features[name] for name in map(str, features) if name.startswith("opt_")}
+    if "id" not in given:
+        del moved[terms.SOURCE_ID]
+    moved[_TIME_OF_A_MOLECULE] = texts(given, "rt")
+    if terms.SOURCE_FORMULA in study.evidence:
+        annotated, cited = study.feature_evidence()
+        formulas = study.evidence[terms.SOURCE_FORMULA].take(cited).set_axis(annotated).dropna()
+        moved[terms.SOURCE_FORMULA] = formulas.groupby(level=0).agg("; ".join).reindex(features.index).astype(TEXT)
+    columns = {name: cells.take(rows).groupby(owners[rows]).first() for name, cells in moved.items()}
+    filled = pd.DataFrame({name: cells for name, cells in columns.items() if cells.count()})
+    study.molecules = pd.concat([study.molecules, filled.reindex(study.molecules.index)], axis=1)
 
 
 def drop_features(study: Study, dropped: Mask) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from difflib import unified_diff
 from functools import partial
 from itertools import islice
@@ -33,6 +33,7 @@ class SourceConformance:
     sample: ClassVar[str | os.PathLike[str]]  # a small file that it converts
     options: ClassVar[Mapping[str, Any]] = {}  # what `tomztab.convert` needs for the sample
     detected: ClassVar[bool] = True  # False if only --from chooses the source
+    beside: ClassVar[Sequence[str | os.PathLike[str]]] = ()  # files that the source finds beside the sample
 
     def test_claims_its_sample(self, tmp_path: Path) -> None:
         source = self._source()
@@ -60,6 +61,7 @@ class SourceConformance:
         # Convert a copy in another folder, to catch a source that writes the input's path.
         copy = tmp_path / self._sample().name
         copy.write_bytes(self._sample().read_bytes())
+        self._copy_files_beside(tmp_path)
         elsewhere = fresh.in_new_process(tmp_path, fresh.converted, partial(tomztab.convert, copy, **self._options()))
         for _ in range(2):  # the second call catches state kept from the first
             self._convert(self._sample(), tmp_path / "study.mztab")
@@ -107,6 +109,10 @@ class SourceConformance:
     def _sample(self) -> Path:
         return Path(self.sample).absolute()
 
+    def _copy_files_beside(self, folder: Path) -> None:
+        for path in map(Path, self.beside):
+            (folder / path.name).write_bytes(path.read_bytes())
+
     def _options(self) -> dict[str, Any]:
         return {**self.options, "source": self._source().name}
 
@@ -127,6 +133,7 @@ class SourceConformance:
         """Convert damaged content. It must give a valid file, or a clean refusal, which is returned as None."""
         damaged = folder / self._sample().name.removesuffix(".gz")
         damaged.write_bytes(content)
+        self._copy_files_beside(folder)
         try:
             return self._convert_validly(damaged, folder / "from_damaged.mztab")
         except TomztabError as error:

@@ -8,12 +8,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from importlib.metadata import entry_points
 from pathlib import Path
 from typing import TypeVar
 
 import tomztab.plugin  # noqa: F401 (loaded first, so that its cost is not counted against a source)
-from tomztab.sources import ENTRY_POINT_GROUP
+from tomztab.sources import ordered_entry_points
 
 _T = TypeVar("_T")
 
@@ -47,7 +46,7 @@ def converted(convert: Callable[[Path], object]) -> bytes:
 
 def cost_of_import(source: str) -> tuple[list[str], float]:
     """The libraries that loading a source adds to those of `tomztab.plugin`, and the CPU seconds that it takes."""
-    point = entry_points(group=ENTRY_POINT_GROUP)[source]
+    point = next(point for point in ordered_entry_points() if point.name == source)
     before, start = _loaded_packages(), time.process_time()
     point.load()()
     seconds = time.process_time() - start

@@ -1,0 +1,75 @@
+"""For tables whose sample columns have no mark of their own: which columns are samples, and the per-sample rest."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from tomztab.base.diagnostics import TomztabError, listed
+from tomztab.model.columns import opt_name
+from tomztab.model.names import run_stem
+from tomztab.sources.contract import Request
+from tomztab.tabular.table import Table
+
+# Short words such as SD, CV or FC also occur in samples' names, so they count only as a column's whole name.
+_STATISTIC = re.compile(
+    r"\b(?:mean\d*|median|average|stdev|std ?dev|rsd|[pq] ?val(?:ue)?s?|p ?adj|fdr|t ?stat|anova|fold ?change"
+    r"|log\d* ?f(?:c|old)|meanintensity|maxintensity)\b"
+    r"|^(?:(?:qc|pool) )?(?:sd|std|cv|fc|fold|max|min|sum|total|vip|ratio|avg)$"
+)
+
+
+def is_statistic(name: str) -> bool:
+    """Whether a column's name is that of a statistic, such as `QC mean` or `p-value`. A raw file's name never is."""
+    return run_stem(name) == name and bool(_STATISTIC.search(" ".join(re.findall(r"[^\W_]+", name.lower()))))
+
+
+def numeric_columns(table: Table, columns: Iterable[int]) -> list[int]:
+    """Those that can hold a sample: not mostly text, and not both unnamed and empty.
+
+    A column with a few words among its numbers is included, so that reading it reports their places.
+    """
+    return [column for column in columns if _holds_numbers(table, column)]
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    try:
+        values = table.numbers(column)
+    except TomztabError as error:
+        if error.code not in ("not-a-number", "ambiguous-number"):
+            raise
+        return error.code == "ambiguous-number" or table.is_numeric(column)
+    return not (table.is_unnamed(column) and np.isnan(values).all())
+
+
+def report_non_samples(request: Request, table: Table, columns: Iterable[int]) -> None:
+    """Say that these columns lie among the samples, but are not taken as samples."""
+    names = [table.names[column] for column in columns if not table.is_unnamed(column)]
+    message = f"The columns {listed(names, 10)} are not samples, judging by their names or their text."
+    remedy = "If one is a sample, rename it or remove the text from it."
+    request.notices.info("not-a-sample", message, remedy=remedy, count=len(names))
+
+
+class PerSampleColumns:
+    """Each sample's further columns, such as a peak rating. They are written only with `--per-sample-columns`.
+
+    `columns` gives, by a column's position, its assay's position and what it holds. Make this before the first cell
+    is read, so that unwanted columns are never loaded.
+    """
+
+    def __init__(self, request: Request, table: Table, columns: Mapping[int, tuple[int, str]]) -> None:
+        self._table = table
+        self._columns = columns if columns and request.options.per_sample_columns else {}
+        if not self._columns:
+            table.leave_out(columns, "it holds a further value for one sample; --per-sample-columns keeps it")
+
+    def carry(self) -> dict[str, pd.Series[str]]:
+        """The wanted columns as `opt_assay[n]_` columns, to add to the features."""
+        carried: dict[str, pd.Series[str]] = {}
+        for column, (assay, content) in self._columns.items():
+            name = opt_name(content, carried, f"assay[{assay + 1}]")
+            carried[name] = self._table.carry(column, name)
+        return carried
