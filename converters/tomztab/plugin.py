@@ -1,12 +1,14 @@
 """All that a source may import from tomztab. docs/plugin-reference.md describes it."""
 
 from tomztab.annotations.given import LowerIsBetter
+from tomztab.annotations.identity_text import Identity, read_identity
 from tomztab.base import limits
 from tomztab.base.diagnostics import ColumnLedger, Notices, Place, TomztabError, UsageError, listed
 from tomztab.base.inputs import open_input
 from tomztab.base.options import Options
 from tomztab.chemistry.adducts import Adduct, adduct_charges, parse_adduct
 from tomztab.chemistry.formulas import formula_mass, normalise_formula
+from tomztab.chemistry.lipids import sum_composition
 from tomztab.model import terms
 from tomztab.model.columns import NOT_CALCULABLE, TEXT, Floats, Integers, Mask, opt_name
 from tomztab.model.metadata import (
@@ -28,9 +30,10 @@ from tomztab.model.study import Peaks, Study
 from tomztab.model.vocabulary import Param
 from tomztab.mztabm.reader import is_mztabm
 from tomztab.sources.building import Injection, build_study
-from tomztab.sources.columns import PerSampleColumns, is_statistic, numeric_columns, report_non_samples
+from tomztab.sources.columns import PerSampleColumns, numeric_columns, report_non_samples
 from tomztab.sources.contract import Request, Source, SourceOption, read_mztabm
 from tomztab.sources.ions import accession_databases, fitting_adducts, ion_mz
+from tomztab.tabular.derived import is_derived_column
 from tomztab.tabular.lines import read_lines
 from tomztab.tabular.numbers import read_numbers, whole_numbers
 from tomztab.tabular.peek import Peek, column_key
@@ -45,6 +48,7 @@ __all__ = [
     "Contact",
     "Database",
     "Floats",
+    "Identity",
     "Injection",
     "Instrument",
     "Integers",
@@ -80,8 +84,8 @@ __all__ = [
     "fitting_adducts",
     "formula_mass",
     "ion_mz",
+    "is_derived_column",
     "is_mztabm",
-    "is_statistic",
     "limits",
     "listed",
     "name_key",
@@ -91,6 +95,7 @@ __all__ = [
     "open_input",
     "opt_name",
     "parse_adduct",
+    "read_identity",
     "read_lines",
     "read_mztabm",
     "read_numbers",
@@ -98,6 +103,7 @@ __all__ = [
     "report_non_samples",
     "run_finder",
     "run_stem",
+    "sum_composition",
     "terms",
     "usi_scans",
     "whole_numbers",

@@ -27,6 +27,8 @@ class Registry:
     broken: dict[str, str] = field(default_factory=dict)  # why each failed to load
 
     def named(self, name: str) -> Source:
+        if name not in self.sources and name not in self.broken:
+            name = next((known for known in (*self.sources, *self.broken) if known.lower() == name.lower()), name)
         if name in self.sources:
             return self.sources[name]
         if name in self.broken:

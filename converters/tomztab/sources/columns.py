@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -10,21 +9,8 @@ import pandas as pd
 
 from tomztab.base.diagnostics import TomztabError, listed
 from tomztab.model.columns import opt_name
-from tomztab.model.names import run_stem
 from tomztab.sources.contract import Request
 from tomztab.tabular.table import Table
-
-# Short words such as SD, CV or FC also occur in samples' names, so they count only as a column's whole name.
-_STATISTIC = re.compile(
-    r"\b(?:mean\d*|median|average|stdev|std ?dev|rsd|[pq] ?val(?:ue)?s?|p ?adj|fdr|t ?stat|anova|fold ?change"
-    r"|log\d* ?f(?:c|old)|meanintensity|maxintensity)\b"
-    r"|^(?:(?:qc|pool) )?(?:sd|std|cv|fc|fold|max|min|sum|total|vip|ratio|avg)$"
-)
-
-
-def is_statistic(name: str) -> bool:
-    """Whether a column's name is that of a statistic, such as `QC mean` or `p-value`. A raw file's name never is."""
-    return run_stem(name) == name and bool(_STATISTIC.search(" ".join(re.findall(r"[^\W_]+", name.lower()))))
 
 
 def numeric_columns(table: Table, columns: Iterable[int]) -> list[int]:
