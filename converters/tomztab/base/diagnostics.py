@@ -105,6 +105,13 @@ class UsageError(TomztabError):
     """The options are wrong, whatever the data."""
 
 
+def refuse_warnings(notices: Iterable[Notice]) -> None:
+    """What `--strict` does."""
+    if warnings := [notice.code for notice in notices if notice.level == "warning"]:
+        message = f"--strict was given, and there are warnings: {', '.join(dict.fromkeys(warnings))}."
+        raise TomztabError("strict", message, "Fix the warnings, or run without --strict.")
+
+
 @dataclass(frozen=True)
 class ColumnFate:
     """What happened to one input column. `detail` is where it went, or why it was left out."""

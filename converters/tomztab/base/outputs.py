@@ -20,13 +20,13 @@ from tomztab.base.diagnostics import Place, TomztabError, UsageError
 from tomztab.base.inputs import open_input
 
 STANDARD_OUTPUT = Path("-")
-_HEAD_BYTES = 200_000
+_HEAD_BYTES = 32 * 2**20  # a report names tomztab only at its end
 _PLACEHOLDER = re.compile(rb"[\w {}.-]{0,40}\s*")
 # For each side output: how its content starts, what to call it, and its usual extensions.
 _SIDE_OUTPUTS = {
     "summary": (rb'\A\{\s*"(?:batch_)?summary_version"', "an earlier summary", (".json",)),
     "qc": (rb'\A\{\s*"mzQC"', "an mzQC file", (".mzqc", ".json")),
-    "report": (rb"(?is)\A\s*<!doctype html.*tomztab", "an earlier report", (".html", ".htm")),
+    "report": (rb"(?is)\A\s*<!doctype html.*Made by tomztab", "an earlier report", (".html", ".htm")),
     "multiqc": (rb'\A\{\s*"id": "tomztab', "an earlier MultiQC file", (".json",)),
 }
 

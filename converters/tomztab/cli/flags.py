@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
-from typer.core import TyperCommand, TyperGroup
 
 from tomztab.base.diagnostics import Place, TomztabError, UsageError
 
@@ -17,29 +16,6 @@ _SHORT_FORMS = {"pos": "positive", "neg": "negative"}
 def usual_spelling(word: str) -> str:
     """A choice, command or long option in any letter case. One letter stays as it is, since -O is not -o."""
     return word if len(word) == 1 else _SHORT_FORMS.get(word.lower(), word.lower())
-
-
-def _hide_type_names(parameters: Iterable[Any]) -> None:
-    """Typer would show `<bool>` beside --help and `<list[Path]>` beside an argument, whatever its metavar."""
-    for parameter in parameters:
-        if parameter.param_type_name == "argument" or parameter.is_flag:
-            parameter.display_type_rich = lambda ctx: None
-
-
-class PlainCommand(TyperCommand):
-    """A command whose help shows no Python types."""
-
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        _hide_type_names(self.get_params(ctx))
-        super().format_help(ctx, formatter)
-
-
-class PlainGroup(TyperGroup):
-    """The same for the list of commands."""
-
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        _hide_type_names(self.get_params(ctx))
-        super().format_help(ctx, formatter)
 
 
 def switch(names: str, help: str, panel: str | None = None) -> object:
