@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -16,7 +16,8 @@ import pyarrow.csv
 from tomztab.base import limits
 from tomztab.base.diagnostics import Notices, Place
 from tomztab.base.options import TableSettings
-from tomztab.model.columns import Integers
+from tomztab.base.threads import map_in_threads
+from tomztab.model.columns import Integers, Mask
 from tomztab.tabular import workbook
 from tomztab.tabular.lines import read_lines
 from tomztab.tabular.numbers import DecimalMark, decimal_mark
@@ -42,7 +43,7 @@ def read_cells(
     path: Path,
     layout: Layout,
     wanted: Sequence[int],
-    encoding: str | None,
+    settings: TableSettings,
     notices: Notices,
     numeric: Collection[int] = (),
 ) -> Cells:
@@ -59,11 +60,8 @@ def read_cells(
         strings_can_be_null=True,
         check_utf8=False,
     )
-    numbers: list[int] = []
-    tables: list[pa.Table] = []
-    for block in _blocks(_records(path, layout, encoding, notices, unchecked=bool(numeric)), numbers):
-        if len(numbers) * len(names) > limits.CELLS:
-            raise limits.exceeded(f"more than {limits.CELLS:,} cells", Place(path.name, numbers[-1]))
+
+    def parse(block: list[bytes]) -> pa.Table:
         # Arrow walks a piece once for each column, which is twice as fast while the piece fits the processor's cache.
         piece = max(_PIECE_BYTES, 2 * max(map(len, block)))
         text = b"\n".join([*block, b""])
@@ -74,7 +72,17 @@ def read_cells(
             conversion,
         )
         is_fragmented = len(block) < _FEWEST_ROWS_IN_A_CHUNK * parsed.column(0).num_chunks
-        tables.append(parsed.combine_chunks() if is_fragmented else parsed)
+        return parsed.combine_chunks() if is_fragmented else parsed
+
+    numbers: list[int] = []
+
+    def blocks() -> Iterator[list[bytes]]:
+        for block in _blocks(_records(path, layout, settings.encoding, notices, unchecked=bool(numeric)), numbers):
+            if len(numbers) * len(names) > limits.CELLS:
+                raise limits.exceeded(f"more than {limits.CELLS:,} cells", Place(path.name, numbers[-1]))
+            yield block
+
+    tables = list(map_in_threads(parse, blocks(), settings.jobs))
     columns = pa.concat_tables(tables).columns if tables else [pa.chunked_array([], types[each]) for each in wanted]
     return Cells(np.array(numbers, dtype=np.int64), dict(zip(wanted, columns, strict=False)))
 
@@ -89,8 +97,10 @@ def _records(
     if layout.worksheet is None:
         lines = enumerate(chain.from_iterable(read_lines(path, encoding, notices)), 1)
     else:
-        lines = enumerate(workbook.worksheets(path)[layout.worksheet], 1)
+        lines = enumerate(workbook.worksheets(path)[layout.worksheet].lines, 1)
     _, header = next(islice(lines, layout.header_line - 1, None))
+    if layout.row_names:
+        header = b'""' + layout.separator.encode() + header
     reader = RecordReader(
         path.name, header, layout.separator.encode(), short_rows=layout.short_rows, unchecked=unchecked
     )
@@ -120,17 +130,18 @@ class CellStore:
     """`texts` and `numbers` hold whole columns by position. `lines` is None until the first pass."""
 
     def __init__(self, path: Path, layout: Layout, settings: TableSettings, notices: Notices) -> None:
-        self._path, self._layout, self._encoding, self._notices = path, layout, settings.encoding, notices
+        self._path, self._layout, self._settings, self._notices = path, layout, settings, notices
         self.texts: dict[int, pa.ChunkedArray] = {}
         self.numbers: dict[int, pa.ChunkedArray] = {}
         self.lines: Integers | None = None
+        self._is_number = None if layout.worksheet is None else workbook.worksheets(path)[layout.worksheet].is_number
         self.mark = DecimalMark(settings.decimal or ".", certain=settings.decimal is not None)
 
     def load(self, wanted: Iterable[int], numeric: Collection[int]) -> Integers:
         """Read the columns that are not yet loaded as text. `numeric` are tried as numbers in the first pass."""
         columns = sorted(set(wanted) - set(self.texts))
         if self.lines is not None:
-            self.texts |= read_cells(self._path, self._layout, columns, self._encoding, Notices()).columns
+            self.texts |= read_cells(self._path, self._layout, columns, self._settings, Notices()).columns
         elif not (numeric and self.mark.sign == "." and self._first_pass(columns, numeric)):
             self._first_pass(columns, ())
         assert self.lines is not None
@@ -140,14 +151,14 @@ class CellStore:
         """Returns False and changes nothing if the fast path fails, so that the caller reads the columns as text."""
         notices = Notices()
         try:
-            cells = read_cells(self._path, self._layout, columns, self._encoding, notices, numeric)
+            cells = read_cells(self._path, self._layout, columns, self._settings, notices, numeric)
         except pa.ArrowInvalid:
             if not numeric:
                 raise
             return False
         numbers = {position: column for position, column in cells.columns.items() if position in numeric}
         texts = {position: column for position, column in cells.columns.items() if position not in numeric}
-        mark = self.mark if self.mark.certain else _mark_of(texts.values()) or self.mark
+        mark = self.mark if self.mark.certain else self._mark_of(texts, cells.lines) or self.mark
         if numbers and (mark.sign == "," or not all(map(_is_finite, numbers.values()))):
             return False
         self.texts, self.numbers, self.lines, self.mark = texts, numbers, cells.lines, mark
@@ -155,11 +166,18 @@ class CellStore:
             self._notices.add(notice)
         return True
 
+    def number_cells(self, position: int, lines: Integers) -> Mask | None:
+        """Which of these rows have a workbook's number cell in this column; None for a text file."""
+        return None if self._is_number is None else self._is_number[lines - 1, position]
 
-def _mark_of(columns: Collection[pa.ChunkedArray]) -> DecimalMark | None:
-    rows = _CELLS_FOR_DECIMAL_MARK // (len(columns) or 1) + 1
-    sample = [chunk for column in columns for chunk in column.slice(0, rows).chunks]
-    return decimal_mark(pa.chunked_array(sample, pa.string()).combine_chunks())
+    def _mark_of(self, columns: Mapping[int, pa.ChunkedArray], lines: Integers) -> DecimalMark | None:
+        """The decimal mark of the text cells. A workbook's number cells have none."""
+        rows = _CELLS_FOR_DECIMAL_MARK // (len(columns) or 1) + 1
+        sample = []
+        for position, column in columns.items():
+            is_number = self.number_cells(position, lines[:rows])
+            sample += (column.slice(0, rows) if is_number is None else column.slice(0, rows).filter(~is_number)).chunks
+        return decimal_mark(pa.chunked_array(sample, pa.string()).combine_chunks())
 
 
 def _is_finite(column: pa.ChunkedArray) -> bool:

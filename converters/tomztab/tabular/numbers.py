@@ -13,6 +13,12 @@ import pyarrow.compute as pc
 from tomztab.model.columns import NOT_CALCULABLE, Floats, Mask, to_arrow
 
 MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A", "<NA>")
+# Compared without case, dots and blanks. `<0.01` is not among them, since it states a value.
+_NOT_DETECTED = (
+    r"n/?[adfq]|not(?:detected|found|quantified|available)|undetected|nopeak|none|null|nan|missing"
+    r"|b(?:dl|ld|ql|lq)|(?:<=?|\x{2264}|b|below)(?:l?lo[dq]|m?dl|ql)"
+)
+_DASHES = r"[-\x{2012}-\x{2014}\x{2212}]*"  # empty for a lone dot
 _OTHER_MARK = {".": ",", ",": "."}
 BLANK_GROUPS = " '\u00a0\u202f\u2019"
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
@@ -72,12 +78,30 @@ def with_decimal_points(cells: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(cells, rf"^([+-]?\d+),(\d+{_EXPONENT})$", r"\1.\2")
 
 
-def parse_numbers(cells: pa.Array, mark: DecimalMark, *, lenient: bool = False) -> Floats:
+def is_not_detected(cells: pa.Array, *, dashes: bool = True) -> Mask:
+    """Which cells say in a word that there is no value: `n.d.`, `<LOD`, `N/F`, or with `dashes` also `-`."""
+    found = np.zeros(len(cells), dtype=bool)
+    words = matches(cells, r"\D+")
+    keys = pc.replace_substring_regex(pc.utf8_lower(cells.filter(words)), r"[.\s\pZ]", "")
+    found[words] = matches(keys, f"{_NOT_DETECTED}|{_DASHES}" if dashes else _NOT_DETECTED)
+    return found
+
+
+def parse_numbers(
+    cells: pa.Array, mark: DecimalMark, *, lenient: bool = False, number_cells: Mask | None = None
+) -> Floats:
     """The cells as floats, NaN where missing. `mark` is the table's, used unless the column shows its own.
 
     With `lenient`, a cell that is not a number is NaN too; otherwise it raises `NotANumberError`.
+    `number_cells` are those of a workbook, which hold their value whatever the mark is.
     """
+    if number_cells is not None and number_cells.any():
+        of_text = parse_numbers(pc.if_else(number_cells, None, cells), mark, lenient=lenient)
+        return np.where(number_cells, _floats(pc.if_else(number_cells, cells, None)), of_text)
     quick = _plain_numbers(cells, mark.sign)
+    if quick is None and (absent := is_not_detected(cells)).any():
+        cells = pc.if_else(absent, None, cells)
+        quick = _plain_numbers(cells, mark.sign)
     if quick is not None:
         return quick
     cells = pc.replace_substring(trimmed(cells), "\u2212", "-")

@@ -25,6 +25,7 @@ HeaderSign: TypeAlias = str | Collection[str] | Callable[[list[str]], bool] | No
 _HEAD_BYTES = 4 * limits.MIB
 _START_BYTES = limits.MIB // 2
 _HEAD_LINES = 100
+_ROWS_FOR_ROW_NAMES = 30
 _SEPARATORS = "\t;,|"
 _RARE_SEPARATORS = "~^!#$&*+=@:\\ "
 
@@ -44,6 +45,7 @@ class Layout:
     names: list[str]
     above: list[list[str]]
     short_rows: bool = False  # whether a row may end early, as in a sheet that was typed
+    row_names: bool = False  # whether `names` starts with an added "" for row names, which R gives no header cell
 
 
 class Peek:
@@ -98,7 +100,7 @@ class Peek:
         if self._worksheet is not None and self._worksheet not in sheets:
             message, remedy = f"There is no worksheet '{self._worksheet}'.", f"Choose one of {listed(sheets, 20)}."
             raise TomztabError("no-worksheet", message, remedy, Place(self.name))
-        return {name: lines[:_HEAD_LINES] for name, lines in sheets.items() if self._worksheet in (None, name)}
+        return {name: sheet.lines[:_HEAD_LINES] for name, sheet in sheets.items() if self._worksheet in (None, name)}
 
 
 def fitting_encoding(peek: Peek, settings: TableSettings) -> str | None:
@@ -126,13 +128,46 @@ def _layout(sheet: str | None, lines: list[bytes], separator: str, sign: HeaderS
     mark = separator.encode()
     shows_sign = _header_test(sign, lines, mark)
     words = None if sign is None or callable(sign) else [key.split(" ")[0] for key in _keys(sign)]
+    if sign is None and sheet is None and _is_one_column_of_r(lines, mark):
+        return Layout(sheet, separator, 1, ["", *_cells(lines[0], mark)], [], row_names=True)
     for number, line in enumerate(lines, 1):
         if mark not in line or (words and not any(map(line.decode().casefold().__contains__, words))):
             continue
         if shows_sign(_line_keys(line, mark)):
             above = [_cells(earlier, mark) for earlier in _whole_rows(lines[: number - 1], mark)]
-            return Layout(sheet, separator, number, _cells(line, mark), above)
+            names = _cells(line, mark)
+            if _has_row_names(line, lines[number:], mark):
+                return Layout(sheet, separator, number, ["", *names], above, row_names=True)
+            if above and len(above[0]) + 1 == len(names) and above[0][-1] and [*above, names][1][0] == "1":
+                above[0].insert(0, "")  # R took the first of several header rows for the header
+            return Layout(sheet, separator, number, names, above)
     return None
+
+
+def _has_row_names(header: bytes, lines: list[bytes], mark: bytes) -> bool:
+    """Whether every row has one cell more than the header because it starts with a name, as R's write.table does."""
+    width = len(split_cells(header, mark)) + 1
+    if not lines or len(split_cells(lines[0], mark)) != width:
+        return False
+    rows = [_cells(line, mark) for line in _whole_rows(lines[:_ROWS_FOR_ROW_NAMES], mark) if line.strip()]
+    if len(rows) > 1 and (len(lines) >= _ROWS_FOR_ROW_NAMES or lines[-1]):  # the last may be cut off
+        rows = rows if len(rows[-1]) >= width else rows[:-1]
+    if not rows or any(len(row) != width or not row[0] for row in rows) or len({row[0] for row in rows}) < len(rows):
+        return False
+    filled = sum(bool(row[-1]) for row in rows)  # rows that only end in a separator are not shifted
+    if header.startswith(b'"') and lines[0].startswith(b'"'):
+        return filled > 0
+    # Unquoted decimal commas also add a cell to every row.
+    may_be_split_number = mark == b"," and not any("." in cell for row in rows for cell in row)
+    return 2 * filled >= len(rows) and not may_be_split_number and (len(rows) > 1 or mark == b"\t")
+
+
+def _is_one_column_of_r(lines: list[bytes], mark: bytes) -> bool:
+    """Its header has no separator, like a title. But a header under a title does not repeat in its column."""
+    if not lines or not lines[0].strip() or not _has_row_names(lines[0], lines[1:], mark):
+        return False
+    cells = [_cells(line, mark)[-1] for line in lines[1:_ROWS_FOR_ROW_NAMES]]
+    return len(split_cells(lines[0], mark)) == 1 and cells.count(cells[0]) > 1
 
 
 def _whole_rows(lines: list[bytes], mark: bytes) -> list[bytes]:
@@ -184,4 +219,7 @@ def _likeliest_separator(lines: list[bytes]) -> str:
         widths = Counter(len(split_cells(line, separator.encode())) for line in lines[:30])
         return max((count for width, count in widths.items() if width > 1), default=0)
 
-    return max(_SEPARATORS, key=agreeing_lines)
+    is_default_of_r = (
+        len(lines) > 1 and re.fullmatch(rb'"[^"]*"(?: "[^"]*")*', lines[0]) and re.match(rb'"[^"]*" ', lines[1])
+    )
+    return " " if is_default_of_r else max(_SEPARATORS, key=agreeing_lines)

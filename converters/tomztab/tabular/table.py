@@ -23,6 +23,7 @@ from tomztab.tabular.cells import CellStore
 from tomztab.tabular.numbers import (
     MISSING,
     NotANumberError,
+    is_not_detected,
     parse_numbers,
     trimmed,
     with_decimal_points,
@@ -60,7 +61,13 @@ def open_table(
         notices.warn("several-worksheets", message, remedy="Choose with --worksheet.")
     if len(found[0].names) > limits.COLUMNS:
         raise limits.exceeded(f"more than {limits.COLUMNS:,} columns", Place(path.name, found[0].header_line))
-    options = Options(encoding=settings.encoding, decimal=settings.decimal)  # what the public constructor takes
+    if found[0].row_names:
+        message = (
+            "The header has one cell fewer than the rows, so the first column was read as row names, as R writes them."
+        )
+        notices.info("row-names", message, places=[Place(path.name, found[0].header_line)])
+    # The public constructor takes whole options.
+    options = Options(encoding=settings.encoding, decimal=settings.decimal, jobs=settings.jobs)
     return Table(
         path, replace(found[0], short_rows=short_rows), options, notices, ColumnLedger() if ledger is None else ledger
     )
@@ -89,6 +96,7 @@ class Table:
         ledger.expect(self._labels)
         self._used: set[int] = set()
         self._numeric: set[int] = set()
+        self._noted: set[int] = set()  # the columns whose `n.d.` cells were counted
         self._store = CellStore(path, layout, table_settings(options), notices)
         self._rows: Integers | None = None  # None: all
 
@@ -120,15 +128,19 @@ class Table:
         return text_column(trimmed(self._chunks(column, to).combine_chunks(), missing))
 
     def numbers(self, column: Column | None, *, to: str = "", lenient: bool = False) -> Floats:
-        """A column's numbers, NaN where missing; for None, all are. A word is an error, or with `lenient` NaN."""
+        """A column's numbers, NaN where missing; for None, all are.
+
+        `n.d.`, `<LOD` and the like are missing, with a notice. Any other word is an error, or with `lenient` NaN.
+        """
         if column is None:
             return np.full(len(self), np.nan)
         cells = self._chunks(column, to, as_numbers=True)
         if pa.types.is_floating(cells.type):
             return np.require(np.asarray(cells), requirements="W")
         cells = cells.combine_chunks()
+        number_cells = self._store.number_cells(self._position(column), self.lines)
         try:
-            return np.require(parse_numbers(cells, self._store.mark, lenient=lenient), requirements="W")
+            values = parse_numbers(cells, self._store.mark, lenient=lenient, number_cells=number_cells)
         except NotANumberError as error:
             cell, place = listed([cells[error.row].as_py().strip()]), self.place(error.row, column)
             if error.ambiguous:
@@ -136,6 +148,9 @@ class Table:
                 raise TomztabError("ambiguous-number", message, "Give --decimal , or --decimal .", place) from None
             remedy = "Correct the cell, or empty it if there is no value."
             raise TomztabError("not-a-number", f"{cell} is not a number.", remedy, place) from None
+        if to or not lenient:
+            self._note_not_detected(self._position(column), cells, values)
+        return np.require(values, requirements="W")
 
     def matrix(self, columns: Sequence[Column | None], *, to: str = "") -> Floats:
         """Several columns' numbers, as rows x columns. In `to`, `{}` stands for a column's number from 1."""
@@ -153,8 +168,11 @@ class Table:
         self._numeric |= {self._position(column) for column in columns if column is not None}
 
     def is_numeric(self, column: Column) -> bool:
-        """Whether most of a column's filled cells are numbers."""
-        return bool(2 * np.isfinite(self.numbers(column, lenient=True)).sum() > self.text(column).count())
+        """Whether most of a column's filled cells are numbers, or words such as `n.d.`. Dashes do not count."""
+        is_number = np.isfinite(self.numbers(column, lenient=True))
+        others = to_arrow(self.text(column)).filter(~is_number).drop_null()
+        words = is_not_detected(others, dashes=False).sum()
+        return bool(is_number.sum() + words > (~is_not_detected(others)).sum())
 
     def keep_rows(self, keep: npt.ArrayLike) -> None:
         """From now on, give only the rows for which `keep` is true."""
@@ -205,6 +223,15 @@ class Table:
     def is_unnamed(self, column: Column) -> bool:
         """Whether the header cell is empty, or what R or pandas write in place of an empty one."""
         return bool(_UNNAMED.fullmatch(self.keys[self._position(column)]))
+
+    def _note_not_detected(self, position: int, cells: pa.Array, values: Floats) -> None:
+        rows = np.flatnonzero(np.isnan(values))
+        if len(rows) > cells.null_count and position not in self._noted:
+            self._noted.add(position)
+            rows = rows[is_not_detected(trimmed(cells.take(rows)))]
+            message = "Words for an absent value, such as 'n.d.', '<LOD' or '-', were read as missing, not as 0."
+            places = (self.place(row, position) for row in rows)
+            self._notices.info("not-detected", message, count=len(rows), places=places)
 
     def _carried(self, position: int, name: str, cells: pd.Series[str]) -> pd.Series[str]:
         self._used.add(position)

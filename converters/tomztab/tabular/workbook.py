@@ -6,12 +6,16 @@ import datetime
 import re
 import zipfile
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+
+import numpy as np
 
 from tomztab.base import limits
 from tomztab.base.diagnostics import Place, TomztabError
 from tomztab.base.inputs import open_input
+from tomztab.model.columns import Mask
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"[^>]*\bt="e"[^>]*>.*?<(?:\w+:)?v>([^<]*)<', re.DOTALL)
@@ -25,14 +29,20 @@ def is_workbook(head: bytes) -> bool:
     return head.startswith((_ZIP, _OLE))
 
 
-def worksheets(path: Path) -> dict[str, list[bytes]]:
-    """Each sheet's rows, one line for each, by the sheet's name."""
+@dataclass(frozen=True)
+class Worksheet:
+    lines: list[bytes]  # one for each row
+    is_number: Mask  # rows x columns; a number cell is written with a point, whatever the text cells use
+
+
+def worksheets(path: Path) -> dict[str, Worksheet]:
+    """The sheets by name."""
     status = path.stat()
     return _worksheets(path, status.st_mtime_ns, status.st_size)
 
 
 @lru_cache(maxsize=1)  # detection and reading ask for the same file in turn
-def _worksheets(path: Path, *_identity: int) -> dict[str, list[bytes]]:
+def _worksheets(path: Path, *_identity: int) -> dict[str, Worksheet]:
     from python_calamine import CalamineWorkbook
 
     try:
@@ -45,7 +55,9 @@ def _worksheets(path: Path, *_identity: int) -> dict[str, list[bytes]]:
             for row, column, text in errors.get(name, ()):
                 if row < len(rows) and column < len(rows[row]):
                     rows[row][column] = text
-            sheets[name] = [",".join(map(_cell, row)).encode(errors="replace") for row in rows]
+            lines = [",".join(map(_cell, row)).encode(errors="replace") for row in rows]
+            is_number = np.array([[type(cell) in (float, int) for cell in row] for row in rows], dtype=bool)
+            sheets[name] = Worksheet(lines, is_number)
     except (TomztabError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
