@@ -21,7 +21,9 @@ DType: TypeAlias = Any
 """A pandas or NumPy dtype. The pandas stubs have no common type that their functions accept."""
 AnySeries: TypeAlias = "pd.Series[Any]"
 
-TEXT: DType = pd.StringDtype("pyarrow", na_value=np.nan)
+# Arrow strings with NaN for a missing cell, which pandas 2.2 has under another name.
+_TEXT_ARGUMENTS: Any = ("pyarrow_numpy",) if pd.__version__.startswith("2.2.") else ("pyarrow", np.nan)
+TEXT: DType = pd.StringDtype(*_TEXT_ARGUMENTS)
 INTEGER: DType = pd.Int64Dtype()
 NUMBER: DType = np.dtype("float64")
 PARAM: DType = np.dtype("object")  # a Param or None
