@@ -10,12 +10,6 @@ from tomztab.base.diagnostics import Place, TomztabError, UsageError
 
 INPUT, SPECTRA, DESIGN, OUTPUT, RUNNING = "Reading the input", "Spectra", "Study design", "Output", "Running"
 _DATA_EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".featurexml", ".consensusxml", ".mzml", ".mzxml", ".mgf")
-_SHORT_FORMS = {"pos": "positive", "neg": "negative"}
-
-
-def usual_spelling(word: str) -> str:
-    """A choice, command or long option in any letter case. One letter stays as it is, since -O is not -o."""
-    return word if len(word) == 1 else _SHORT_FORMS.get(word.lower(), word.lower())
 
 
 def switch(names: str, help: str, panel: str | None = None) -> object:
@@ -45,6 +39,7 @@ SourceOptions = Annotated[
 RtUnit = Annotated[
     Literal["seconds", "minutes"] | None,
     typer.Option(
+        case_sensitive=False,
         help="The unit of the input's retention times, if it differs from the format's usual one.",
         rich_help_panel=INPUT,
     ),
