@@ -51,6 +51,7 @@ from tomztab.model.vocabulary import Param
 _OPTIONAL = (
     *("name", "formula", "smiles", "inchi", "uri", "identifier", "database", "adduct", "theoretical_mz"),
     *("neutral_mass", "method", "ms_level", "reliability", "rank", "run", "preferred", "adduct_of_feature"),
+    "library_mz",  # the theoretical m/z where formula and adduct give none
     *EVIDENCE,
 )
 _MASS_DECIMALS = 6  # for computed masses: the atomic masses are not more exact than this
@@ -111,7 +112,7 @@ def add_evidence(study: Study, candidates: Candidates, notices: Notices) -> Evid
         "adduct_ion": adducts,
         "exp_mass_to_charge": measured["exp_mass_to_charge"],
         "charge": pd.Series(np.abs(adduct_charges(adducts))).astype(INTEGER).fillna(measured["charge"]),
-        "theoretical_mass_to_charge": _theoretical_mz(floats(given, "theoretical_mz"), masses, adducts),
+        "theoretical_mass_to_charge": _theoretical_mz(given, computed_mz(masses, adducts)),
         "identification_method": methods,
         "ms_level": for_each_value(ms_levels, lambda level: terms.MS_LEVEL.with_value(level or ""), object),
         "rank": ranks,
@@ -209,12 +210,18 @@ def _ranks_behind_preferred(ranks: Integers, features: Integers, preferred: Mask
     return np.where(np.isin(features, features[preferred]), behind, ranks)
 
 
-def _theoretical_mz(stated: Floats, masses: Floats, adducts: pd.Series[str]) -> Floats:
+def computed_mz(masses: Floats, adducts: pd.Series[str]) -> Floats:
+    """The m/z of each neutral mass with its adduct; NaN where either is missing or cannot be read."""
     computed = np.full(len(masses), np.nan)
     for text, rows in adducts.groupby(adducts).indices.items():
         if adduct := parse_adduct(str(text)):
             computed[rows] = (adduct.molecules * masses[rows] + adduct.mass_shift) / abs(adduct.charge)
-    return np.where(stated > 0, stated, np.where(computed > 0, computed.round(_MASS_DECIMALS), NOT_CALCULABLE))
+    return computed.round(_MASS_DECIMALS)
+
+
+def _theoretical_mz(given: pd.DataFrame, computed: Floats) -> Floats:
+    choices = [floats(given, "theoretical_mz"), computed, floats(given, "library_mz")]
+    return np.select([each > 0 for each in choices], choices, NOT_CALCULABLE)
 
 
 def _declare_identifiers(

@@ -36,6 +36,21 @@ class LinkCounts(LinkTally):
     runs: list[RunLinkCounts]
 
 
+class AnnotationCounts(TypedDict):
+    """One file of `--annotations`. Each of its rows is joined, analog, contradicted or not in the table."""
+
+    name: str
+    sha256: str
+    kind: str
+    title: str
+    rows: int
+    joined: int
+    analog: int
+    contradicted: int
+    not_in_table: int
+    evidence: int  # the evidence rows that the file added
+
+
 @dataclass(kw_only=True)
 class Conversion:
     """The input, the study made from it, and the notices of the conversion."""
@@ -48,6 +63,7 @@ class Conversion:
     columns: list[ColumnFate] = field(default_factory=list)
     links: dict[str, Any] = field(default_factory=dict)  # total counts, and under "runs" those of each run
     outputs: list[Path] = field(default_factory=list)
+    annotations: list[AnnotationCounts] = field(default_factory=list, init=False)
 
     def counts(self) -> dict[str, int]:
         study = self.study
@@ -62,6 +78,14 @@ class Conversion:
             "study_variables": len(study.metadata.study_variables),
         }
 
+    def annotation_lines(self) -> list[str]:
+        """A sentence for each file of `--annotations`, for the terminal and the report."""
+        return [
+            f"{file['name']} ({file['title']}): {file['joined']:,} joined, {file['analog']:,} analog, "
+            f"{file['contradicted']:,} contradicted, {file['not_in_table']:,} not in the table."
+            for file in self.annotations
+        ]
+
     def summary(self) -> dict[str, Any]:
         """What `--summary` writes."""
         return {
@@ -74,6 +98,7 @@ class Conversion:
             "counts": self.counts(),
             "assumptions": [notice.message for notice in self.notices if notice.assumption],
             "links": self.links,
+            "annotations": self.annotations,
             "columns": [asdict(column) for column in self.columns],
             "notices": [notice.as_dict() for notice in self.notices],
         }

@@ -1,0 +1,114 @@
+"""GNPS 1 and 2: library hits, and the cluster summary of a molecular network."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tomztab.annotations.companions.rows import (
+    INCHIKEY,
+    Kind,
+    Rows,
+    carry,
+    carry_all,
+    compared,
+    differs,
+    has,
+    inchis,
+    keep_columns,
+    score,
+    smiles,
+    text,
+)
+from tomztab.model import terms
+from tomztab.model.columns import Floats
+from tomztab.model.metadata import Database
+from tomztab.model.vocabulary import Param
+from tomztab.tabular.numbers import whole_numbers
+from tomztab.tabular.table import Table
+
+DATABASE = Database(term=Param.user("GNPS spectral libraries"), prefix="GNPS")
+FAMILY = "opt_global_gnps_molecular_family"
+
+_MAPPED = (
+    *("Compound_Name", "LibraryID", "SpectrumID", "Smiles", "INCHI", "InChIKey", "molecular_formula", "Adduct"),
+    *("MQScore", "SharedPeaks", "IonMode"),
+)
+_CARRIED = (
+    *("LibMZ", "MassDiff", "MZErrorPPM", "LibraryQualityString", "library_usi", "superclass", "class", "subclass"),
+    *("npclassifier_pathway", "npclassifier_superclass", "npclassifier_class"),
+)
+
+
+def _read_library_hits(table: Table) -> Rows:
+    keep_columns(table, (*_MAPPED, *_CARRIED, "#Scan#", "SpecMZ", "RT_Query"))
+    return _hits(table, text(table, "the feature's id", "#Scan#"), compared(table, "SpecMZ"), "RT_Query")
+
+
+def _read_cluster_summary(table: Table) -> Rows:
+    masses, families = ("precursor mass", "parent mass"), ("componentindex", "component")
+    keep_columns(table, (*_MAPPED, *_CARRIED, *masses, *families, "cluster index", "RTMean"))
+    # GNPS 1 recomputes `parent mass` for a charge of 1, so it is the second choice.
+    rows = _hits(table, text(table, "the feature's id", "cluster index"), compared(table, *masses), "RTMean")
+    family = whole_numbers(text(table, FAMILY, *families))
+    # Feature-based networking gives minutes, and classical networking seconds.
+    return replace(rows, seconds_per_unit=(60, 1), of_features={FAMILY: family.mask(family == "-1")})
+
+
+def _hits(table: Table, ids: pd.Series[str], mz: Floats, time_column: str) -> Rows:
+    library_mz, difference = (table.numbers(table.find(name), lenient=True) for name in ("LibMZ", "MassDiff"))
+    library_mz = np.where(library_mz > 0, library_mz, np.nan)
+    inchi, accessions = inchis(text(table, "inchi", "INCHI")), text(table, "database_identifier", "SpectrumID")
+    modes = text(table, "compared with the feature", "IonMode").str.lower()
+    carried = carry(table, "InChIKey", INCHIKEY) | carry_all(table, "gnps ", _CARRIED)
+    of_analogs = {"mass_difference": "opt_global_gnps_MassDiff", "class": "opt_global_gnps_class"}
+    return Rows(
+        ids=ids,
+        mz=mz,
+        times=compared(table, time_column),
+        candidates={
+            "name": text(table, "chemical_name", "Compound_Name", "LibraryID"),
+            "identifier": accessions,
+            "formula": text(table, "chemical_formula", "molecular_formula").fillna(_formulas(inchi)),
+            "smiles": smiles(text(table, "smiles", "Smiles")),
+            "inchi": inchi,
+            "adduct": text(table, "adduct_ion", "Adduct"),
+            "library_mz": library_mz,
+            "matched_spectrum": np.ones(len(table), dtype=bool),
+            **carried,
+        },
+        scores={name: score(table, name) for name in ("MQScore", "SharedPeaks")},
+        signs=modes.str.startswith("pos").to_numpy(np.int64) - modes.str.startswith("neg").to_numpy(np.int64),
+        # For a doubly charged query, only MassDiff shows that the compounds differ.
+        analog=differs(mz, library_mz) | differs(difference, np.zeros(len(table))),
+        of_analogs={"identifier": accessions}
+        | {key: carried[name] for key, name in of_analogs.items() if name in carried},
+    )
+
+
+def _formulas(inchi: pd.Series[str]) -> pd.Series[str]:
+    """The formula layer. It does not show isotope labels, so a labelled compound gets none."""
+    layers = inchi.str.replace(r"^[^/]*/([^/]*).*$", r"\1", regex=True)
+    return layers.mask(inchi.str.contains("/i", regex=False))
+
+
+LIBRARY_HITS = Kind(
+    name="gnps-library",
+    title="GNPS library hits",
+    tool="GNPS",
+    method=terms.LIBRARY_SEARCH.with_value("GNPS"),
+    database=DATABASE.prefix,
+    is_header=lambda keys: has(keys, "#Scan#", "Compound_Name", "MQScore") and not has(keys, "cluster index"),
+    read=_read_library_hits,
+)
+CLUSTER_SUMMARY = replace(
+    LIBRARY_HITS,
+    name="gnps-clusters",
+    title="GNPS cluster summary",
+    is_header=lambda keys: (
+        has(keys, "cluster index") and any(has(keys, name) for name in ("LibraryID", "Compound_Name", "RTMean"))
+    ),
+    read=_read_cluster_summary,
+)

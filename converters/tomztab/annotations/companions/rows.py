@@ -1,0 +1,128 @@
+"""What every reader of an annotation file returns, and the helpers that the readers share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from tomztab.model.columns import TEXT, Floats, Integers, Mask, opt_name
+from tomztab.model.vocabulary import Param
+from tomztab.tabular.numbers import MISSING
+from tomztab.tabular.peek import column_key
+from tomztab.tabular.table import Table
+
+TOOL = "opt_global_annotation_tool"  # of evidence that was joined
+NAMED_BY = "opt_global_named_by"  # of a molecule that joined evidence names
+INCHIKEY = "opt_global_cv_MS:1002894_InChIKey"
+PLANAR_KEY = "opt_global_InChIkey2D"  # the first 14 letters of an InChIKey, which ignore stereochemistry
+STATED_LEVEL = "opt_global_stated_level"
+CLASS_PREFIX = "opt_global_canopus_"
+
+SHEET = "annotation sheet"
+TOOLS = (SHEET, "MZmine", "GNPS", "SIRIUS", "MS2Query")
+"""Which tool names a molecule when several are equally reliable. The table's own annotations come after the sheet."""
+
+MZ_TOLERANCE = 0.02
+NO_VALUE = (*MISSING, "na", "Na", "N/a", "NAN", "Null", "none", "NONE")
+
+Texts = dict[str, "pd.Series[str]"]
+
+
+@dataclass(kw_only=True)
+class Rows:
+    """The content of one file. Every array and column has one item for each row of the file."""
+
+    ids: pd.Series[str]
+    mz: Floats  # of the feature, as the file gives it; NaN where it does not
+    times: Floats
+    seconds_per_unit: Sequence[float] = (1,)  # the possible units of `times`
+    mz_tolerance: float = MZ_TOLERANCE
+    candidates: Mapping[str, pd.Series[str] | Floats | Mask] = field(default_factory=dict)  # as for `build_study`
+    scores: Mapping[str, Floats] = field(default_factory=dict)  # the most important first
+    signs: Integers | None = None  # the polarity of each hit, where the file states one besides the adduct
+    analog: Mask | None = None  # for a library search: the hits that are a similar compound and not this one
+    of_analogs: Texts = field(default_factory=dict)  # what is kept of an analog besides its name, SMILES and score
+    of_features: Texts = field(default_factory=dict)  # optional columns of the feature
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """One kind of annotation file. `is_header` is given the `column_key`s of a row."""
+
+    name: str  # in the summary
+    title: str  # in messages
+    tool: str
+    method: Param | None  # None if the rows give their own, or give no candidates
+    database: str = ""
+    is_header: Callable[[list[str]], bool]
+    read: Callable[[Table], Rows]
+
+
+def has(keys: Sequence[str], *names: str) -> bool:
+    return all(column_key(name) in keys for name in names)
+
+
+def keep_columns(table: Table, names: Iterable[str], prefixes: tuple[str, ...] = ()) -> None:
+    """Leave out all other columns. Call it before the first cell is read, so that they are not even parsed."""
+    wanted = set(map(column_key, names))
+    others = (position for position, key in enumerate(table.keys) if key not in wanted and not key.startswith(prefixes))
+    table.leave_out(others, "it is a detail of the tool's run, not of the identification")
+
+
+def text(table: Table, to: str, *names: str) -> pd.Series[str]:
+    """The first of these columns that the table has; all missing if it has none."""
+    return table.text(table.find(*names), to=to, missing=NO_VALUE)
+
+
+def compared(table: Table, *names: str) -> Floats:
+    """An m/z or a time of the feature. Tools write 0 where they have none."""
+    values = table.numbers(table.find(*names), to="compared with the feature")
+    return np.where(values > 0, values, np.nan)
+
+
+def score(table: Table, *names: str) -> Floats:
+    """`-Infinity`, which SIRIUS writes for a confidence that it could not compute, becomes missing."""
+    return table.numbers(table.find(*names), to="id_confidence_measure", lenient=True)
+
+
+def carry(table: Table, column: str | int, name: str) -> Texts:
+    """The column as the optional column `name`, if the table has it."""
+    if isinstance(column, str) and column not in table:
+        return {}
+    cells = table.carry(column, name)
+    return {name: cells.mask(cells.isin(NO_VALUE))}
+
+
+def carry_all(table: Table, prefix: str, columns: Iterable[str]) -> Texts:
+    """Each column under its own name, after a prefix that says which tool wrote it."""
+    return {
+        name: cells for column in columns for name, cells in carry(table, column, opt_name(prefix + column)).items()
+    }
+
+
+def inchis(cells: pd.Series[str]) -> pd.Series[str]:
+    """Libraries wrap an InChI in quotes or omit `InChI=`. Text that is still not an InChI becomes missing."""
+    bare = cells.str.strip("\"' ")
+    bare = bare.mask(bare.str.startswith("1"), "InChI=" + bare)
+    return bare.where(bare.str.match(r"InChI=1S?/\w"))
+
+
+def smiles(cells: pd.Series[str]) -> pd.Series[str]:
+    """Without quotes. An InChI or a remark in the column is not a SMILES."""
+    bare = cells.str.strip("\"' ")
+    return bare.where(bare.str.match(r"[BCNOPSFIcnops\[*]\S*(?:$| \|)") & ~bare.str.startswith("InChI"))
+
+
+def differs(mz: Floats, other: Floats) -> Mask:
+    """Where two precursors belong to different compounds. A missing value differs from nothing."""
+    return np.asarray(np.abs(mz - other).round(6) > MZ_TOLERANCE)
+
+
+def as_text(values: Floats) -> pd.Series[str]:
+    """Numbers for an optional column, without exponents."""
+    codes, distinct = pd.factorize(values)
+    cells = pd.Series([*(np.format_float_positional(value, trim="-") for value in distinct), None], dtype=TEXT)
+    return cells.take(codes).reset_index(drop=True)
