@@ -10,6 +10,8 @@ from tomztab._version import __version__
 
 if TYPE_CHECKING:
     from tomztab.base.diagnostics import Notice, TomztabError, UsageError
+    from tomztab.exporting import export
+    from tomztab.merging import merge
     from tomztab.model.conversion import Conversion
     from tomztab.model.study import Study
     from tomztab.mztabm.findings import Finding
@@ -28,6 +30,8 @@ __all__ = [
     "Validation",
     "__version__",
     "convert",
+    "export",
+    "merge",
     "read",
     "validate",
     "write",
@@ -43,6 +47,8 @@ _MODULES = {
     "UsageError": "base.diagnostics",
     "Validation": "validation",
     "convert": "pipeline.steps",
+    "export": "exporting",
+    "merge": "merging",
     "write": "mztabm.writer",
     "read": "mztabm.reader",
     "validate": "validation",

@@ -21,9 +21,10 @@ from tomztab.cli.check import qc, validate
 from tomztab.cli.convert import convert
 from tomztab.cli.describe import inspect, sources
 from tomztab.cli.index import index
+from tomztab.cli.results import export, merge
 from tomztab.cli.terminal import say, show_notices
 
-_COMMANDS: tuple[Callable[..., None], ...] = (convert, index, inspect, qc, sources, validate)
+_COMMANDS: tuple[Callable[..., None], ...] = (convert, export, index, inspect, merge, qc, sources, validate)
 _INTERRUPTED = 130
 
 

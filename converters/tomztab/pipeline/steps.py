@@ -6,14 +6,15 @@ import os
 from pathlib import Path
 from typing import Any
 
-from tomztab.base.diagnostics import Notices, TomztabError
+from tomztab.base.diagnostics import Notices, TomztabError, refuse_warnings
 from tomztab.base.options import Options, input_paths, link_settings, table_settings
-from tomztab.base.outputs import check_destinations
+from tomztab.base.outputs import check_destinations, check_side_outputs
 from tomztab.design.plan import DesignSettings, read_design
 from tomztab.model.conversion import Conversion
 from tomztab.model.selection import with_evidence_only
 from tomztab.mztabm.prepare import prepare
 from tomztab.pipeline.delivery import deliver, destinations, notice_table_name
+from tomztab.pipeline.exclusion import exclude_samples
 from tomztab.pipeline.polarities import require_polarity, set_stated_polarities, split_by_polarity
 from tomztab.pipeline.provenance import apply_base_uri, record_provenance
 from tomztab.sources import read_input
@@ -41,13 +42,18 @@ def run_conversion(input: object, output: Path | None, options: Options) -> Conv
 
 def _steps(input: object, output: Path | None, options: Options, notices: Notices) -> Conversion:
     check_destinations(destinations(output, options), input_paths(input, options))
+    check_side_outputs(summary=options.summary, qc=options.qc, report=options.report, multiqc=options.multiqc)
     conversion = read_input(input, options, notices)
-    study = conversion.study
     # The design is read before the spectra, because a sheet can pair runs with files. It is applied after them,
     # because its values override theirs.
-    design = read_design(study, _design_settings(options), notices)
+    settings, spectra = _design_settings(options), link_settings(options)
+    if options.exclude_samples:
+        design, spectra = exclude_samples(conversion, options.exclude_samples, settings, spectra, notices)
+    else:
+        design = read_design(conversion.study, settings, notices)
+    study = conversion.study
     set_stated_polarities(study, design, options, notices)
-    linking = link_spectra(study, link_settings(options), notices, design.run_files)
+    linking = link_spectra(study, spectra, notices, design.run_files)
     require_polarity(study, options, notices, conversion.input_name)
     design.apply(study, notices)
     if options.only_with_evidence:
@@ -59,7 +65,7 @@ def _steps(input: object, output: Path | None, options: Options, notices: Notice
     notice_table_name(output, notices)
     conversion.notices, conversion.links = list(notices), dict(linking.counts(study))
     if options.strict:
-        _refuse_warnings(notices)
+        refuse_warnings(notices)
     deliver(conversion, parts, linking, output, options)
     return conversion
 
@@ -75,9 +81,3 @@ def _design_settings(options: Options) -> DesignSettings:
         keep_unit=options.quantity is not None,
         keep_polarity=options.polarity is not None,
     )
-
-
-def _refuse_warnings(notices: Notices) -> None:
-    if warnings := [notice.code for notice in notices if notice.level == "warning"]:
-        message = f"--strict was given, and there are warnings: {', '.join(dict.fromkeys(warnings))}."
-        raise TomztabError("strict", message, "Fix the warnings, or run without --strict.")
