@@ -1,0 +1,144 @@
+"""The abundances: in the table itself, after the class counts, or in a second file."""
+
+from __future__ import annotations
+
+import re
+from itertools import takewhile
+
+import numpy as np
+import pandas as pd
+
+from tomztab.plugin import (
+    Floats,
+    Request,
+    Table,
+    TomztabError,
+    UsageError,
+    is_derived_column,
+    listed,
+    name_key,
+    numeric_columns,
+    report_non_samples,
+    run_stem,
+    whole_numbers,
+)
+
+_TO = "abundance_assay[{}]"
+_CAMERA = ("isotopes", "adduct", "adducts", "pcgroup", "peakgroup")
+# As `name_key`s, which R's way of rewriting a header does not change.
+_NOT_SAMPLES = re.compile(
+    r"(?:mz|rt)(?:med|min|max)?|npeaks|name(?:custom)?|rownames|metlin(?:msms)?|peakidx|mslevel|featureidx|featuregroup"
+    r"|fold|tstat|pvalue|anova|updown|maxint|usernotes"
+    r"|rowid|annotationnetworknumber|bestion|identifiedbyn|partners|neutralmmass|correlationgroupid|automs2verify"
+)
+_ONLINE_STATISTIC = re.compile(r"(?:mean|sd)\d*|.+[._ ](?:mean|sd)")
+
+
+def is_online(table: Table) -> bool:
+    """Whether XCMS Online wrote the table."""
+    return "featureidx" in table or "maxint" in table
+
+
+def open_samples(table: Table, request: Request) -> OwnColumns | Matrix:
+    """Decide where the abundances are, before any cell is read."""
+    if (request.settings["classes"] or 0) < 0:
+        raise UsageError("bad-option", "-O classes cannot be negative.", "Give the number of class count columns.")
+    if path := request.second_input(request.settings["matrix"], "variableMetadata", "dataMatrix"):
+        if request.settings["classes"] is not None:
+            request.notices.info("option-unused", f"-O classes had no effect: the samples are those of {path.name}.")
+        return Matrix(request.open_table(path=path), table, request)
+    # Later steps of Workflow4Metabolomics add statistics under any name, which would pass for samples.
+    is_w4m = "namecustom" in table or "variablemetadata" in (table.keys[0] + request.path.name).lower()
+    if is_w4m and request.settings["classes"] is None:
+        raise _no_matrix(table)
+    return OwnColumns(table, request)
+
+
+def _no_matrix(table: Table) -> TomztabError:
+    message = "The table describes features, but their abundances are missing: XCMS keeps them in a data matrix."
+    remedy = (
+        "Give the dataMatrix or featureValues file with -O matrix=FILE. "
+        "If this table does hold the samples, give the number of class count columns before them as -O classes=N."
+    )
+    return TomztabError("no-abundances", message, remedy, table.place())
+
+
+class OwnColumns:
+    """The columns after the m/z, times and `npeaks`: a count for each sample class, then the samples."""
+
+    def __init__(self, table: Table, request: Request) -> None:
+        self._table, self._request = table, request
+        first = 1 + max(table.find(name) or 0 for name in ("mzmax", "rtmax", "npeaks"))
+        before_camera = takewhile(lambda column: table.keys[column] not in _CAMERA, range(first, len(table.keys)))
+        self._columns = [column for column in before_camera if not self._has_known_name(column)]
+        table.expect_numbers(self._columns)
+
+    def _has_known_name(self, column: int) -> bool:
+        key = self._table.keys[column]
+        is_statistic = is_online(self._table) and _ONLINE_STATISTIC.fullmatch(key)
+        return bool(is_statistic or _NOT_SAMPLES.fullmatch(name_key(key)))
+
+    def read(self, ids: pd.Series[str]) -> tuple[list[str], Floats]:
+        """The samples' names, and features x samples."""
+        table, request, classes = self._table, self._request, self._request.settings["classes"]
+        rest = self._columns[self._count_classes() if classes is None else classes :]
+        samples = numeric_columns(table, (column for column in rest if not is_derived_column(table.names[column])))
+        if not samples:
+            raise _no_matrix(table)
+        if classes is None:
+            counts = listed((table.names[each] for each in self._columns[: -len(rest)]), 10)
+            found = f"The columns {counts} were taken as" if counts else "No column was taken for"
+            message = f"{found} counts of sample classes. The first sample is {listed([table.names[samples[0]]])}."
+            request.notices.assume("classes-guessed", message, remedy="If that is wrong, give -O classes=N.")
+        report_non_samples(request, table, sorted(set(rest) - set(samples)))
+        return [table.names[column] for column in samples], table.matrix(samples, to=_TO)
+
+    def _count_classes(self) -> int:
+        """No name marks the counts. They are whole numbers, never missing, and together at most `npeaks`."""
+        table = self._table
+        # Where npeaks was cut away, a count is still at most the number of samples.
+        left = table.numbers("npeaks") if "npeaks" in table else np.full(len(table), float(len(self._columns)))
+        for number, column in enumerate(self._columns):
+            counts, name = table.numbers(column, lenient=True), table.names[column]
+            left = left - counts
+            is_count = np.all((counts % 1 == 0) & (counts >= 0) & ~(left < 0))
+            if not is_count or run_stem(name) != name or not ("npeaks" in table or counts.any()):
+                return number
+        return len(self._columns)
+
+
+class Matrix:
+    """A second file: the features' ids, then a column for each sample."""
+
+    def __init__(self, matrix: Table, table: Table, request: Request) -> None:
+        self._matrix, self._table, self._request = matrix, table, request
+        self._columns = list(range(1, len(matrix.names)))
+        if "mzmin" in matrix:
+            message = "This file describes features; it is not their data matrix."
+            raise TomztabError("matrix-mismatch", message, "Give the dataMatrix or featureValues file.", matrix.place())
+        matrix.expect_numbers(self._columns)
+
+    def read(self, ids: pd.Series[str]) -> tuple[list[str], Floats]:
+        """The samples' names, and their values in the order of `ids`."""
+        matrix = self._matrix
+        theirs = whole_numbers(matrix.text(0, to="the feature that a row belongs to"))
+        for table, own, others in ((self._table, ids, theirs), (matrix, theirs, ids)):
+            _refuse(table, own, own.isna(), "A row has no feature id")
+            _refuse(table, own, own.duplicated(), "Feature ids occur twice")
+            _refuse(table, own, ~own.isin(others), "Features are in only one of the two files")
+        plain = (column for column in self._columns if not is_derived_column(matrix.names[column]))
+        samples = numeric_columns(matrix, plain)
+        others = sorted(set(self._columns) - set(samples))
+        report_non_samples(self._request, matrix, others)
+        matrix.leave_out(others, "it is not a sample")
+        values, rows = matrix.matrix(samples, to=_TO), pd.Index(theirs).get_indexer(pd.Index(ids))
+        in_order = np.array_equal(rows, np.arange(len(rows)))
+        return [matrix.names[column] for column in samples], values if in_order else values[rows]
+
+
+def _refuse(table: Table, ids: pd.Series[str], faulty: pd.Series[bool], fault: str) -> None:
+    if faulty.any():
+        examples = listed(ids[faulty].dropna())
+        message = f"{fault}{': ' if examples else ''}{examples}."
+        remedy = "Export both files from one result, each with the feature ids (R's row names) in its first column."
+        raise TomztabError("matrix-mismatch", message, remedy, table.place(faulty.to_numpy().argmax()))
