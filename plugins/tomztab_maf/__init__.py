@@ -1,0 +1,133 @@
+"""MetaboLights' metabolite assignment files (MAF). People fill them in by hand, so any cell may hold anything."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from tomztab.plugin import (
+    Floats,
+    Peek,
+    Place,
+    Request,
+    Source,
+    SourceOption,
+    Study,
+    Table,
+    TomztabError,
+    build_study,
+    is_derived_column,
+    listed,
+    name_key,
+    terms,
+)
+from tomztab_maf.cells import MISSING, Cells, read_ions
+from tomztab_maf.identities import read_candidates, read_reliabilities
+
+__all__ = ["MafSource"]
+
+_SUMMARY = "smallmolecule_abundance_sub"
+_FIXED = {
+    *("database_identifier", "identifier", "chemical_formula", "smiles", "inchi", "metabolite_identification"),
+    *("description", "mass_to_charge", "fragmentation", "modifications", "charge", "retention_time", "taxid"),
+    *("species", "database", "database_version", "reliability", "uri", "search_engine", "search_engine_score"),
+    *(_SUMMARY, "smallmolecule_abundance_stdev_sub", "smallmolecule_abundance_std_error_sub"),
+    *("chemical_shift", "multiplicity"),
+}
+# Columns of numbers that submitters add, as `name_key`s.
+_OWN_NUMBERS = re.compile(
+    r"ri|(?:kovats|retention)(?:index|time)\w*|kovats|rt(?:min|max|med|sec|s)?|mz(?:min|max|med)?|ccs|drifttime"
+    r"|(?:feature|peak|row|compound|metabolite|alignment|pubchem|chemspider|comp|chem)?c?id|index|npeaks|score"
+    r"|(?:exact|neutral|monoisotopic|quant)?mass|(?:mass)?(?:error)?ppm|masserror|msi(?:level)?"
+)
+
+
+class MafSource(Source):
+    name = "maf"
+    title = "MetaboLights metabolite assignment file (MAF)"
+    looks_for = f"the columns '{_SUMMARY}' and 'chemical_formula'"
+    options = (SourceOption("software", "The tool that found the features, with its version."),)
+
+    def detect(self, peek: Peek) -> float:
+        return 0.8 if _is_header(peek.header(_SUMMARY) or []) else 0.0
+
+    def read(self, request: Request) -> Study:
+        _refuse_other_tables(request.peek())
+        table = request.open_table(_SUMMARY)
+        start = table.keys.index(_SUMMARY)
+        further = [column for column in range(start, len(table.keys)) if table.keys[column] not in _FIXED]
+        table.expect_numbers(further)
+        cells = Cells(table, request)
+        features = read_ions(cells) | {"reliability": (levels := read_reliabilities(cells))}
+        candidates = read_candidates(cells, levels)
+        assays, abundances = _samples(table, further, request)
+        study = build_study(
+            request,
+            software=terms.ANALYSIS_SOFTWARE.with_value(request.settings["software"] or terms.NOT_REPORTED.name),
+            features=features | cells.unread | table.carry_rest(cells.unread),
+            abundances=abundances,
+            assays=assays,
+            annotations=candidates,
+        )
+        study.metadata.quantification_method = terms.NOT_REPORTED  # LC, GC, imaging and infusion all look alike
+        return study
+
+
+def _is_header(keys: list[str]) -> bool:
+    # mzTab's own header of molecules starts with its prefix.
+    return "chemical_formula" in keys and keys[0] != "smh"
+
+
+def _refuse_other_tables(peek: Peek) -> None:
+    keys, place = peek.header(_SUMMARY) or [], Place(peek.name)
+    if not _is_header(keys):
+        message = f"This is not a metabolite assignment file: it lacks {MafSource.looks_for}."
+        raise TomztabError("no-header", message, "Convert the study's m_*.tsv file, or leave --from out.", place)
+    if "chemical_shift" in keys and "mass_to_charge" not in keys:
+        message = "This assignment file holds NMR data, which mzTab-M does not describe."
+        raise TomztabError("wrong-export", message, "Convert the m_*.tsv file of a mass spectrometry assay.", place)
+
+
+def _samples(table: Table, further: list[int], request: Request) -> tuple[list[str], Floats]:
+    """The columns after the fixed ones that hold only numbers and marks for missing values."""
+    samples, others, doubtful = [], [], []
+    for column in further:
+        name = table.names[column]
+        if not name or _OWN_NUMBERS.fullmatch(name_key(name)) or is_derived_column(name):
+            others += [column] if name or table.text(column).count() else []
+        elif not len(words := _rows_with_words(table, column)):
+            samples.append(column)
+        elif samples and table.is_numeric(column):
+            doubtful.append((column, words[0]))
+        else:
+            others.append(column)
+    labels = [table.names[column] or f"column {column + 1}" for column in others]
+    message = f"The columns {listed(labels, 10)} are not samples, judging by their names or their text."
+    request.notices.info("not-a-sample", message, count=len(others))
+    message = (
+        f"The columns {listed(table.names[each] for each, _ in doubtful)} hold some text, so they are not samples."
+    )
+    remedy = "If they are samples, correct or empty those cells."
+    places = (table.place(row, column) for column, row in doubtful)
+    request.notices.warn("not-a-sample", message, remedy=remedy, count=len(doubtful), places=places)
+
+    values = np.full((len(table), len(samples) or 1), np.nan, order="F")
+    for number, column in enumerate(samples):
+        values[:, number] = table.numbers(column, to=f"abundance_assay[{number + 1}]", lenient=True)
+    if np.isnan(values).all():
+        stand_in = "" if samples else " One empty assay is written, since mzTab-M needs one."
+        message = f"The file holds no abundances.{stand_in}"
+        request.notices.warn("no-abundances", message, remedy="Look for them among the study's derived files.")
+    return [table.names[column] for column in samples] or [terms.NOT_REPORTED.name], values
+
+
+def _rows_with_words(table: Table, column: int) -> np.ndarray:
+    try:
+        table.numbers(column)
+    except TomztabError as error:
+        if error.code != "not-a-number":
+            raise
+        is_filled = table.text(column, missing=MISSING).notna().to_numpy()
+        return np.flatnonzero(is_filled & np.isnan(table.numbers(column, lenient=True)))
+    return np.empty(0, dtype=np.int64)
