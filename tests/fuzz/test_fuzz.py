@@ -64,7 +64,13 @@ def fuzz(name, content, attempt):
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_sources(sample):
-    fuzz(sample.name, sample.read_bytes(), convert_or_refuse)
+    options = {"rt_unit": "minutes"} if sample.parent.name == "maf" else {}
+    fuzz(sample.name, sample.read_bytes(), lambda path: convert_or_refuse(path, **options))
+
+
+def test_the_matrix_of_an_xcms_pair():
+    table, matrix = (TESTDATA / "xcms-pair" / f"study.{part}.tsv" for part in ("variableMetadata", "dataMatrix"))
+    fuzz("matrix.tsv", matrix.read_bytes(), lambda path: convert_or_refuse(table, source_options={"matrix": path}))
 
 
 @pytest.mark.parametrize(

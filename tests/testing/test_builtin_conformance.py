@@ -20,13 +20,19 @@ TABLE = {
     },
     "detected": False,
 }
+XCMS_PAIR = {
+    "sample": TESTDATA / "xcms-pair" / "study.variableMetadata.tsv",
+    "beside": [TESTDATA / "xcms-pair" / "study.dataMatrix.tsv"],
+    "options": {"polarity": "positive"},
+}
 
 
 def subjects(source):
     if source == "table":
         return [TABLE]
     samples = sorted(path for path in (TESTDATA / "sources" / source).rglob("*") if path.is_file())
-    return [{"sample": path, "options": {"polarity": "positive"}} for path in samples]
+    options = {"polarity": "positive"} | ({"rt_unit": "minutes"} if source == "maf" else {})
+    return [{"sample": path, "options": options} for path in samples] + ([XCMS_PAIR] if source == "xcms" else [])
 
 
 @pytest.mark.parametrize("source", SOURCES)
