@@ -11,7 +11,7 @@ import pandas as pd
 from tomztab.plugin import TEXT, Database, Floats, Integers, Param, normalise_formula, terms
 from tomztab_mztab.legacy.confidence import evidence_of_methods, read_support
 from tomztab_mztab.legacy.document import as_param, as_params
-from tomztab_mztab.legacy.ions import Ions
+from tomztab_mztab.legacy.ions import Ions, normal_adducts
 from tomztab_mztab.legacy.producers import FINGER_ID, MSDK, MZMINE, Producer
 from tomztab_mztab.legacy.sheet import Sheet, Texts
 
@@ -34,7 +34,9 @@ class Candidates:
     databases: list[Database]
 
 
-def read_candidates(sheet: Sheet, ions: Ions, scores: Floats, levels: Floats, producer: Producer) -> Candidates:
+def read_candidates(
+    sheet: Sheet, ions: Ions, descriptions: pd.DataFrame, scores: Floats, levels: Floats, producer: Producer
+) -> Candidates:
     identifiers = sheet.text("identifier")
     if producer.is_a(FINGER_ID):  # it lists several ids for one structure
         identifiers = identifiers.str.replace(r"\|.*", "", regex=True)
@@ -49,9 +51,13 @@ def read_candidates(sheet: Sheet, ions: Ions, scores: Floats, levels: Floats, pr
         return _paired(sheet.text(key), counts, repeats)
 
     entries, leftover = pd.DataFrame({"row": rows, "feature": ions.features[rows]}), {}
-    entries["name"], leftover["description"] = paired("description", "chemical_name", repeats=True)
-    entries["name"] = entries["name"].fillna(leftover["description"].where(counts[rows] == 1))  # one name, with bars
+    sheet.mapped("description", "chemical_name")
+    in_text = descriptions.take(rows).reset_index(drop=True)
+    entries["name"], odd = _paired(descriptions["name"], counts, repeats=True)
+    entries["name"] = entries["name"].fillna(odd.where(counts[rows] == 1))  # one name, with bars
+    leftover["description"] = whole("description").where(odd.notna() | (whole("description") != in_text["name"]))
     formulas, odd = paired("chemical_formula", "chemical_formula", repeats=True)
+    formulas = formulas.fillna(in_text["formula"].where(odd.isna() & (counts[rows] == 1)))
     entries["formula"] = formulas.map(normalise_formula, na_action="ignore").astype(TEXT)
     leftover["chemical_formula"] = odd.fillna(formulas.where(entries["formula"].isna()))
     entries["smiles"], leftover["smiles"] = paired("smiles", "smiles")
@@ -82,8 +88,9 @@ def read_candidates(sheet: Sheet, ions: Ions, scores: Floats, levels: Floats, pr
     entries["method"], leftover["search_engine"] = _methods(whole("search_engine"), whole("database"), producer)
     sheet.mapped("search_engine", "identification_method")
     entries["rank"] = _ranks(sheet, ions, scores, producer)[rows]
-    entries["adduct"], entries["theoretical_mz"] = ions.adducts.take(rows).array, ions.theoretical_mz[rows]
-    of_methods = evidence_of_methods(entries["method"])
+    entries["adduct"] = ions.adducts.fillna(normal_adducts(descriptions["adduct"])).take(rows).array
+    entries["theoretical_mz"] = ions.theoretical_mz[rows]
+    of_methods = evidence_of_methods(entries["method"]).fillna(in_text["evidence"])
     entries["evidence"] = of_methods.fillna(producer.evidence)
     entries["ms_level"] = np.where(of_methods.notna(), 2, producer.ms_level or 0)  # 0 is "not known"
     entries = entries.join(read_support(entries, levels[rows], np.isfinite(ions.mz[rows])))

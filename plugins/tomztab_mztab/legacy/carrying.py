@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
@@ -31,9 +32,9 @@ def source_name(key: str) -> str:
 class Namer:
     """Makes valid, unique `opt_` column names. A name that is already valid is kept, with its index renumbered."""
 
-    def __init__(self, design: DeclaredDesign) -> None:
+    def __init__(self, design: DeclaredDesign, taken: Iterable[str] = ()) -> None:
         self._positions = design.positions
-        self._taken = {*terms.RESERVED_COLUMNS, SOURCE_ROWS} - {terms.SOURCE_FORMULA, terms.SOURCE_ADDUCT}
+        self._taken = {*terms.RESERVED_COLUMNS, SOURCE_ROWS} - {terms.SOURCE_FORMULA, terms.SOURCE_ADDUCT} | set(taken)
 
     def of_column(self, column: str) -> tuple[str, Home]:
         element, n, name = "", "0", ""

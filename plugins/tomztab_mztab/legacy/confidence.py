@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ EVIDENCE = ("matched_spectrum", "in_silico")
 # Search engine terms that imply MS2 evidence: a library search, or an unspecified search of fragments.
 _EVIDENCE_OF_METHOD = {terms.LIBRARY_SEARCH.accession: "matched_spectrum", "MS:1001083": "in_silico"}
 _SCORE_KEY = "smallmolecule_search_engine_score"
+_SCORE_COLUMN = rf"best_search_engine_score(?:{INDEX})?"
 
 
 @dataclass
@@ -28,9 +30,10 @@ class Scores:
     unread: dict[str, Mask]  # for each score column, the rows whose cell was read only in part or not at all
 
 
-def read_scores(sheet: Sheet, keys: Keys, producer: Producer) -> Scores:
-    columns = sheet.numbered(rf"best_search_engine_score(?:{INDEX})?")
-    of_params = [key for key in (*columns.values(), "search_engine_score") if sheet.text(key).str.match(r"\[").any()]
+def read_scores(sheet: Sheet, keys: Keys, producer: Producer, of_descriptions: Floats) -> Scores:
+    columns = sheet.numbered(_SCORE_COLUMN)
+    named_scores = (key for key in sheet.names if re.fullmatch(_SCORE_COLUMN, key) or key == "search_engine_score")
+    of_params = [key for key in named_scores if sheet.text(key).str.startswith("[").any()]
     columns = {n: key for n, key in columns.items() if key not in of_params}
     numbers = sorted(keys.indices(_SCORE_KEY) | {n for n, key in columns.items() if sheet.text(key).notna().any()})
     measures = [keys.param(f"{_SCORE_KEY}[{n}]") or Param.user(f"search engine score {n}") for n in numbers]
@@ -41,6 +44,9 @@ def read_scores(sheet: Sheet, keys: Keys, producer: Producer) -> Scores:
     scores = Scores(measures, sheet.matrix(found, "id_confidence_measure[{}]"), unread)
     for key in of_params:
         _add_param_scores(scores, sheet, key)
+    if not np.isnan(of_descriptions).all():
+        scores.measures.append(Param.user("MZmine match score"))
+        scores.values = np.column_stack([scores.values, of_descriptions])
     return scores
 
 

@@ -46,7 +46,15 @@ def read_any_dialect(request: Request) -> Study:
     message = f"Only the small molecules were converted; left out: {_proteomics_rows(document)}."
     request.notices.assume("proteomics-left-out", message, count=bool(document.proteomics_rows), level="warning")
     add_custom_lines(study.metadata, keys)
+    _report_unused_options(request)
     return study
+
+
+def _report_unused_options(request: Request) -> None:
+    if request.options.worksheet:
+        request.notices.info("option-unused", "--worksheet was not applied to the input: mzTab is a text file.")
+    if request.options.peak_lists:
+        request.notices.info("option-unused", "--peak-lists has no effect: mzTab 1.0 holds no peak lists.")
 
 
 def _proteomics_rows(document: LegacyFile) -> str:

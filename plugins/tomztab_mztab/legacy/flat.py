@@ -27,7 +27,7 @@ from tomztab_mztab.legacy.confidence import EVIDENCE, read_scores, read_stated_l
 from tomztab_mztab.legacy.document import LegacyFile
 from tomztab_mztab.legacy.ions import read_ions, read_links
 from tomztab_mztab.legacy.metadata import DeclaredDesign, add_study_metadata
-from tomztab_mztab.legacy.producers import MZMINE, SPECTRAL_MATCHER, recognise
+from tomztab_mztab.legacy.producers import MZMINE, SPECTRAL_MATCHER, read_descriptions, recognise
 from tomztab_mztab.legacy.quantities import read_quantities
 from tomztab_mztab.legacy.sheet import Sheet, Texts
 
@@ -52,9 +52,10 @@ class FlatTable:
         self._quantities = quantities = read_quantities(sheet, keys, self._design, producer, request)
         measured = [quantities.assays, quantities.averages, quantities.variations]
         self._ions = read_ions(sheet, keys, producer, [each for each in measured if each is not None], request)
-        self._scores = read_scores(sheet, keys, producer)
+        descriptions = read_descriptions(sheet, producer)
+        self._scores = read_scores(sheet, keys, producer, descriptions["score"].to_numpy())
         self._levels = read_stated_levels(sheet, trusts_reliability)
-        self._candidates = read_candidates(sheet, self._ions, self._scores.values, self._levels, producer)
+        self._candidates = read_candidates(sheet, self._ions, descriptions, self._scores.values, self._levels, producer)
         self._entries = entries = self._candidates.entries
         self._links, self._unreadable_links = read_links(sheet, self._design, request)
         self._rows: Integers = entries["row"].to_numpy()
@@ -117,6 +118,9 @@ class FlatTable:
         adducts = ions.adducts.take(best).reset_index(drop=True)
         agreed = ions.adducts.groupby(ions.features).nunique(dropna=False) == 1
         signs = adducts.str[-1].fillna(pd.Series("-", adducts.index).where(ions.charges[best] < 0))
+        charges = pd.Series(np.abs(adduct_charges(adducts))).fillna(pd.Series(ions.charges[best]))
+        if self._producer.is_a(SPECTRAL_MATCHER):  # its adducts are the library's: the builder reports what they imply
+            agreed, signs = agreed & False, signs.where(adducts.isna())
         return pd.DataFrame(
             {
                 "id": ions.source_ids.take(best).array,
@@ -124,7 +128,7 @@ class FlatTable:
                 "molecule_only": ~self._has_mz,
                 "reliability": self._best_levels,
                 "rt": ions.seconds[best],
-                "charge": pd.Series(np.abs(adduct_charges(adducts))).fillna(pd.Series(ions.charges[best])),
+                "charge": charges,
                 "adduct": adducts.where(agreed),
                 "polarity": signs.map({"+": "positive", "-": "negative"}),
             }
@@ -148,7 +152,7 @@ class FlatTable:
 
     def _carry(self, study: Study, order: Integers) -> None:
         """Every cell that no standard column took goes into an optional one."""
-        sheet, namer = self._sheet, Namer(self._design)
+        sheet, namer = self._sheet, Namer(self._design, study.molecules.columns)
         carrier = Carrier(sheet, self._entries, order, self._has_mz)
         numbers = pd.Series(np.arange(1, len(sheet) + 1)).astype(TEXT)
         is_merged = len(self._best_rows) < len(sheet)

@@ -6,7 +6,9 @@ import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from tomztab.plugin import Param
+import pandas as pd
+
+from tomztab.plugin import TEXT, Identity, Param, normalise_formula, read_identity
 from tomztab_mztab.legacy.document import Keys, as_param
 from tomztab_mztab.legacy.sheet import Sheet
 
@@ -52,6 +54,33 @@ LIPID_DATA_ANALYZER = Producer(name="Lipid Data Analyzer", label_free=True)
 
 _BY_DESCRIPTION = {"sirius": SIRIUS, "csi:fingerid": FINGER_ID}
 _BY_SOFTWARE = {"msdk": MSDK, "mzmine": MZMINE, "lipiddataanalyzer": LIPID_DATA_ANALYZER}
+
+
+def read_descriptions(sheet: Sheet, producer: Producer) -> pd.DataFrame:
+    """For each row the `name`, `formula`, `adduct`, `score` and `evidence` that its description holds.
+
+    MZmine writes its display text there, such as `caffeine as [M+H]+ (195.088) C8H10N4O2 cos=0.912`. Other programs
+    write only a name. Text that names no compound, such as `Unknown` or `Fragment of 195.088 m/z`, gives no name.
+    """
+    is_mzmine = producer.is_a(MZMINE)
+    methods = sheet.text("database" if is_mzmine else "").fillna("")
+    codes, distinct = pd.MultiIndex.from_arrays([sheet.text("description").fillna(""), methods]).factorize()
+
+    def parts(text: str, method: str) -> tuple[str | None, str | None, str | None, float, str | None]:
+        found = read_identity(text, method)
+        if found is None and (formula := normalise_formula(text)):
+            # Acylcarnitines have names such as C16 and C4OH.
+            found = Identity("", formula=formula) if re.match(r"C\d*H\d", text) else Identity(text)
+        elif found is None:
+            found = Identity("")
+        elif not is_mzmine:
+            found = Identity(text)
+        evidence = "matched_spectrum" if found.kind == "spectrum" else None
+        return found.name or None, found.formula, found.adduct, found.score, evidence
+
+    types = {"name": TEXT, "formula": TEXT, "adduct": TEXT, "score": "float64", "evidence": TEXT}
+    table = pd.DataFrame([parts(*each) for each in distinct], columns=list(types), dtype=object).astype(types)
+    return table.take(codes).reset_index(drop=True)
 
 
 def recognise(keys: Keys, sheet: Sheet) -> Producer:

@@ -69,9 +69,11 @@ def held_by(rows):
     return set().union(*map(spellings, {*cells, *items, *accessions}))
 
 
-def is_found(name, cell, held, databases, in_minutes):
-    if name in ("database", "database_version") and plain(cell) in databases:
+def is_found(name, cell, held, declared, in_minutes):
+    if name in ("database", "database_version") and plain(cell) in declared:
         return True
+    if "score" in name and (scores := re.findall(r"\[[^,]*,[^,]*,([^,]+),\s*([\d.]+)\]", cell)):
+        return all(plain(measure) in declared and spellings(value) & held for measure, value in scores)
     if name == "retention_time" and in_minutes and "|" not in cell:
         cell = str(float(cell) * 60)
     cell = cell.removeprefix("-") if name == "charge" else cell
@@ -97,13 +99,13 @@ def lost_values(text, file, summary):
         if plain(item).removesuffix("]") not in metadata and not any(a in renamed for a in re.findall(r"MS:\d+", item))
     ]
     left_out = {each["column"] for each in summary["columns"] if each["fate"] == "left_out"}
-    databases = "\n".join(plain(line) for line in lines if "\tdatabase[" in line)
+    declared = "\n".join(plain(line) for line in lines if re.search(r"\t(database|id_confidence_measure)\[", line))
     for number, (prefix, row) in enumerate(rows, 1):
         held = held_by(descendants(file, prefix, number, row))
         for name, cell in row.items():
             if name in left_out:
                 assert float(cell) == 0, f"{name} holds more than fillers"
-            elif not is_found(name, cell, held, databases, "MZmine" in text or "UO:0000031" in text):
+            elif not is_found(name, cell, held, declared, "MZmine" in text or "UO:0000031" in text):
                 lost.append((number, name, cell))
     return lost
 
