@@ -13,7 +13,7 @@ import pytest
 
 from support import EXAMPLE, ROOT
 
-PACKAGES = {"tomztab", *(f"tomztab_{name}" for name in ("msdial", "mzmine", "mztab", "openms", "table"))}
+PACKAGES = {"tomztab", *(path.name for path in ROOT.glob("plugins/tomztab_*"))}
 OFFLINE = ["--quiet", "--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check"]
 
 
