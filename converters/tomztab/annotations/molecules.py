@@ -72,7 +72,7 @@ def _levels_to_beat(study: Study) -> Floats:
     levels, scale = np.full(len(study.molecules), np.inf), study.metadata.reliability_scale
     for name in ("chemical_name", "chemical_formula", "smiles", "inchi", "database_identifier"):
         rows, items = flatten_lists(study.molecules[name])
-        levels[rows[(items.notna() & ~items.str.endswith(":null")).to_numpy()]] = -np.inf
+        levels[rows[(items.notna() & ~items.str.endswith(":null", na=False)).to_numpy()]] = -np.inf
     if np.isneginf(levels).any() and (scale is None or scale.accession == terms.CONFIDENCE_LEVEL.accession):
         stated = pd.to_numeric(study.molecules["reliability"], errors="coerce").to_numpy(np.float64, na_value=np.inf)
         levels = np.where(np.isneginf(levels), stated, levels)
@@ -90,7 +90,7 @@ def _best_candidates(evidence: Evidence, owners: Integers) -> Integers:
             "rank": evidence.table["rank"].to_numpy(np.int64),
             "merit": evidence.merit,
             "method": factorized(evidence.table["identification_method"])[0],
-            "no_accession": evidence.table["database_identifier"].str.endswith(":null").to_numpy(bool),
+            "no_accession": evidence.table["database_identifier"].str.endswith(":null", na=False).to_numpy(bool),
         }
     )
     rows = rows[rows["molecule"] >= 0]

@@ -20,7 +20,8 @@ _SHOWN_APART = ("name", "options", "notices")
 
 def inspect(
     file: Annotated[
-        Path, Argument(metavar="FILE", help="A result, an mzTab-M file, a spectra file, an index or a sample sheet.")
+        Path,
+        Argument(metavar="FILE", help="A result, an mzTab-M file, spectra, an index, a sample sheet or annotations."),
     ],
     as_json: flags.AsJson = False,
     write_samples: Annotated[Path | None, Option(metavar="FILE", help="Write a sample sheet to fill in.")] = None,

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from tomztab.base.diagnostics import Notices, Place, TomztabError, UsageError
 from tomztab.base.options import Options, table_settings
 from tomztab.base.outputs import Outputs, check_destinations
 from tomztab.inspection import templates
-from tomztab.inspection.descriptions import describe_sheet, describe_spectra
+from tomztab.inspection.descriptions import describe_annotations, describe_sheet, describe_spectra
 from tomztab.model.conversion import Conversion
 from tomztab.model.polarity import NAMES, feature_signs, run_signs
 from tomztab.model.study import names_spectrum
@@ -23,6 +23,8 @@ from tomztab.tabular.peek import Peek
 _OPTION_OF_NOTICE = {
     "quantity-unknown": "--quantity",
     "rt-implausible": "--rt-unit",
+    "rt-unit-assumed": "--rt-unit",
+    "rt-unit-unknown": "--rt-unit",
     "encoding-guessed": "--encoding",
     "several-worksheets": "--worksheet",
 }
@@ -59,13 +61,31 @@ def _read_or_describe(path: Path, options: Options) -> Conversion | dict[str, ob
     try:
         conversion = read_input(path, options, notices)
     except TomztabError as error:
-        sheet = describe_sheet(path, table_settings(options)) if error.code == "unrecognised" else None
-        if sheet is None:
-            error.notices = list(notices)
-            raise
-        return {"kind": "sample sheet", "name": path.name, **sheet}
+        if error.code == "rt-unit-unknown" and options.rt_unit is None:
+            return _read_without_rt_unit(path, options, error)
+        if options.source is None and (companion := _describe_companion(path, options, error)):
+            return companion
+        error.notices = list(notices)
+        raise
     conversion.notices = list(notices)
     return conversion
+
+
+def _read_without_rt_unit(path: Path, options: Options, error: TomztabError) -> Conversion:
+    """No retention time is shown, so any unit will do. The option is then listed as needed."""
+    notices = Notices()
+    conversion = read_input(path, replace(options, rt_unit="seconds"), notices)
+    notices.withdraw("rt-implausible")
+    conversion.notices = [replace(error.as_notice(), level="info"), *notices]
+    return conversion
+
+
+def _describe_companion(path: Path, options: Options, error: TomztabError) -> dict[str, object] | None:
+    settings, unrecognised = table_settings(options), error.code == "unrecognised"
+    if annotations := describe_annotations(path, settings, or_sheet=unrecognised):
+        return {"kind": "annotations", "name": path.name, **annotations}
+    sheet = describe_sheet(path, settings) if unrecognised else None
+    return sheet and {"kind": "sample sheet", "name": path.name, **sheet}
 
 
 def _of_result(conversion: Conversion) -> dict[str, object]:
@@ -97,9 +117,11 @@ def _options(conversion: Conversion) -> Iterator[tuple[str, bool, str]]:
         yield "--split-polarity", False, "The features are of both polarities."
     for notice in conversion.notices:
         if notice.code in _OPTION_OF_NOTICE:
-            yield _OPTION_OF_NOTICE[notice.code], False, notice.message
+            yield _OPTION_OF_NOTICE[notice.code], notice.code == "rt-unit-unknown", notice.message
     if len(study.metadata.study_variables) < 2:
         yield "--samples", False, "The file names no groups. --write-samples FILE starts a sheet to fill in."
+    if not len(study.evidence):
+        yield "--annotations", False, "The file has no identifications. Add those of GNPS, SIRIUS or your own sheet."
     if names_spectrum(study.links).any():
         yield "--spectra", False, "The file names spectra, which can be checked against the runs."
     else:

@@ -1,10 +1,14 @@
-"""What `tomztab inspect` says of the files that go with a result: sample sheets, spectra files and indexes."""
+"""What `tomztab inspect` says of the files that go with a result: sample sheets, annotations and spectra."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
-from tomztab.base.diagnostics import Notices
+import numpy as np
+
+from tomztab.annotations.companions import detect_kind, read_rows
+from tomztab.annotations.companions.rows import SHEET
+from tomztab.base.diagnostics import ColumnLedger, Notices
 from tomztab.base.options import TableSettings
 from tomztab.design.joining import AssayRun, Joined
 from tomztab.design.roles import KEY_ROLES
@@ -39,6 +43,26 @@ def describe_sheet(path: Path, settings: TableSettings) -> dict[str, object] | N
             {"column": each.headers[0], "role": each.role.value, "levels": len(set(each.texts) - {""})}
             for each in table.attributes
         ],
+    }
+
+
+def describe_annotations(path: Path, settings: TableSettings, *, or_sheet: bool) -> dict[str, object] | None:
+    """None if the file is not a tool's file of identifications or, with `or_sheet`, a user's."""
+    kind = detect_kind(Peek(path, encoding=settings.encoding, worksheet=settings.worksheet))
+    if kind is None or (kind.tool == SHEET and not or_sheet):
+        return None
+    kind, rows, _ = read_rows(path, settings, Notices(), ColumnLedger())
+    hits = rows.hits()
+    checks = {"m/z": rows.mz, "retention time": rows.times}
+    return {
+        "format": kind.name,
+        "content": kind.title,
+        "rows": len(rows.ids),
+        "features": rows.ids.nunique(),
+        "candidates": int(hits.sum() if rows.analog is None else (hits & ~rows.analog).sum()),
+        "analogs": 0 if rows.analog is None else int((hits & rows.analog).sum()),
+        "checked_by": [name for name, values in checks.items() if np.isfinite(values).any()],
+        "use": "Give it with --annotations when you convert the feature table from which it was made.",
     }
 
 

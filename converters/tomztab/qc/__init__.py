@@ -8,7 +8,7 @@ from pathlib import Path
 from tomztab.base.diagnostics import Notices
 from tomztab.base.inputs import sha256
 from tomztab.base.options import LinkSettings
-from tomztab.base.outputs import STANDARD_OUTPUT, Outputs, as_json, check_destinations
+from tomztab.base.outputs import STANDARD_OUTPUT, Outputs, as_json, check_destinations, check_side_outputs
 from tomztab.model.conversion import Conversion
 from tomztab.model.names import input_stem
 from tomztab.mztabm.findings import as_notice
@@ -58,6 +58,7 @@ def write_quality_files(conversion: Conversion, linking: Linking, files: QcFiles
 def assess_file(path: Path, files: QcFiles, settings: LinkSettings) -> QcInput:
     """Write the QC files about an mzTab-M file, which must be readable but need not be valid."""
     check_destinations(files.paths(), [path, *settings.paths()])
+    check_side_outputs(qc=files.mzqc, report=files.report, multiqc=files.multiqc)
     validation, notices = validate(path), Notices()
     study = read(path) if validation.study is None else validation.study  # `read` then raises the reason
     linking = check_links(study, settings, notices)

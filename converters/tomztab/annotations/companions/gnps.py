@@ -80,7 +80,8 @@ def _hits(table: Table, ids: pd.Series[str], mz: Floats, time_column: str) -> Ro
             **carried,
         },
         scores={name: score(table, name) for name in ("MQScore", "SharedPeaks")},
-        signs=modes.str.startswith("pos").to_numpy(np.int64) - modes.str.startswith("neg").to_numpy(np.int64),
+        signs=modes.str.startswith("pos", na=False).to_numpy(np.int64)
+        - modes.str.startswith("neg", na=False).to_numpy(np.int64),
         # For a doubly charged query, only MassDiff shows that the compounds differ.
         analog=differs(mz, library_mz) | differs(difference, np.zeros(len(table))),
         of_analogs={"identifier": accessions}
@@ -91,7 +92,7 @@ def _hits(table: Table, ids: pd.Series[str], mz: Floats, time_column: str) -> Ro
 def _formulas(inchi: pd.Series[str]) -> pd.Series[str]:
     """The formula layer. It does not show isotope labels, so a labelled compound gets none."""
     layers = inchi.str.replace(r"^[^/]*/([^/]*).*$", r"\1", regex=True)
-    return layers.mask(inchi.str.contains("/i", regex=False))
+    return layers.mask(inchi.str.contains("/i", regex=False, na=False))
 
 
 LIBRARY_HITS = Kind(

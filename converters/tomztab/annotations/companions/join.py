@@ -22,8 +22,6 @@ from tomztab.model.polarity import feature_signs
 from tomztab.model.study import Study
 from tomztab.model.vocabulary import Param
 
-_IDENTITY = ("name", "formula", "smiles", "inchi", "identifier")
-
 
 def join_annotations(conversion: Conversion, files: Sequence[AnnotationFile], notices: Notices) -> None:
     """Add the files' identifications to the study, whose polarity must be known by now, and their counts."""
@@ -61,7 +59,7 @@ class _SortedRows:
         self.file, rows, match = file, file.rows, file.match
         scores = {f"score:{name}": values for name, values in rows.scores.items()}
         self._table = pd.DataFrame({"feature": match.features, **rows.candidates, **scores})
-        self._is_hit = self._table.reindex(columns=_IDENTITY).notna().any(axis=1).to_numpy()
+        self._is_hit = rows.hits()
         fitting = (match.features >= 0) & ~match.contradicted & ~match.ambiguous
         self._opposed = fitting & self._has_other_sign(study)
         if rows.analog is None:

@@ -66,7 +66,7 @@ def _other_numberings(
 ) -> Iterator[tuple[pd.Series[str], pd.Series[str], Integers, bool]]:
     """Other ways in which exports spell a feature: the file's ids, the table's, their features, and whether an m/z
     or a time must confirm the result."""
-    every, is_openms = np.arange(len(own)), bool(own.str.fullmatch(_OPENMS_ID).all())
+    every, is_openms = np.arange(len(own)), bool(own.str.fullmatch(_OPENMS_ID, na=False).all())
     # `FT0017` of XCMS and `e_17` of OpenMS both reach other tools as 17.
     numbers = _number(ids)
     yield numbers, _number(own), every, not is_openms
@@ -120,8 +120,8 @@ def _refusal(match: Match, ids: pd.Series[str], own: pd.Series[str], file: Place
             f"{listed(ids.dropna().unique(), 2) or 'empty'}, and the table's are {listed(own.dropna(), 2)}."
         )
     remedy = "Give the results for the spectra that were exported with this table, or leave the file out."
-    has_unique_ids = ids.str.fullmatch(_UNIQUE_ID).any()
-    if own.str.fullmatch(_OPENMS_ID).all():
+    has_unique_ids = ids.str.fullmatch(_UNIQUE_ID, na=False).any()
+    if own.str.fullmatch(_OPENMS_ID, na=False).all():
         remedy = (
             "OpenMS's SiriusExport uses the ids of each run's featureXML: convert that featureXML, or convert the "
             "consensusXML made from it with --per-sample-columns."

@@ -44,7 +44,8 @@ def _read(table: Table) -> Rows:
     keep_columns(table, (*_SIGN, *_MAPPED, *_CARRIED))
     words = text(table, "identification_method", "method").str.lower()
     analog, library, lipid, database = (
-        words.str.contains(word, regex=False).to_numpy(bool) for word in ("analog", "spectr", "lipid", "compound")
+        words.str.contains(word, regex=False, na=False).to_numpy(bool)
+        for word in ("analog", "spectr", "lipid", "compound")
     )
     methods = np.select([library, lipid, database], [0, 1, 2], 3)
     # A lipid's score is above 0 without any fragment, so only a query spectrum shows that fragments were matched.

@@ -28,6 +28,8 @@ TOOLS = (SHEET, "MZmine", "GNPS", "SIRIUS", "MS2Query")
 MZ_TOLERANCE = 0.02
 NO_VALUE = (*MISSING, "na", "Na", "N/a", "NAN", "Null", "none", "NONE")
 
+_IDENTITY = ("name", "formula", "smiles", "inchi", "identifier")
+
 Texts = dict[str, "pd.Series[str]"]
 
 
@@ -46,6 +48,11 @@ class Rows:
     analog: Mask | None = None  # for a library search: the hits that are a similar compound and not this one
     of_analogs: Texts = field(default_factory=dict)  # what is kept of an analog besides its name, SMILES and score
     of_features: Texts = field(default_factory=dict)  # optional columns of the feature
+
+    def hits(self) -> Mask:
+        """The rows that name a compound, a formula or a structure."""
+        filled = [np.asarray(pd.notna(self.candidates[name])) for name in _IDENTITY if name in self.candidates]
+        return np.asarray(np.logical_or.reduce([np.zeros(len(self.ids), dtype=bool), *filled]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,14 +113,16 @@ def carry_all(table: Table, prefix: str, columns: Iterable[str]) -> Texts:
 def inchis(cells: pd.Series[str]) -> pd.Series[str]:
     """Libraries wrap an InChI in quotes or omit `InChI=`. Text that is still not an InChI becomes missing."""
     bare = cells.str.strip("\"' ")
-    bare = bare.mask(bare.str.startswith("1"), "InChI=" + bare)
-    return bare.where(bare.str.match(r"InChI=1S?/\w"))
+    bare = bare.mask(bare.str.startswith("1", na=False), "InChI=" + bare)
+    return bare.where(bare.str.match(r"InChI=1S?/\w", na=False))
 
 
 def smiles(cells: pd.Series[str]) -> pd.Series[str]:
     """Without quotes. An InChI or a remark in the column is not a SMILES."""
     bare = cells.str.strip("\"' ")
-    return bare.where(bare.str.match(r"[BCNOPSFIcnops\[*]\S*(?:$| \|)") & ~bare.str.startswith("InChI"))
+    return bare.where(
+        bare.str.match(r"[BCNOPSFIcnops\[*]\S*(?:$| \|)", na=False) & ~bare.str.startswith("InChI", na=False)
+    )
 
 
 def differs(mz: Floats, other: Floats) -> Mask:

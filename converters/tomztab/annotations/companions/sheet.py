@@ -76,7 +76,7 @@ def _read(table: Table) -> Rows:
 
     def cells(role: str, to: str) -> pd.Series[str]:
         found = table.text(roles.get(role), to=to, missing=NO_VALUE)
-        return found.mask(found.str.fullmatch(_PLACEHOLDER))
+        return found.mask(found.str.fullmatch(_PLACEHOLDER, na=False))
 
     def numbers(role: str) -> Floats:
         return table.numbers(roles.get(role), to="compared with the feature")

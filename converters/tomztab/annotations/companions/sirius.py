@@ -79,7 +79,7 @@ def _with_formula_mz(rows: Rows, ions: Texts) -> Rows:
     if not np.isnan(rows.mz).any():
         return rows
     # SIRIUS takes the lightest isotope of boron and selenium, and we take the most abundant.
-    formulas = ions["formula"].mask(ions["formula"].str.contains(r"B(?:[^a-z]|$)|Se"))
+    formulas = ions["formula"].mask(ions["formula"].str.contains(r"B(?:[^a-z]|$)|Se", na=False))
     masses = for_each_value(formulas, formula_mass, np.float64).to_numpy(np.float64)
     return replace(rows, mz=np.where(np.isnan(rows.mz), computed_mz(masses, ions["adduct"]), rows.mz))
 
