@@ -1,102 +1,110 @@
-"""MZmine's kinds of annotation, and the table of candidates that all its dialects fill."""
+"""MZmine's kinds of annotation, and the table of candidates that all its dialects fill.
+
+The table has the columns of `build_study`'s `annotations`, except that `kind` replaces the method, the MS level and
+what matched. A missing `kind` means that the file does not state one. Scores are columns too: `score:<measure>`.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from tomztab.plugin import Floats, Param, Table, opt_name, terms
+from tomztab.plugin import TEXT, Floats, Param, sum_composition, terms
 
-SCORE = "score:"  # prefix of a score column, followed by the name of the measure
-EVIDENCE = ("matched_spectrum", "class_only", "matched_mass", "matched_rt", "matched_ccs")
-_MEASURES = ("spectral similarity", "lipid quality score", "lipid MS/MS score", "compound annotation score")
-# In MZmine's annotations these describe the library's entry, not the feature.
-_OF_THE_LIBRARY = ("rt", "ccs", "ion_mobility", "usi")
+SCORE = "score:"
+CSI_SCORE = "CSI:FingerID score"
+ANY_SCORE = "annotation score"
+LIPID_QUALITY, LIPID_FRAGMENTS = "lipid quality score", "lipid MS/MS score"
+_MEASURES = ("spectral similarity", LIPID_QUALITY, LIPID_FRAGMENTS, "compound annotation score")
+_EVIDENCE = ("matched_spectrum", "in_silico", "class_only", "matched_mass")
+
+LIBRARY, ANALOG, PRECURSOR, MANUAL = "library", "analog", "precursor", "manual"
+DATABASE, SIRIUS, LIPID, LIPID_BY_MASS = "database", "sirius", "lipid", "lipid by mass"
 
 
 @dataclass(frozen=True)
-class Method:
+class _Method:
     param: Param
-    ms_level: int
-    measure: str
-    evidence: tuple[str, ...] = ()  # those of `EVIDENCE` that are true
-
-    def columns(self) -> dict[str, object]:
-        return {"method": self.param, "ms_level": self.ms_level, **{name: name in self.evidence for name in EVIDENCE}}
+    ms_level: int = 1
+    measure: str = ANY_SCORE
+    evidence: tuple[str, ...] = ()  # those of `_EVIDENCE` that are true
 
 
-LIBRARY = Method(terms.LIBRARY_SEARCH, 2, "spectral similarity", ("matched_spectrum",))
-DATABASE = Method(Param.user("compound database search"), 1, "compound annotation score", ("matched_mass",))
-LIPID = Method(
-    Param.user("rule-based lipid annotation"),
-    2,
-    "lipid MS/MS score",
-    ("matched_spectrum", "class_only", "matched_mass"),
-)
-MANUAL = Method(Param.user("manual annotation"), 1, "annotation score")
-UNKNOWN = Method(terms.NOT_REPORTED, 1, "annotation score")
+_LIPID_RULES = Param.user("rule-based lipid annotation")
+_METHODS = {
+    LIBRARY: _Method(terms.LIBRARY_SEARCH, 2, "spectral similarity", ("matched_spectrum",)),
+    PRECURSOR: _Method(Param.user("precursor m/z search"), evidence=("matched_mass",)),
+    DATABASE: _Method(Param.user("compound database search"), 1, "compound annotation score", ("matched_mass",)),
+    SIRIUS: _Method(Param.user("SIRIUS structure search"), 2, CSI_SCORE, ("in_silico",)),
+    LIPID: _Method(_LIPID_RULES, 2, evidence=("matched_spectrum", "class_only", "matched_mass")),
+    LIPID_BY_MASS: _Method(_LIPID_RULES, evidence=("matched_mass",)),
+    MANUAL: _Method(Param.user("manual annotation")),
+}
+_UNSTATED = _Method(terms.NOT_REPORTED)
 
 
-def method_named(text: str) -> Method:
-    """The method for MZmine's name of it, such as `spectral_library_annotation`, `matchedlipid` or `Spectral match`."""
-    name = text.lower()
-    if "analog" in name:  # a similar compound, not this one
-        return Method(Param.user("spectral analogue search"), 2, LIBRARY.measure)
-    if "lipid" in name:
-        return LIPID
-    if "spectr" in name:
-        return LIBRARY
-    if "compound" in name:
-        return DATABASE
-    return Method(Param.user(text), 1, UNKNOWN.measure) if text else UNKNOWN
+def kind_named(text: str) -> str | None:
+    """The kind for MZmine's name of a method, such as `spectral_library_annotation` or `Compound DB`."""
+    words = (("analog", ANALOG), ("lipid", LIPID), ("spectr", LIBRARY), ("compound", DATABASE), ("manual", MANUAL))
+    return next((kind for word, kind in words if word in text.lower()), None)
 
 
-def with_methods(frame: pd.DataFrame, names: pd.Series[str], scores: Floats) -> pd.DataFrame:
-    """Add the method and the score to candidates whose method differs from row to row."""
-    parts = []
-    for name, rows in frame.groupby(names.fillna("").to_numpy(), sort=False).indices.items():
-        method = method_named(str(name))
-        parts.append(frame.iloc[rows].assign(**method.columns(), **{SCORE + method.measure: scores[rows]}))
-    return with_lipid_evidence(pd.concat(parts).sort_index()) if parts else frame
+def score_column(kind: object) -> str:
+    """The column for the one score that MZmine shows beside a match of this kind."""
+    return SCORE + _METHODS.get(LIBRARY if kind == ANALOG else str(kind), _UNSTATED).measure
 
 
-def with_lipid_evidence(frame: pd.DataFrame) -> pd.DataFrame:
-    """Mark lipids without a fragment score as annotated by mass alone."""
-    fragment_scores = frame.reindex(columns=[SCORE + LIPID.measure, SCORE + "explained intensity"])
-    by_mass = (frame["method"] == LIPID.param) & ~(fragment_scores > 0).any(axis=1)
-    return frame.assign(
-        ms_level=frame["ms_level"].mask(by_mass, 1), matched_spectrum=frame["matched_spectrum"] & ~by_mass
-    )
+def score_columns(candidates: pd.DataFrame) -> list[str]:
+    return [name for name in map(str, candidates) if name.startswith(SCORE)]
 
 
-def carried(table: Table, columns: Mapping[str, int], taken: Collection[str] = ()) -> dict[str, pd.Series[str]]:
-    """Carry these table columns as optional columns of the evidence, under their own names."""
-    kept: dict[str, pd.Series[str]] = {}
-    for kind, position in columns.items():
-        if table.text(position).count():
-            name = opt_name(
-                f"library {kind}" if kind in _OF_THE_LIBRARY else kind, {*kept, *taken, *terms.RESERVED_COLUMNS}
-            )
-            kept[name] = table.carry(position, name)
-        else:
-            table.leave_out([position], "it is empty")
-    return kept
+def texts(candidates: pd.DataFrame, name: str) -> pd.Series[str]:
+    """A column as text. It is all missing if no dialect filled it."""
+    return candidates.reindex(columns=[name])[name].astype(TEXT)
+
+
+def numbers(candidates: pd.DataFrame, name: str) -> Floats:
+    return candidates.reindex(columns=[name])[name].to_numpy(np.float64, na_value=np.nan)
 
 
 def joined(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    filled = [part for part in parts if len(part)]
-    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame({"feature": []})
+    filled = [part.dropna(axis="columns", how="all") for part in parts if len(part)]
+    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame({"feature": np.array([], np.int64)})
 
 
-def split_scores(candidates: pd.DataFrame) -> tuple[pd.DataFrame, dict[Param, npt.ArrayLike]]:
-    """The candidates without their scores, and the scores by measure, the most important first."""
-    measures = [name.removeprefix(SCORE) for name in map(str, candidates) if name.startswith(SCORE)]
-    ordered = dict.fromkeys([*(measure for measure in _MEASURES if measure in measures), *measures])
-    scores: dict[Param, npt.ArrayLike] = {
-        Param.user(f"MZmine {measure}"): candidates[SCORE + measure].to_numpy(np.float64) for measure in ordered
-    }
-    return candidates.drop(columns=[SCORE + measure for measure in measures]), scores
+def for_builder(candidates: pd.DataFrame, *, is_ei: bool) -> tuple[pd.DataFrame, dict[Param, npt.ArrayLike]]:
+    """The `annotations` and the `scores` of `build_study`."""
+    kinds = texts(candidates, "kind")
+    # Without a kind, the method is whatever the file calls it.
+    keys = kinds.fillna(":" + texts(candidates, "method").fillna(""))
+    codes, distinct = pd.factorize(keys)
+    methods = [_METHODS.get(key) or (_Method(Param.user(key[1:])) if key[1:] else _UNSTATED) for key in distinct]
+    levels = np.array([method.ms_level for method in methods], dtype=np.int64)[codes]
+    annotations = candidates.drop(columns=["kind", *score_columns(candidates)], errors="ignore").assign(
+        method=np.array([method.param for method in methods], dtype=object)[codes],
+        ms_level=np.where((kinds == LIBRARY) & is_ei, 1, levels),
+        **{name: np.array([name in method.evidence for method in methods], bool)[codes] for name in _EVIDENCE},
+    )
+    return _without_unmeasured_chains(annotations, kinds == LIPID_BY_MASS), _scores(candidates)
+
+
+def _without_unmeasured_chains(annotations: pd.DataFrame, by_mass: pd.Series[bool]) -> pd.DataFrame:
+    names = texts(annotations, "name")
+    sums = names[by_mass].dropna().map(sum_composition).dropna().reindex(names.index).astype(TEXT)
+    if not sums.count():
+        return annotations
+    return annotations.assign(name=sums.fillna(names), opt_global_library_name=names.where(sums.notna()))
+
+
+def _scores(candidates: pd.DataFrame) -> dict[Param, npt.ArrayLike]:
+    """By measure, the most important first."""
+    found = {name.removeprefix(SCORE): numbers(candidates, name) for name in score_columns(candidates)}
+    if ANY_SCORE in found:  # it repeats the score that another column has under its proper name
+        named = [~np.isnan(values) for measure, values in found.items() if measure != ANY_SCORE]
+        found[ANY_SCORE] = np.where(np.any(named, axis=0), np.nan, found[ANY_SCORE])
+    ordered = dict.fromkeys([*(measure for measure in _MEASURES if measure in found), *found])
+    return {Param.user(each if each == CSI_SCORE else f"MZmine {each}"): found[each] for each in ordered}

@@ -3,47 +3,85 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Place, Request, Table, TomztabError, listed, run_finder, usi_scans, whole_numbers
-from tomztab_mzmine import candidates
-from tomztab_mzmine.blocks import Fields
-from tomztab_mzmine.candidates import SCORE
+from tomztab.plugin import (
+    Floats,
+    Integers,
+    Mask,
+    Peek,
+    Place,
+    Request,
+    Table,
+    TomztabError,
+    listed,
+    run_finder,
+    usi_scans,
+    whole_numbers,
+)
+from tomztab_mzmine.candidates import (
+    ANALOG,
+    LIBRARY,
+    LIPID,
+    LIPID_BY_MASS,
+    LIPID_FRAGMENTS,
+    LIPID_QUALITY,
+    SCORE,
+    joined,
+    numbers,
+    score_columns,
+    texts,
+)
+from tomztab_mzmine.fields import Fields
 
+MAX_MZ_DIFFERENCE = 1.5  # libraries round their precursors, and some give the m/z of an isotope peak
 _QUERY = "opt_global_query_spectrum_usi"
-_MAX_MZ_DIFFERENCE = 1.5  # libraries round their precursors, and some give the m/z of an isotope peak
 
 
 def is_header(keys: list[str]) -> bool:
     return {"id", "compound_name", "score", "precursor_mz", "method"} <= {*keys}
 
 
-def add_companion(
-    of_table: pd.DataFrame, request: Request, ids: pd.Series[str], mz: np.ndarray, samples: Sequence[str]
-) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """The table's candidates together with those of `-O annotations`, and the spectrum links from that file."""
-    if request.settings["annotations"] is None:
-        return of_table, None
-    table = request.open_table(is_header, request.settings["annotations"])
+def find_file(request: Request) -> Path | None:
+    """The file of `-O annotations`, or else the first of `--annotations` that MZmine wrote."""
+    if request.settings["annotations"] is not None:
+        return Path(request.settings["annotations"])
+    for path in filter(Path.is_file, request.options.annotations):
+        with suppress(TomztabError):  # it is reported when the other annotation files are read
+            if Peek(path, encoding=request.options.encoding).header(is_header):
+                return path
+    return None
+
+
+def read_candidates(path: Path, request: Request, ids: pd.Series[str], mz: Floats, no_ms2: Mask) -> pd.DataFrame:
+    """The file's matches, the best score first. `ids`, `mz` and `no_ms2` describe the rows of the feature table."""
+    table = request.open_table(is_header, path)
     if not len(table):
-        return of_table, None
+        return joined([])
     features = _features(table, ids, request)
+    # Version 4.10 added this column. It also added analog matches, and gives lipids a score that needs no fragment.
+    is_recent = "isomeric_smiles" in table
     fields = Fields(table)
-    columns = fields.compound("compound_name")
-    methods = table.text(fields.take("method"), to="identification_method")
-    scores = table.numbers(fields.take("score"), to="id_confidence_measure")
-    frame = pd.DataFrame({"feature": features, **columns, **fields.rest()})
-    frame = candidates.with_methods(frame, methods, scores).iloc[np.argsort(-scores, kind="stable")]
-    _check_masses(frame, mz, table)
+    frame = fields.matches(fields.with_methods("method", SCORE + (LIPID_QUALITY if is_recent else LIPID_FRAGMENTS)))
+    frame["feature"] = features
+    precursors = numbers(frame, "theoretical_mz")
+    differences = np.abs(np.where(precursors > 0, precursors, np.nan) - mz[features])
+    differences[frame["kind"] == ANALOG] = np.nan
+    _check_masses(features, differences, 0.1 if is_recent else 0.5, table)
+    by_mass = (frame["kind"] == LIPID) & (no_ms2[features] | ~(numbers(frame, SCORE + LIPID_FRAGMENTS) > 0))
+    analog = (frame["kind"] == LIBRARY) & (differences > MAX_MZ_DIFFERENCE) & is_recent
+    frame["kind"] = frame["kind"].mask(by_mass, LIPID_BY_MASS).mask(analog, ANALOG)
     repeated = frame.duplicated()
     request.notices.info("annotation-repeated", "Annotations that repeat another were skipped.", count=repeated.sum())
-    merged = _merged(frame[~repeated].reset_index(drop=True), of_table)
-    return merged, _links(merged, samples, request) if _QUERY in merged else None
+    frame = frame[~repeated]
+    return frame.iloc[np.argsort(-frame[score_columns(frame)].max(axis=1).to_numpy(np.float64), kind="stable")]
 
 
-def _features(table: Table, ids: pd.Series[str], request: Request) -> np.ndarray:
+def _features(table: Table, ids: pd.Series[str], request: Request) -> Integers:
     """The row of the feature table that each line annotates. Lines of other rows are skipped."""
     rows = pd.Series(np.arange(len(ids)), index=ids)
     found = whole_numbers(table.text("id", to="SME_ID_REFS")).map(rows[~rows.index.duplicated() & rows.index.notna()])
@@ -58,36 +96,23 @@ def _features(table: Table, ids: pd.Series[str], request: Request) -> np.ndarray
     return found.dropna().to_numpy(np.int64)
 
 
-def _check_masses(frame: pd.DataFrame, mz: np.ndarray, table: Table) -> None:
+def _check_masses(features: Integers, differences: Floats, least_share: float, table: Table) -> None:
     """Row ids overlap between any two feature lists, so compare m/z values to see if the files belong together."""
-    differences = (frame["theoretical_mz"].where(lambda stated: stated > 0) - mz[frame["feature"]]).dropna().abs()
-    if 2 * (differences > _MAX_MZ_DIFFERENCE).sum() > len(differences):
+    nearest = pd.Series(differences).groupby(features).min().dropna()
+    if (nearest <= MAX_MZ_DIFFERENCE).sum() < least_share * len(nearest):
         message = "Most precursor m/z values are far from the m/z of the feature with the same id."
         remedy = "Export both files from the same feature list."
         raise TomztabError("companion-mismatch", message, remedy, table.place(column="precursor_mz"))
 
 
-def _merged(of_companion: pd.DataFrame, of_table: pd.DataFrame) -> pd.DataFrame:
-    """A match that is in both files becomes one candidate, with the values from both."""
-    if not len(of_table):
-        return of_companion
-    both = candidates.joined([of_companion, of_table])
-    key = both["feature"].astype(str) + both["method"].map(str) + both["name"].fillna("")
-    first = pd.Series(both.index, index=key).groupby(level=0).transform("min").to_numpy()
-    same = np.where((both.index >= len(of_companion)) & (first < len(of_companion)), first, both.index)
-    merged = both.groupby(same).first().reset_index(drop=True)
-    for name in ("ms_level", *candidates.EVIDENCE):
-        merged[name] = both[name].astype(np.float64).groupby(same).max().to_numpy()
-    # Without `rank`, the candidates are ranked by their scores.
-    return (
-        merged.drop(columns="rank", errors="ignore") if any(str(name).startswith(SCORE) for name in merged) else merged
-    )
-
-
-def _links(merged: pd.DataFrame, samples: Sequence[str], request: Request) -> pd.DataFrame:
-    find_run = run_finder(samples)
+def stored_links(candidates: pd.DataFrame, runs: Sequence[str], path: Path, request: Request) -> pd.DataFrame | None:
+    """The scans that the file names for its matches, as the `links` of `build_study`."""
+    queries = texts(candidates, _QUERY).dropna()
+    if not len(queries):
+        return None
+    find_run = run_finder(runs)
     links, unknown = [], set()
-    for annotation, text in merged[_QUERY].dropna().items():
+    for annotation, text in queries.items():
         for run, scans in filter(None, map(usi_scans, text.split(";"))):
             if (position := find_run(run)) is None:
                 unknown.add(run)
@@ -97,7 +122,7 @@ def _links(merged: pd.DataFrame, samples: Sequence[str], request: Request) -> pd
         "link-run-unknown",
         f"The runs {listed(sorted(unknown))} are not among the table's samples, so their scans are not linked.",
         count=len(unknown),
-        places=[Place(request.settings["annotations"].name, column="query_spectrum_usi")],
+        places=[Place(path.name, column="query_spectrum_usi")],
     )
     frame = pd.DataFrame(links, columns=["annotation", "run", "spectrum"])
-    return frame.assign(feature=merged["feature"].to_numpy()[frame["annotation"].to_numpy(np.int64)])
+    return frame.assign(feature=candidates["feature"].to_numpy()[frame["annotation"].to_numpy(np.int64)])

@@ -19,16 +19,16 @@ from tomztab.plugin import (
     terms,
     whole_numbers,
 )
-from tomztab_mzmine.blocks import block_candidates
-from tomztab_mzmine.candidates import joined, split_scores
-from tomztab_mzmine.companion import add_companion
+from tomztab_mzmine.annotations import read_annotations
 from tomztab_mzmine.identities import identity_candidates
-from tomztab_mzmine.samples import Quantity, Samples, find, find_samples, spellings, warn_of_lookalikes
+from tomztab_mzmine.samples import Quantity, Samples, find, find_samples, injection, spellings, warn_of_lookalikes
 
 _LEGACY_SIGNS = set(spellings("row m/z", "row retention time"))
 _RT = ("row retention time", "rt", "row retention time (min)", "retention time", "rt (min)")
 _UNKNOWN_ION = r"^\[.*\?.*\](\d?)([+-])$"
 _PEAK_KINDS = {"mz": "mz", "rt": "rt", "rt_start": "rt_range:min", "rt_end": "rt_range:max", "fwhm": "fwhm"}
+_ROWS_CHECKED = 2000
+_FEWEST_ROUNDED_VALUES = 6
 _MOBILITY_COLUMNS = {"ms": terms.DRIFT_TIME, "vs/cm^2": terms.INVERSE_MOBILITY, "1/k0": terms.INVERSE_MOBILITY}
 
 
@@ -66,30 +66,36 @@ def read(request: Request, software: Param) -> Study:
     }
     quantity = _stated_measure(table, samples, request) or samples.quantity
     _warn_of_compounds(table, request)
-    names = [sample.name for sample in samples.each]
-    candidates = joined([*block_candidates(table), *identity_candidates(table)])
-    candidates, links = add_companion(candidates, request, ids, masses, names)
-    annotations, scores = split_scores(candidates)
+    _report_rounding(table, abundances, request)
+    injections = [injection(sample.name) for sample in samples.each]
+    annotations = read_annotations(table, identity_candidates(table), request, ids, masses, injections)
+    features |= annotations.unnamed
     peaks = per_sample.peaks() if request.wants_peaks else None
-    further = per_sample.carried() if request.options.per_sample_columns else {}
+    further = per_sample.carried() if _carries_sample_columns(samples, request) else {}
     warn_of_lookalikes(table, samples, request)
     return build_study(
         request,
         software=software,
         features=features | table.carry_rest(features) | further,
         abundances=abundances,
-        assays=names,
+        assays=injections,
         quantity=quantity,
-        annotations=annotations,
-        scores=scores,
-        links=links,
+        annotations=annotations.candidates,
+        scores=annotations.scores,
+        links=annotations.links,
         peaks=peaks,
     )
 
 
+def _carries_sample_columns(samples: Samples, request: Request) -> bool:
+    """The option is looked at only if there is something to carry, so that it is reported as unused otherwise."""
+    has_more = any(kind != samples.measure for sample in samples.each for kind in sample.columns)
+    return has_more and request.options.per_sample_columns
+
+
 def _leave_out_sample_columns(table: Table, samples: Samples, request: Request) -> None:
     """A modular table has about 18 columns per sample. Those that are not needed are never parsed."""
-    if request.options.per_sample_columns:
+    if _carries_sample_columns(samples, request):
         return
     needed = {samples.measure, *(kind for kind in ("rt_range:min", "rt_range:max", "charge") if kind not in table)}
     needed |= set(_PEAK_KINDS.values()) if request.wants_peaks else set()
@@ -167,7 +173,7 @@ def _ion_identities(table: Table) -> dict[str, pd.Series[str]]:
 
 def _with_charges_of_unknown_ions(charges: Floats, adducts: pd.Series[str]) -> Floats:
     """`[M+?]2+` is not a valid adduct, but it states a charge."""
-    unknown = adducts[adducts.str.match(_UNKNOWN_ION)]
+    unknown = adducts[adducts.str.match(_UNKNOWN_ION, na=False)]
     stated = unknown.str.replace(_UNKNOWN_ION, r"\2\1", regex=True).replace({"+": "1", "-": "-1"}).map(int)
     return np.where(np.nan_to_num(charges) == 0, stated.reindex(adducts.index).to_numpy(np.float64), charges)
 
@@ -200,6 +206,21 @@ def _stated_measure(table: Table, samples: Samples, request: Request) -> Quantit
     message = "The table was rewritten by GNPS, which does so for other tools too; MZmine was taken as its maker."
     request.notices.assume("software-assumed", message)
     return "height" if "height" in stated else "area" if stated else None
+
+
+def _report_rounding(table: Table, abundances: Floats, request: Request) -> None:
+    """Up to version 3.3 the modular export writes numbers as they are displayed, by default like `2.8E4`."""
+    sample = abundances[:: len(abundances) // _ROWS_CHECKED + 1]
+    values = sample[np.isfinite(sample) & (sample >= 1000)]  # smaller ones may be short without any rounding
+    if len(values) < _FEWEST_ROUNDED_VALUES or not any(key.startswith("datafile:") for key in table.keys):
+        return
+    mantissas = values / 10 ** np.floor(np.log10(values))
+    for digits, error in ((2, "5%"), (3, "0.5%")):
+        if np.allclose(mantissas, mantissas.round(digits - 1), rtol=0, atol=1e-9):
+            message = f"The table's abundances have only {digits} significant digits, and may be off by up to {error}."
+            remedy = "MZmine rounded them up to version 3.3. Its legacy CSV export has all digits."
+            request.notices.assume("abundances-rounded", message, remedy=remedy)
+            return
 
 
 def _warn_of_compounds(table: Table, request: Request) -> None:

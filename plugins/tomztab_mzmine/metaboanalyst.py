@@ -7,10 +7,22 @@ import re
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Injection, Param, Peek, Request, Study, Table, TomztabError, build_study, listed
-from tomztab_mzmine.candidates import joined, split_scores
-from tomztab_mzmine.companion import add_companion
-from tomztab_mzmine.identities import candidate_named
+from tomztab.plugin import (
+    Injection,
+    Param,
+    Peek,
+    Request,
+    Study,
+    Table,
+    TomztabError,
+    build_study,
+    is_derived_column,
+    listed,
+    read_identity,
+)
+from tomztab_mzmine.annotations import read_annotations
+from tomztab_mzmine.identities import as_candidate
+from tomztab_mzmine.samples import injection, report_other_columns
 
 _NUMBER = r"\d+(?:\.\d+)?"
 # Names can contain slashes. The name group is greedy, so the last `/...mz` is read as the m/z.
@@ -32,6 +44,9 @@ def _is_header(keys: list[str]) -> bool:
 def read(request: Request, software: Param) -> Study:
     table = request.open_table(_is_header)
     columns = [position for position in range(1, len(table.names)) if not table.is_unnamed(position)]
+    derived = [position for position in columns if is_derived_column(table.names[position])]
+    report_other_columns(table, derived, "are named like statistics", request)
+    columns = [position for position in columns if position not in derived]
     injections = _take_injections(table, columns)
     labels = table.text(0, to="opt_global_source_id, m/z, retention time and name").str.strip('"')
     parts = labels.astype(object).str.extract(_LABEL)
@@ -43,10 +58,9 @@ def read(request: Request, software: Param) -> Study:
     request.notices.assume("values-rounded", message, remedy="Export the feature list as CSV for all digits.")
     mz = parts["mz"].to_numpy(np.float64)
     names = parts["name"].fillna(parts["late_name"]).dropna().str.strip('"')
-    named = [{"feature": row, **found} for row, name in names.items() if (found := candidate_named(name))]
-    samples = [injection.name for injection in injections]
-    candidates, links = add_companion(joined([pd.DataFrame(named)]), request, parts["id"], mz, samples)
-    annotations, scores = split_scores(candidates)
+    named = [{"feature": row, **as_candidate(found)} for row, name in names.items() if (found := read_identity(name))]
+    displayed = pd.DataFrame(named).assign(preferred=1.0)
+    annotations = read_annotations(table, displayed, request, parts["id"], mz, injections)
     features = {"id": parts["id"], "mz": mz, "rt": request.seconds(parts["rt"], "minutes"), "opt_global_label": labels}
     if parts["mobility"].count():
         features["opt_global_ion_mobility"] = parts["mobility"]
@@ -54,12 +68,12 @@ def read(request: Request, software: Param) -> Study:
     return build_study(
         request,
         software=software,
-        features=features | table.carry_rest(features),
+        features=features | annotations.unnamed | table.carry_rest(features),
         abundances=abundances,
         assays=injections,
-        annotations=annotations,
-        scores=scores,
-        links=links,
+        annotations=annotations.candidates,
+        scores=annotations.scores,
+        links=annotations.links,
     )
 
 
@@ -67,10 +81,10 @@ def _take_injections(table: Table, columns: list[int]) -> list[Injection]:
     """The samples with their groups. Removes the row of groups from the table, if it has one."""
     titles = table.text(0, missing=[""]).fillna("group")
     if not len(table) or _LABEL.match(titles.iloc[0].strip('"')):
-        return [Injection(table.names[column]) for column in columns]
+        return [injection(table.names[column]) for column in columns]
     groups = [table.text(column, missing=[""]).fillna("").iloc[0] for column in columns]
     table.keep_rows(np.arange(len(table)) > 0)
     return [
-        Injection(table.names[column], group=group, attributes=[Param.user(titles.iloc[0], group)] if group else [])
+        injection(table.names[column], group, [Param.user(titles.iloc[0], group)] if group else [])
         for column, group in zip(columns, groups, strict=True)
     ]

@@ -4,11 +4,23 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from tomztab.plugin import Request, Table, TomztabError, column_key, listed, run_stem
+import pandas as pd
+
+from tomztab.plugin import (
+    Injection,
+    Param,
+    Request,
+    Table,
+    TomztabError,
+    column_key,
+    is_derived_column,
+    listed,
+    run_stem,
+)
 
 Quantity = Literal["area", "height"]
 
@@ -22,6 +34,7 @@ _STATISTIC = re.compile(r"average|avg|mean|median|sum|total|max(?:imum)?|min(?:i
 _ABUNDANCE = re.compile(r"peak.?(?:area|height)", re.IGNORECASE)
 _LEGACY_MOBILITY = re.compile(r"(.+?) (ion mobility(?: unit)?|ccs)", re.IGNORECASE)
 _MODULAR_KINDS = {"m/z": "mz", "retention time": "rt", "rt start": "rt_range:min", "rt end": "rt_range:max"}
+_FILE_COLUMNS = ("filename", "file name", "file", "sample", "sample name", "variable")
 _BARE = "abundance"  # the kind of a sample's column that has no suffix
 _ROW_COLUMNS = {
     *("correlation group id", "annotation network number", "best ion", "auto ms2 verify", "identified by n="),
@@ -56,10 +69,18 @@ class Samples:
         return any(kind in sample.columns for sample in self.each)
 
 
+def injection(name: str, group: str = "", attributes: Sequence[Param] = ()) -> Injection:
+    """MZmine 2's raw data filters add words to a file's name, as in `a.mzML filtered`. They are not in its location."""
+    return Injection(name, "" if _is_whole_file(name) else _file_of(name), group, attributes)
+
+
 def find_samples(table: Table, request: Request) -> Samples:
     samples = _by_suffix(table)
-    samples = [sample for sample in samples if not _STATISTIC.fullmatch(sample.name)] or samples
+    # Among raw files, any name like that of a statistic is one. Among other names, only the plain words are.
+    is_statistic = is_derived_column if any(_file_of(sample.name) for sample in samples) else _STATISTIC.fullmatch
+    samples = [sample for sample in samples if _file_of(sample.name) or not is_statistic(sample.name)] or samples
     if not samples and not any(":" in key for key in table.keys):
+        _refuse_long_table(table)
         return Samples(_bare_columns(table, request), _BARE, None)
     preferred: list[Quantity] = ["height", "area"] if request.options.quantity == "height" else ["area", "height"]
     for quantity in preferred:
@@ -78,11 +99,14 @@ def warn_of_lookalikes(table: Table, samples: Samples, request: Request) -> None
     if samples.measure == _BARE:
         suspects = unused.intersection(_unknown_columns(table))
     else:
-        suspects = {each for each in unused if _is_file(names[each]) or _ABUNDANCE.search(names[each])}
-    positions = sorted(filter(table.is_numeric, suspects))
+        suspects = {each for each in unused if _file_of(names[each]) or _ABUNDANCE.search(names[each])}
+    report_other_columns(table, sorted(filter(table.is_numeric, suspects)), "are not named like samples", request)
+
+
+def report_other_columns(table: Table, positions: list[int], why: str, request: Request) -> None:
     request.notices.warn(
         "not-a-sample",
-        f"The columns {listed(names[each] for each in positions)} are not named like samples, so they are not assays.",
+        f"The columns {listed(table.names[each] for each in positions)} {why}, so they are not assays.",
         remedy="If they are samples, name them like the other sample columns.",
         count=len(positions),
         places=(table.place(column=position) for position in positions),
@@ -120,8 +144,8 @@ def _by_suffix(table: Table) -> list[Sample]:
 def _bare_columns(table: Table, request: Request) -> list[Sample]:
     """For tables whose suffixes were removed. If some of the remaining columns name files, only those are samples."""
     named = _unknown_columns(table)
-    files = [position for position in named if _is_file(table.names[position])]
-    chosen = files or [position for position in named if table.is_numeric(position)]
+    files = [position for position in named if _file_of(table.names[position])]
+    chosen = files or [each for each in named if table.is_numeric(each) and not is_derived_column(table.names[each])]
     if not chosen:
         raise _no_abundances(table)
     names = [table.names[position] for position in chosen]
@@ -139,8 +163,26 @@ def _unknown_columns(table: Table) -> list[int]:
     ]
 
 
-def _is_file(name: str) -> bool:
+def _is_whole_file(name: str) -> bool:
     return run_stem(name) != re.split(r"[/\\]", name)[-1]
+
+
+def _file_of(name: str) -> str:
+    """The name up to the extension of a raw file; empty if it has none."""
+    ends = (len(name), *(blank.start() for blank in re.finditer(" ", name)))
+    return next((name[:end] for end in ends if _is_whole_file(name[:end].rstrip())), "")
+
+
+def _refuse_long_table(table: Table) -> None:
+    """GNPS2's `tall_raw_data.tsv`, and tables that a script melted, have a row for each feature and file."""
+    keys = [find(table, *names) for names in (("row id", "id"), ("row m/z", "mz"), ("row retention time", "rt"))]
+    repeated = pd.DataFrame({number: table.text(key) for number, key in enumerate(keys)}).dropna(how="all").duplicated()
+    files = find(table, *_FILE_COLUMNS)
+    has_values = find(table, "area", "height", "peak area", "peak height", "intensity", "value") is not None
+    if (files is not None and has_values) or 3 * repeated.sum() > len(repeated):
+        message = "This table has a row for each feature and file, not a column for each sample."
+        remedy = "Convert the table that MZmine exported. In GNPS2's results it is featuretable_reformated.csv."
+        raise TomztabError("long-table", message, remedy, table.place(column=files))
 
 
 def _no_abundances(table: Table) -> TomztabError:

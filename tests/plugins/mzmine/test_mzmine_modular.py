@@ -1,27 +1,11 @@
 import csv
-import io
 
 from support import EXAMPLE
 from support.running import convert, refusal, save
 from support.written import column
+from synthetic.mzmine import CAFFEINE, block, modular
 
 POSITIVE = ("--polarity", "positive")
-CAFFEINE = {"compound_name": "Caffeine", "ion_adduct": "M+H", "mol_formula": "C8H10N4O2"}
-
-
-def modular(*rows):
-    """A table of caffeine ions in runs a and b, with the given further cells."""
-    common = {"mz": 195.0877, "rt": 4, "fragment_scans": 2, "datafile:a.mzML:area": 10, "datafile:b.mzML:area": ""}
-    cells = [{"id": number, **common, **row} for number, row in enumerate(rows, 1)]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in cells for name in row)))
-    writer.writeheader()
-    writer.writerows(cells)
-    return save("modular.csv", text.getvalue())
-
-
-def block(name, **fields):
-    return {f"{name}:{field}": value for field, value in fields.items()}
 
 
 def test_the_example_as_an_independent_reader_sees_it():
@@ -69,14 +53,20 @@ def test_each_kind_of_annotation_has_its_reliability():
             database,
             database | block("compound_db_identity", rt_absolute_error=0.02),
             lipid | block("lipid_annotations", explained_intensity_percent=0.46),
-            lipid,
+            lipid | {"fragment_scans": 0},
             database | block("spectral_db_matches", compound_name="Isocaffeine", similarity_score=0.7),
             block("analog_spectral_db_matches", compound_name="Theobromine"),
             block("spectral_db_matches", ion_adduct="[M+H]+", mol_formula="C8H10N4O2"),
         )
     )
     assert column(file.molecules, "reliability") == ["4", "3", "3", "4", "2", "4", "4"]
-    assert column(file.molecules, "chemical_name")[2:] == [*["Cer 13:6;2O/20:4;O"] * 2, "Isocaffeine", "null", "null"]
+    assert column(file.molecules, "chemical_name")[2:] == [
+        "Cer 13:6;2O/20:4;O",
+        "Cer 33:10;3O",
+        "Isocaffeine",
+        "null",
+        "null",
+    ]
     assert file.features[4]["SME_ID_REF_ambiguity_code"] == "1"
     assert file.features[5]["opt_global_analog_spectral_db_matches_compound_name"] == "Theobromine"
 
