@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tomztab.plugin import Peek, Place, Request, Source, SourceOption, Study, TomztabError
 from tomztab_msdial import long_format
-from tomztab_msdial.columns import keys_of
+from tomztab_msdial.columns import keys_of, report_unused
 from tomztab_msdial.ions import MOBILITY_COLUMNS
 from tomztab_msdial.wide_tables import is_alignment, is_peak_list, read_alignment, read_peak_list
 
@@ -41,10 +41,10 @@ class MSDialSource(Source):
         peek = request.peek()
         if refusal := _refusal(peek):
             raise refusal
-        if is_alignment(peek):
-            return read_alignment(request)
-        if is_peak_list(peek):
-            return read_peak_list(request)
+        for is_dialect, read in ((is_alignment, read_alignment), (is_peak_list, read_peak_list)):
+            if is_dialect(peek):
+                report_unused(request, "the input is not in the long format", "peak_master", "file_master")
+                return read(request)
         if long_format.is_export(peek):
             return long_format.read(request)
         message = f"This is not an MS-DIAL table. Expected {self.looks_for}."

@@ -22,10 +22,24 @@ from tomztab.plugin import (
     run_finder,
     whole_numbers,
 )
-from tomztab_msdial.columns import ADDUCT, LIBRARY_VALUES, MATCH_FLAGS, MZ, NAME, REFERENCE_RUN, SCORES, TAG, Columns
-from tomztab_msdial.evidence import Names, split_names, stated_evidence
+from tomztab_msdial.columns import (
+    ADDUCT,
+    LIBRARY_VALUES,
+    MATCH_FLAGS,
+    MZ,
+    NAME,
+    REFERENCE_RUN,
+    SCORES,
+    TAG,
+    Columns,
+    by_value,
+    report_unused,
+)
+from tomztab_msdial.evidence import read_evidence
+from tomztab_msdial.names import Names, split_names
 
 _INCHIKEY = "opt_global_cv_MS:1002894_InChIKey"
+_LIBRARY_NAME = "opt_global_library_name"
 _UNNAMED_MATCH = "opt_global_unnamed_match"
 _MAX_MZ_DIFFERENCE = 0.5  # wide enough for unit-resolution data
 _IDENTITY = ("Formula", "Ontology", "INCHIKEY", "SMILES")
@@ -40,27 +54,31 @@ class Annotations:
 
 def read_annotations(columns: Columns, samples: Sequence[Injection], request: Request) -> Annotations:
     if not columns.has(*NAME):
+        report_unused(request, "the table has no names", "standards")
         return Annotations()
     names = split_names(columns.text(*NAME, to="chemical_name"))
-    named = names.name.notna().to_numpy()
+    named, evidence = names.has_candidate, read_evidence(columns, names, request)
     links = columns.text("LINK")
     texts = {
-        "name": names.name,
+        "name": names.supported(evidence.by_mass, evidence.no_chains),
         "formula": columns.text("Formula", to="chemical_formula"),
         "smiles": columns.text("SMILES", to="smiles"),
-        "uri": links.where(links.str.match("https?://")),
-        "adduct": _candidate_adducts(columns, names, request),
+        "uri": links.where(links.str.match("https?://", na=False)),
+        "adduct": _candidate_adducts(columns, evidence.suggestion.notna().to_numpy(), request),
         "database": columns.comment_field("Annotation method"),
-        "opt_global_suggestion": names.prefix,
+        "opt_global_suggestion": evidence.suggestion,
         "opt_global_sum_composition": names.sum_composition,
+        "opt_global_analyst_tags": evidence.analyst_tags,
+        _LIBRARY_NAME: names.unidentified,
         **_further_columns(columns),
     }
-    candidates = {
+    texts |= _without_library_structures(texts, names)
+    candidates: dict[str, object] = {
         "feature": np.flatnonzero(named),
         **{name: kept for name, cells in texts.items() if not pd.isna(kept := cells.array[named]).all()},
         "theoretical_mz": columns.numbers("Reference m/z", to="theoretical_mass_to_charge")[named],
         "run": _reference_runs(columns, samples, named, request),
-        **stated_evidence(columns, named, names.prefix.notna().to_numpy(), request),
+        **{name: values[named] for name, values in evidence.columns.items()},
     }
     scores = {
         Param.user(f"MS-DIAL {name}"): columns.numbers(name, to="id_confidence_measure")[named]
@@ -70,15 +88,44 @@ def read_annotations(columns: Columns, samples: Sequence[Injection], request: Re
     return Annotations(candidates, scores, _unnamed_matches(columns, names, request))
 
 
-def _candidate_adducts(columns: Columns, names: Names, request: Request) -> pd.Series[str]:
+def _without_library_structures(texts: dict[str, pd.Series[str]], names: Names) -> dict[str, pd.Series[str]]:
+    """Where a lipid's name lost its chains, the structure would still claim them. Both move to optional columns."""
+    shortened = names.name.notna() & (texts["name"] != names.name)
+    if not shortened.any():
+        return {}
+    moved = {_LIBRARY_NAME: names.name.where(shortened).fillna(names.unidentified)}
+    for column, name in (("smiles", "opt_global_library_smiles"), (_INCHIKEY, "opt_global_library_InChIKey")):
+        if column in texts:
+            moved |= {column: texts[column].mask(shortened), name: texts[column].where(shortened)}
+    return moved
+
+
+def _candidate_adducts(columns: Columns, suggested: Mask, request: Request) -> pd.Series[str]:
     """The adduct in a suggestion's row is the peak's, and can differ from that of the library entry."""
     adducts = columns.text(*ADDUCT)
-    ions = pd.DataFrame({"formula": columns.text("Formula"), "adduct": adducts})[names.prefix.notna()].dropna()
-    expected = [_ion_mz(*ion) for ion in zip(ions["formula"].tolist(), ions["adduct"].tolist(), strict=True)]
-    wrong = ions.index[np.abs(columns.numbers(*MZ)[ions.index] - expected) > _MAX_MZ_DIFFERENCE]
+    wrong = _misfits(columns, adducts.where(suggested))
+    if not wrong.any():
+        return adducts
+    # Many libraries end an entry's name with its adduct.
+    in_names = by_value(columns.text(*NAME).where(wrong), _adduct_in_name)
+    adducts = adducts.mask(wrong, in_names.mask(_misfits(columns, in_names)))
+    rows = np.flatnonzero(wrong & adducts.isna())
     message = "The row's adduct does not fit the formula of some suggestions, so their evidence has no adduct."
-    request.notices.info("suggestion-adduct-unfit", message, count=len(wrong), places=map(columns.table.place, wrong))
-    return adducts.mask(adducts.index.isin(wrong))
+    request.notices.info("suggestion-adduct-unfit", message, count=len(rows), places=map(columns.table.place, rows))
+    return adducts
+
+
+def _adduct_in_name(name: str) -> str | None:
+    last = name.rstrip('"').rpartition("; ")[2]
+    return last if last.startswith("[") and parse_adduct(last) else None
+
+
+def _misfits(columns: Columns, adducts: pd.Series[str]) -> Mask:
+    """The rows whose formula cannot give their m/z as this adduct."""
+    ions = pd.DataFrame({"formula": columns.text("Formula"), "adduct": adducts}).dropna()
+    expected = np.full(len(adducts), np.nan)
+    expected[ions.index] = list(map(_ion_mz, ions["formula"].tolist(), ions["adduct"].tolist()))
+    return np.asarray(np.abs(columns.numbers(*MZ) - expected) > _MAX_MZ_DIFFERENCE)
 
 
 @lru_cache(maxsize=65536)
@@ -91,7 +138,7 @@ def _further_columns(columns: Columns) -> dict[str, pd.Series[str]]:
     codes = columns.carry("opt_global_annotation_tag", TAG) | columns.carry("opt_global_MSI_level", "MSI level")
     further = {name: whole_numbers(cells) for name, cells in codes.items()}
     for keys in columns.carry(_INCHIKEY, "INCHIKEY").values():
-        valid = keys.str.fullmatch("[A-Z]{14}-[A-Z]{10}-[A-Z]")
+        valid = keys.str.fullmatch("[A-Z]{14}-[A-Z]{10}-[A-Z]", na=False)
         further |= {_INCHIKEY: keys.where(valid), "opt_global_source_InChIKey": keys.mask(valid)}
     for name in ("Ontology", "LINK"):
         further |= columns.carry(opt_name(name), name)
@@ -119,13 +166,13 @@ def _reference_runs(columns: Columns, samples: Sequence[Injection], named: Mask,
 def _unnamed_matches(columns: Columns, names: Names, request: Request) -> dict[str, pd.Series[str]]:
     """A match that names no compound gets no evidence row, so its values are kept in a column of the feature."""
     has_identity = np.any([columns.text(name).notna() for name in _IDENTITY], axis=0)
-    rows = names.name.isna() & (names.unidentified.notna() | has_identity)
+    rows = (names.unidentified.notna() | has_identity) & ~names.has_candidate
     if not rows.any():
         return {}
     texts = names.unidentified[rows].fillna("Unknown")
     for name in (*_IDENTITY, TAG, "Reference m/z", *LIBRARY_VALUES, *SCORES):
         cells = columns.text(name)[rows].str.replace(r"^(-?\d+),(\d+)$", r"\1.\2", regex=True)
-        texts += (f"; {name}: " + cells.mask(cells.str.fullmatch(r"-1(?:\.0+)?"))).fillna("")
+        texts += (f"; {name}: " + cells.mask(cells.str.fullmatch(r"-1(?:\.0+)?", na=False))).fillna("")
     message = f"Matches that name no compound, such as RIKEN's unidentified spectra, are kept in {_UNNAMED_MATCH}."
     request.notices.info("unnamed-match-kept", message, count=rows.sum())
     return {_UNNAMED_MATCH: texts.reindex(rows.index)}

@@ -23,14 +23,18 @@ ISOTOPE = ("Isotope", "Isotope tracking weight number")
 TAG = "Annotation tag (VS1.0)"
 REFERENCE_RUN = "Spectrum reference file name"
 CURATION = "Post curation result"
+EVIDENCE_SOURCE = "Evidence source"
 
 SPECTRA = (
     *("MS1 isotopic spectrum", "MS1 isotopes", "MS1 spectrum"),
     *("MS/MS spectrum", "EI spectrum", "Spectrum"),
 )
-SPECTRUM_SCORES = ("Total spectrum similarity", "Weighted dot product", "Dot product", "Simple dot product")
+SPECTRUM_SCORES = (
+    *("Total spectrum similarity", "Weighted dot product", "Dot product", "Simple dot product"),
+    "Reverse dot product",  # the only one that version 4's GNPS table for ion mobility fills
+)
 SCORES = (
-    *("Total score", *SPECTRUM_SCORES, "Reverse dot product", "Fragment presence %", "Matched peaks percentage"),
+    *("Total score", *SPECTRUM_SCORES, "Fragment presence %", "Matched peaks percentage"),
     *("Matched peaks count", "m/z similarity", "RT similarity", "RI similarity", "CCS similarity"),
 )
 LIBRARY_VALUES = ("Reference RT", "Reference RI", "Reference CCS")
@@ -46,7 +50,8 @@ DESCRIPTIVE = (
     *(*ID, *MZ, *RT, *RETENTION_INDEX, *MOBILITY, *CCS, *NAME, *ADDUCT, *ISOTOPE, TAG, REFERENCE_RUN, CURATION),
     *(*SPECTRA, *SCORES, *LIBRARY_VALUES, *MATCH_FLAGS, *FEATURE_FLAGS),
     *("Fill %", "Reference m/z", "Formula", "Ontology", "INCHIKEY", "SMILES", "LINK", "MSI level", "Comment"),
-    *("Isotope tracking parent ID", "S/N average", "Ion mode"),
+    *("Isotope tracking parent ID", "S/N average", "Ion mode", "Measured terms", EVIDENCE_SOURCE),
+    *("Candidates found", "Candidates above threshold", "Candidates reference matched"),
 )
 
 # Spreadsheets write truth values in their own language.
@@ -83,8 +88,8 @@ class Columns:
         self._texts: dict[tuple[int | None, int], pd.Series[str]] = {}
         for position in sorted(set(range(len(table.names))) - set(samples)):
             self._positions.setdefault(name_key(table.names[position]), position)
-        if not request.options.peak_lists:  # do this before any cell is read: spectra are most of the file
-            spectra = (self._positions[name_key(name)] for name in SPECTRA if self.has(name))
+        spectra = [self._positions[name_key(name)] for name in SPECTRA if self.has(name)]
+        if spectra and not request.options.peak_lists:  # before any cell is read: spectra are most of the file
             table.leave_out(spectra, "it is a peak list; --peak-lists carries it")
 
     def find(self, *names: str) -> int | None:
@@ -149,6 +154,12 @@ class Columns:
             return {name: cells}
         self.table.leave_out([position], "it is empty")
         return {}
+
+
+def report_unused(request: Request, why: str, *options: str) -> None:
+    """Say that these `-O` options had no effect, if they were given."""
+    for name in filter(request.settings.get, options):
+        request.notices.info("option-unused", f"-O {name} had no effect: {why}.", remedy="Leave the option out.")
 
 
 def by_value(cells: pd.Series[str], change: Callable[[str], str | None]) -> pd.Series[str]:

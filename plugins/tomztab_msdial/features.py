@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
 from tomztab.plugin import (
@@ -27,9 +26,6 @@ from tomztab_msdial.annotations import read_annotations
 from tomztab_msdial.columns import ADDUCT, FEATURE_FLAGS, ID, ISOTOPE, MZ, RETENTION_INDEX, RT, Columns, by_value
 from tomztab_msdial.ions import adduct_groups, drop_or_report_parents, mobility_columns
 from tomztab_msdial.quantity import Quantity
-
-_ISOTOPOMER = Param.term("MS:1002957", "isotopomer MS peak")
-_WITHOUT_LC = Param.term("MS:1002019", "label-free raw feature quantitation")
 
 
 class _Measured(TypedDict):
@@ -70,7 +66,7 @@ def build(
         features["group"] = adduct_groups(columns, measured["id"], measured["mz"], request.notices)
     annotations = read_annotations(columns, samples, request)
     features |= annotations.unnamed
-    isotopomers = _isotopomers(columns)
+    features["isotopomer"] = _isotope_steps(columns)
     study = build_study(
         request,
         software=software(request),
@@ -82,9 +78,8 @@ def build(
         scores=annotations.scores,
         peaks=peaks or _own_peaks(measured, len(samples)),
     )
-    study.features["isotopomer"] = pd.Series(isotopomers, dtype=object)
     if columns.is_gc or not columns.has(*RT):
-        study.metadata.quantification_method = _WITHOUT_LC
+        study.metadata.quantification_method = terms.RAW_FEATURE_QUANTITATION
     return study
 
 
@@ -124,14 +119,10 @@ def _described(columns: Columns, request: Request) -> dict[str, pd.Series[str]]:
     return described
 
 
-def _isotopomers(columns: Columns) -> npt.NDArray[np.object_]:
-    """From `M + 1` or `1`. The monoisotopic peak has none."""
+def _isotope_steps(columns: Columns) -> Floats:
+    """From `M + 1` or `1`."""
     steps = whole_numbers(columns.text(*ISOTOPE).str.replace(r"^M *\+ *", "", regex=True))
-    heavy = steps[steps.str.fullmatch(r"[1-9]\d*")]
-    isotopomers = np.full(len(steps), None)
-    for step, rows in heavy.groupby(heavy).groups.items():
-        isotopomers[rows] = _ISOTOPOMER.with_value(f"M+{step}")
-    return isotopomers
+    return steps.where(steps.str.fullmatch("[0-9]{1,3}", na=False)).to_numpy(np.float64, na_value=np.nan)
 
 
 def _own_peaks(measured: _Measured, samples: int) -> Peaks | None:

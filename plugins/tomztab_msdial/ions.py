@@ -7,8 +7,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Floats, Mask, Notices, Request, opt_name, parse_adduct, terms
-from tomztab_msdial.columns import ADDUCT, CCS, CURATION, MOBILITY, RT, Columns
+from tomztab.plugin import Adduct, Floats, Mask, Notices, Request, opt_name, parse_adduct, terms
+from tomztab_msdial.columns import ADDUCT, CCS, CURATION, MOBILITY, RT, Columns, report_unused
 
 _LINK = re.compile(r"adduct linked to (\d+)_([^;]+)")
 _MAX_MASS_DIFFERENCE = 0.1
@@ -22,10 +22,7 @@ _PARENT = "opt_global_mobility_parent"
 def adduct_groups(columns: Columns, ids: pd.Series[str], mz: Floats, notices: Notices) -> list[int]:
     """A group number for each row. Ids are unreliable in filtered or merged tables, so links are checked too."""
     adducts = [parse_adduct(text) for text in columns.text(*ADDUCT).fillna("")]
-    masses = [
-        (value * abs(adduct.charge) - adduct.mass_shift) / adduct.molecules if adduct else np.nan
-        for value, adduct in zip(mz, adducts, strict=True)
-    ]
+    masses = [adduct.neutral_mass(value) if adduct else np.nan for value, adduct in zip(mz, adducts, strict=True)]
     times = np.nan_to_num(columns.numbers(*RT))
     rows_of = ids.groupby(ids).indices
     leaders = list(range(len(ids)))
@@ -36,7 +33,7 @@ def adduct_groups(columns: Columns, ids: pd.Series[str], mz: Floats, notices: No
         partners = [
             int(other)
             for other in rows_of.get(target, ())
-            if adducts[other] == parse_adduct(adduct)
+            if _is_same_ion(adducts[other], parse_adduct(adduct))
             and abs(masses[other] - masses[row]) <= _MAX_MASS_DIFFERENCE
             and abs(times[other] - times[row]) <= _MAX_MINUTES_APART
         ]
@@ -51,6 +48,10 @@ def adduct_groups(columns: Columns, ids: pd.Series[str], mz: Floats, notices: No
     return [_leader(leaders, row) for row in range(len(leaders))]
 
 
+def _is_same_ion(one: Adduct | None, other: Adduct | None) -> bool:
+    return one is not None and other is not None and one.is_same_ion(other)
+
+
 def _leader(leaders: list[int], row: int) -> int:
     while leaders[row] != row:
         leaders[row] = leaders[leaders[row]]
@@ -61,6 +62,8 @@ def _leader(leaders: list[int], row: int) -> int:
 def drop_or_report_parents(columns: Columns, request: Request) -> None:
     """Apply `-O mobility_parents`."""
     parents = _parents(columns)
+    if not parents.any():
+        report_unused(request, "the table has no parent rows", "mobility_parents")
     if request.settings["mobility_parents"] == "drop":
         message = "Parent rows, which have no ion mobility, were left out."
         request.notices.info("mobility-parents-dropped", message, count=parents.sum())
@@ -77,6 +80,8 @@ def drop_or_report_parents(columns: Columns, request: Request) -> None:
 
 def mobility_columns(columns: Columns, request: Request) -> dict[str, pd.Series[str]]:
     carried = columns.carry_number(MOBILITY_COLUMNS.get(request.settings["mobility_unit"], _WITHOUT_UNIT), *MOBILITY)
+    if not carried:
+        report_unused(request, "the table has no ion mobilities", "mobility_unit")
     for bound in ("Mobility left", "Mobility right"):
         carried |= columns.carry_number(opt_name(bound), bound)
     carried |= columns.carry_number(terms.CCS, *CCS)

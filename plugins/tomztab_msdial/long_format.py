@@ -26,7 +26,7 @@ from tomztab.plugin import (
     terms,
     whole_numbers,
 )
-from tomztab_msdial.columns import ID, MZ, Columns, has_any, keys_of, spellings
+from tomztab_msdial.columns import ID, MZ, Columns, has_any, keys_of, report_unused, spellings
 from tomztab_msdial.features import build, select_rows, software
 from tomztab_msdial.quantity import Quantity, normalised
 from tomztab_msdial.samples import LABELS, find_samples, injection, with_whole_numbers
@@ -55,6 +55,8 @@ def read(request: Request) -> Study:
         or _beside(request.path, ".qa.tsv", ".mdalign")
     )
     if master_path is None:
+        options = ("standards", "group_adducts", "mobility_unit", "mobility_parents")
+        report_unused(request, "it needs the PeakMaster file", *options)
         abundances, peaks = values.abundances(), values.peaks()
         return build_study(
             request,

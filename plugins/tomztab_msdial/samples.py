@@ -22,6 +22,7 @@ from tomztab.plugin import (
     Param,
     Table,
     TomztabError,
+    is_derived_column,
     listed,
     name_key,
     terms,
@@ -168,6 +169,9 @@ def _by_place(table: Table, keys: list[str], last: int, notices: Notices) -> Sam
     rest = [
         place for place in range(last + 1, len(keys)) if keys[place] not in _DESCRIPTIVE_KEYS and table.names[place]
     ]
+    derived = [place for place in rest if is_derived_column(table.names[place]) and keys[place] not in _STATISTICS]
+    warn_of_added(table, derived, "are named like test results or summaries", notices)
+    rest = [place for place in rest if place not in derived]
     names = _unnumbered([table.names[place] for place in rest])
     classes = next((n for n in range(len(names) // 3, 0, -1) if names[-n:] == names[-2 * n : -n]), 0)
     repeated = rest[len(rest) - 2 * classes :]

@@ -48,6 +48,9 @@ _LC_5 = _layout(
     f"{_START}, {_MIDDLE}, {_MATCHED}, Comment, {_MODIFIED}, {_TRACKING}, RT similarity, m/z similarity, {_DOTS_5},"
     f"Total score, {_END}"
 )
+_EVIDENCE_5_5 = _layout(
+    "Measured terms, Evidence source, Candidates found, Candidates above threshold, Candidates reference matched"
+)
 _GC_4 = _layout(
     "Alignment ID, Average Rt(min), Average RI, Quant mass, Metabolite name, Fill %, Reference RT, Reference RI,"
     f"{_IDENTITY}, Annotation tag (VS1.0), RT/RI matched, EI-MS matched, Comment, {_MODIFIED}, Total score,"
@@ -70,6 +73,7 @@ ALIGNMENTS = {
     "lc-early-4": _changed(_LC_4, dict(zip(_layout(_MODIFIED), ("Manually modified", ""), strict=True))),
     "lc-4": _LC_4,
     "lc-5": _LC_5,
+    "lc-5.5": [*_LC_5, *_EVIDENCE_5_5],
     "gc-4": _GC_4,
     "gc-5": _changed(
         _GC_4, {"RT/RI matched": "RT matched, RI matched", "Dot product": "Simple dot product, Weighted dot product"}
@@ -101,6 +105,7 @@ PEAK_LISTS = {
     "lc-4": [*_PEAKS_4, "MSMS spectrum"],
     "lc-mobility-4": [*_changed(_PEAKS_4, _WITH_CCS | _MOBILITY_PEAK), "MSMS spectrum"],
     "lc-5": [*_PEAKS_5, "MS1 isotopes", "MSMS spectrum"],
+    "lc-5.5": [*_PEAKS_5, "MS1 isotopes", "MSMS spectrum", *_EVIDENCE_5_5],
     "lc-5-desktop": [*_changed(_PEAKS_5, {"Area": _SHAPE}), "MS1 isotopes", "MSMS spectrum"],
     "infusion-5": [*_changed(_PEAKS_5, _INFUSION_PEAK | _WITHOUT_RT), "MS1 isotopes", "MSMS spectrum"],
     "gc-4": _GC_PEAKS,
@@ -149,6 +154,7 @@ def _match(formula: str, mz: float, tag: int, *more: tuple[str, object]) -> dict
         ("Annotation tag (VS1.0)", tag),
         ("MSI level", 2),
         ("m/z matched", True),
+        ("Candidates found, Candidates above threshold, Candidates reference matched", 1),
         ("MS/MS matched, EI-MS matched", by_spectrum),
         ("Total score", 1.85 if by_spectrum else 0.71),
         ("Dot product, Simple dot product, Weighted dot product", 0.92 if by_spectrum else -1),

@@ -23,12 +23,12 @@ def levels(file):
 
 
 def test_a_suggestion_keeps_its_name_and_never_looks_confirmed_whatever_its_tag():
-    prefixes = ["w/o MS2:", "w/o MS2: ", "no MS2: ", "low score: ", "Unsettled: ", "Unsettled: w/o MS2:"]
+    prefixes = ["w/o MS2:", "w/o MS2: ", "no MS2: ", "low score: ", "Unsettled: w/o MS2:", "Unsettled: ", "Putative: "]
     file = named(*(prefix + "Caffeine" for prefix in prefixes))
     assert set(column(file.molecules, "chemical_name")) == {"Caffeine"}
     assert set(column(file.molecules, "reliability")) == {"4"}
     assert column(file.evidence, "opt_global_suggestion") == [prefix.rstrip(": ") for prefix in prefixes]
-    assert set(levels(file)) == {"1"}
+    assert levels(file) == ["1"] * 5 + ["2"] * 2  # the last two did match a spectrum
 
 
 def test_a_suggestion_is_not_given_an_adduct_that_its_formula_rules_out():
@@ -40,8 +40,8 @@ def test_a_suggestion_is_not_given_an_adduct_that_its_formula_rules_out():
 
 
 def test_two_levels_of_a_lipid_are_one_name():
-    file = named("Cer 32:1;2O|Cer 16:1;2O/16:0", "no MS2: PC 34:1|PC 16:0_18:1", "Leucine|Isoleucine")
-    assert column(file.molecules, "chemical_name")[:2] == ["Cer 16:1;2O/16:0", "PC 16:0_18:1"]
+    file = named("Cer 32:1;2O|Cer 16:1;2O/16:0", "PC 34:1; PC 16:0-18:1; [M+H]+", "Leucine|Isoleucine")
+    assert column(file.molecules, "chemical_name")[:2] == ["Cer 16:1;2O/16:0", "PC 16:0-18:1"]
     assert column(file.evidence, "opt_global_sum_composition") == ["Cer 32:1;2O", "PC 34:1", "null"]
     assert file.molecules[2]["chemical_name"].startswith("Leucine")
 
@@ -53,7 +53,8 @@ def test_a_librarys_quotes_are_not_part_of_the_name():
 
 def test_a_match_that_names_no_compound_is_no_evidence_yet_is_kept():
     file = named(RIKEN, "Unknown", "", "w/o MS2:" + RIKEN)
-    assert column(file.evidence, "chemical_name") == [RIKEN]
+    assert column(file.evidence, "opt_global_library_name") == [RIKEN]
+    assert set(column([*file.molecules, *file.evidence], "chemical_name")) == {"null"}
     assert set(column(file.molecules, "reliability")) == {"4"}
     kept = column(file.features, "opt_global_unnamed_match")
     assert kept[0].startswith(f"{RIKEN}; Formula: C8H10N4O2")
@@ -89,10 +90,11 @@ def test_a_tables_own_level_is_kept_but_not_for_a_suggestion():
     assert column(file.evidence, "opt_global_MSI_level") == ["1", "4", "2"]
 
 
-def test_a_name_with_nothing_behind_it_is_graded_openly():
-    file = converted([CAFFEINE | {"Dot product": "null"}], dialect="lc-3")
-    assert file.molecules[0]["reliability"] == "3"
-    assert "given reliability 3" in file.text
+def test_without_a_tag_any_spectrum_score_shows_a_match_and_no_score_shows_nothing():
+    reverse_only = CAFFEINE | {"Dot product": "null"}
+    file = converted([reverse_only, reverse_only | {"Reverse dot product": "null"}], dialect="gnps-mobility-4")
+    assert (column(file.molecules, "reliability"), levels(file)) == (["2", "4"], ["2", "1"])
+    assert "the table shows no evidence for them" in file.text
 
 
 @pytest.mark.parametrize(
@@ -128,7 +130,7 @@ def test_without_a_reference_mz_the_formula_gives_it():
     assert converted([CAFFEINE], dialect="lc-3").evidence[0]["theoretical_mass_to_charge"] == "195.087652"
 
 
-def test_adducts_of_libraries_are_mended_or_kept():
+def test_adducts_of_libraries_are_repaired_or_kept():
     file = converted([CAFFEINE | {"Adduct type": adduct} for adduct in ("[Cat]+", "[M - NH3 + H]+", "[M]+.", "odd")])
     assert column(file.features, "adduct_ion") == ["[M]+", "[M-NH3+H]+", "[M]+", "null"]
     assert file.features[3]["opt_global_source_adduct"] == "odd"
