@@ -59,6 +59,8 @@ table.write_csv('out.2.csv')
 _READ = "from pyteomics import mztab; mztab.MzTab('legacy.mztab')"
 _LOAD = "import pyopenms as oms; oms.FeatureXMLFile().load('features.featureXML', oms.FeatureMap())"
 
+_ANNOTATIONS = ("gnps.tsv", "structures.tsv", "classes.tsv")
+
 CASES = (
     Case("convert", ("legacy.csv",), _convert("legacy.csv"), _pandas("legacy.csv", copies=2), 1 / 5, 800),
     Case("convert-2-jobs", ("legacy.csv",), _convert("legacy.csv", "--jobs", "2"), ("-c", _POLARS), 1.8, 800),
@@ -68,8 +70,18 @@ CASES = (
     Case("validate", ("legacy.mztab",), _tomztab("validate", "legacy.mztab"), ("-c", _READ), 1 / 8, 1000),
     Case("index", ("run.mzML",), _tomztab("index", "run.mzML", "-o", "out.parquet"), ("-c", _ITERATE), 1 / 15, 500),
     _against_pandas("annotated", "annotated.csv"),
+    Case(
+        "annotations",
+        ("legacy.csv", *_ANNOTATIONS),
+        _convert("legacy.csv", *(f"--annotations={name}" for name in _ANNOTATIONS)),
+        _convert("legacy.csv"),
+        most_time=1.5,
+        most_megabytes=800,
+    ),
     _against_pandas("msdial", "Height_msdial.txt", ", sep='\\t', skiprows=4"),
     _against_pandas("modular", "modular.csv"),
+    Case("xcms", ("xcms.csv", "legacy.csv"), _convert("xcms.csv"), _convert("legacy.csv"), 1.5),
+    Case("progenesis", ("progenesis.csv", "legacy.csv"), _convert("progenesis.csv"), _convert("legacy.csv"), 1.5),
     Case("featurexml", ("features.featureXML",), _convert("features.featureXML"), ("-c", _LOAD), 1.4),
     _tenfold("10x-rows", "long.csv"),
     _tenfold("10x-samples", "wide.csv"),

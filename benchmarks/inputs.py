@@ -8,7 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 import tomztab
-from benchmarks import runs, tables
+from benchmarks import annotations as annotation_files
+from benchmarks import other_tables, runs, tables
 
 
 def make(folder: Path, size: float, name: str) -> None:
@@ -21,9 +22,12 @@ def make(folder: Path, size: float, name: str) -> None:
         "annotated.csv": lambda path: tables.legacy(path, rows, samples, annotated=True),
         "Height_msdial.txt": lambda path: tables.msdial(path, rows, samples),
         "modular.csv": lambda path: tables.modular(path, rows, samples),
+        "xcms.csv": lambda path: other_tables.xcms(path, rows, samples),
+        "progenesis.csv": lambda path: other_tables.progenesis(path, rows, samples),
         "long.csv": lambda path: tables.legacy(path, 10 * rows, samples),
         "wide.csv": lambda path: tables.legacy(path, rows, 10 * samples),
         "huge.csv": lambda path: tables.legacy(path, 2 * rows, 5 * samples),
+        **dict.fromkeys(annotation_files.FILES, lambda path: annotation_files.write(path, rows)),
         "run.mzML": lambda path: runs.one_run(path, spectra, peaks=250),
         "features.featureXML": lambda path: _feature_xml(path, 2 * rows),
         "30_runs.csv": lambda path: tables.legacy(path, linked_rows, 30),

@@ -195,6 +195,8 @@ def _closing_lines(conversion: "Conversion", options: Options) -> None:
         f"({counts['annotated_features']:,} annotated), {counted(counts['molecules'], 'molecule')}, "
         f"{counted(counts['assays'], 'assay')} in {counted(counts['study_variables'], 'study variable')}."
     )
+    for line in conversion.annotation_lines():
+        say(f"Read {line}")
     kinds = ("stored", "inferred", "checked", "unchecked", "broken")
     if any(links.get(kind) for kind in kinds):
         say("Spectrum links: " + ", ".join(f"{links[kind]:,} {kind}" for kind in kinds if links.get(kind)) + ".")

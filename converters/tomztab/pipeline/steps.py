@@ -6,6 +6,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+from tomztab.annotations.companions import read_annotation_files
+from tomztab.annotations.companions.join import join_annotations
 from tomztab.base.diagnostics import Notices, TomztabError, refuse_warnings
 from tomztab.base.options import Options, input_paths, link_settings, table_settings
 from tomztab.base.outputs import check_destinations, check_side_outputs
@@ -52,9 +54,11 @@ def _steps(input: object, output: Path | None, options: Options, notices: Notice
     else:
         design = read_design(conversion.study, settings, notices)
     study = conversion.study
+    annotations = read_annotation_files(study, options.annotations, table_settings(options), notices)
     set_stated_polarities(study, design, options, notices)
     linking = link_spectra(study, spectra, notices, design.run_files)
     require_polarity(study, options, notices, conversion.input_name)
+    join_annotations(conversion, annotations, notices)  # needs the polarity, which the spectra may give
     design.apply(study, notices)
     if options.only_with_evidence:
         study = conversion.study = with_evidence_only(study, notices)
