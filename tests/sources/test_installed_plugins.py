@@ -40,18 +40,17 @@ def scripts(tmp_path_factory):
 
 
 def test_the_example_plugin_installs_converts_and_passes_its_tests(scripts):
-    sample = shutil.copytree(EXAMPLE_PLUGIN, Path("example").absolute()) / "tests" / "peaks.csv"
-    assert "xcms" not in call(scripts / "tomztab", "sources")
+    sample = shutil.copytree(EXAMPLE_PLUGIN, Path("example").absolute()) / "tests" / "groups.csv"
     call(scripts / "python", "-m", "pip", "install", *OFFLINE, "./example")
-    call(scripts / "tomztab", "convert", sample, "--polarity", "positive", "-o", "study.mztab")
+    call(scripts / "tomztab", "convert", sample, "-o", "study.mztab")
     written = Written(Path("study.mztab"))
-    assert "XCMS" in written.metadata["software[1]"]
-    assert column(written.features, "abundance_assay[1]") == ["2748310.25", "70412.5", "1000000", "null"]
+    assert "El-MAVEN" in written.metadata["software[1]"]
+    assert column(written.features, "abundance_assay[2]") == ["1844902.5", "null", "0"]
     assert " 12 passed" in call(scripts / "python", "-m", "pytest", cwd="example")
 
 
 def test_the_example_plugin_is_short():
-    assert len((EXAMPLE_PLUGIN / "tomztab_xcms.py").read_text("utf-8").splitlines()) < 80
+    assert len((EXAMPLE_PLUGIN / "tomztab_elmaven.py").read_text("utf-8").splitlines()) < 80
 
 
 def test_the_tutorial_ends_in_a_passing_plugin(scripts):
@@ -64,4 +63,4 @@ def test_the_tutorial_ends_in_a_passing_plugin(scripts):
         extra = OFFLINE if program == "pip" else []
         said += call(scripts / "python", "-m", program, *arguments, *extra, cwd=folder)
     assert " 9 passed" in said
-    assert column(Written(Path(folder, "study.mztab")).evidence, "id_confidence_measure[1]") == ["0.96", "0.91"]
+    assert column(Written(Path(folder, "study.mztab")).evidence, "id_confidence_measure[1]") == ["0.25", "0.54"]
