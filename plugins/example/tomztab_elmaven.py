@@ -19,7 +19,7 @@ class ElMavenSource(Source):
         return 0.9 if {"medmz", "medrt", "parent"} <= set(peek.header("metaGroupId") or ()) else 0.0
 
     def read(self, request: Request) -> Study:
-        table = request.open_table("metaGroupId")
+        table = request.open_table("parent")
         # A report of MS2 compounds has ten more columns before the samples.
         samples = range(table.keys.index("ms2purity" if "ms2Purity" in table else "parent") + 1, len(table.keys))
         cohorts = take_cohorts(table, samples)
