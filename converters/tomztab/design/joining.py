@@ -8,8 +8,9 @@ from difflib import get_close_matches
 from urllib.parse import unquote
 
 from tomztab.base.diagnostics import Notices, Place, TomztabError, listed
+from tomztab.design.pools import pooled_samples, with_pools
 from tomztab.design.roles import KEY_ROLES, Role
-from tomztab.design.sheet import SampleSheet, SheetColumn
+from tomztab.design.sheet import ISA_STUDY, SampleSheet, SheetColumn
 from tomztab.model.metadata import Metadata
 from tomztab.model.names import NAME_STEPS, loose_name, owners_by_name
 
@@ -99,11 +100,12 @@ class Joined:
 def join_sheets(sheets: Sequence[SampleSheet], injections: list[AssayRun], notices: Notices) -> list[Joined]:
     """Sheets of files come first: they name the samples, which sheets of samples (ISA-Tab's study file) describe."""
     joined: list[Joined] = []
+    pools = [pool for sheet in sheets for pool in pooled_samples(sheet)]
     for of_files in (True, False):
         alike = []
         for sheet in sheets:
             if bool(sheet.with_role(Role.FILE) or sheet.with_role(Role.ASSAY)) == of_files:
-                alike.append(_join(sheet, injections))
+                alike.append(_join(with_pools(sheet, pools), injections))
                 _name_samples(alike[-1], injections)
         if alike:
             _report_unmatched(alike, injections, notices)
@@ -146,7 +148,7 @@ def _no_match(sheet: SampleSheet, keys: list[SheetColumn], injections: list[Assa
         "Give the sheet of this study, with a row for each file and a column 'filename'; "
         "`tomztab inspect INPUT --write-samples FILE` writes a template."
     )
-    if sheet.kind == "ISA-Tab study file":
+    if sheet.kind == ISA_STUDY:
         remedy = "Give the assay file (a_*.txt) too, with a second --samples."
     return TomztabError("sheet-unmatched", message, remedy, Place(sheet.name, column=keys[0].header if keys else None))
 

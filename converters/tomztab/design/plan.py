@@ -14,7 +14,7 @@ from tomztab.design.joining import AssayRun, injections_of, join_sheets
 from tomztab.design.metadata_file import applying, read_metadata_file
 from tomztab.design.metadata_file.shapes import Entry
 from tomztab.design.roles import polarity_signs
-from tomztab.design.sample_table import Attribute, SampleTable, sample_table
+from tomztab.design.sample_table import Attribute, SampleTable, sample_table, separate_diluted_qcs
 from tomztab.design.samples import name_assays, set_samples
 from tomztab.design.sheet import read_sheet
 from tomztab.design.variables import groups_of_input, likely_factors, named_factors, set_study_variables
@@ -94,6 +94,7 @@ def read_design(study: Study, settings: DesignSettings, notices: Notices) -> Des
     sheets = [read_sheet(path, settings.tables, notices) for path in dict.fromkeys(settings.sheets)]
     injections = injections_of(metadata)
     table = sample_table(join_sheets(sheets, injections, notices), injections, metadata)
+    separate_diluted_qcs(table, notices)
     named_factors(settings.group, table)  # only to fail early
     signs = polarity_signs(file.get("runs", {}).get("polarity", ""))
     polarities = dict.fromkeys(range(len(metadata.runs)) if signs else (), signs)

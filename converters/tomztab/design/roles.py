@@ -20,6 +20,25 @@ _SPELLINGS = tuple(
         r"(?=(?:.*; ?)?NT=(?P<name>[^;]+))(?=(?:.*; ?)?AC=(?P<accession>[^;]+))?.*",  # SDRF
     )
 )
+_NUMBER = r"(?P<number>[A-Za-z]?\d+)"
+_REFERENCES = tuple(
+    re.compile(pattern)
+    for pattern in (
+        rf"(?:https?://[^\s;|]*[/#=])?(?P<prefix>[A-Za-z][A-Za-z0-9]*)[:_]{_NUMBER}",
+        rf"https?://[^\s;|]*(?:/ontology|identifiers\.org|\.nih\.gov|uniprot\.org)/(?P<prefix>[A-Za-z]+)/{_NUMBER}",
+        rf"https?://[^\s;|]*/(?P<prefix>Thesaurus)\.owl#{_NUMBER}",
+        rf"(?:https?://[^\s;|]*[/#=])?{_NUMBER}",  # its vocabulary is stated beside it
+    )
+)
+_PREFIXES = {
+    **dict.fromkeys(["NCBITAXON", "NCBITAXONOMY", "TAXONOMY", "NEWT"], "NCBITaxon"),
+    **dict.fromkeys(["THESAURUS", "NCI"], "NCIT"),
+}
+# Spreadsheets drop the leading zeros of a bare number.
+_DIGITS = {
+    "ENVO": 8,
+    **dict.fromkeys(["BTO", "CHMO", "CL", "EFO", "MONDO", "MS", "OBI", "PATO", "PO", "UBERON", "UO"], 7),
+}
 
 
 class Role(Enum):
@@ -77,6 +96,7 @@ _NAMES = {
 }  # fmt: skip
 _ROLES = {name: (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names)}
 KEY_ROLES = (Role.FILE, Role.ASSAY, Role.SAMPLE)
+BIOLOGY_ROLES = (Role.SPECIES, Role.TISSUE, Role.CELL_TYPE, Role.DISEASE)
 
 _BRACKETED = re.compile(r"(factor ?value|characteristics|comment|parameter ?value) ?\[(.+)\]", re.IGNORECASE)
 _PREFIXED = re.compile(r"attribute_(.+)", re.IGNORECASE)
@@ -117,14 +137,19 @@ def term_in(text: str, accession: str = "") -> Param:
         return param
     parts = next((found.groupdict() for spelling in _SPELLINGS if (found := spelling.fullmatch(text))), {})
     name = parts.get("name", text).strip()
-    accession = f"NCBITaxon:{parts['taxon']}" if "taxon" in parts else _curie(parts.get("accession") or accession)
+    accession = f"NCBITaxon:{parts['taxon']}" if "taxon" in parts else curie(parts.get("accession") or accession)
     return Param.term(accession, name) if accession else Param.user(name)
 
 
-def _curie(reference: str) -> str:
-    """`http://purl.obolibrary.org/obo/BTO_0000131` is `BTO:0000131`."""
-    found = re.search(r"([A-Za-z][A-Za-z0-9]*)[:_/]([A-Za-z]?\d+)$", reference.strip())
-    return "" if not found else f"{'NCBITaxon' if found[1].upper() == 'NCBITAXON' else found[1].upper()}:{found[2]}"
+def curie(reference: str, source: str = "") -> str:
+    """An accession as `BTO:0000131`, from that form, a URI, or a bare number and its vocabulary; else ""."""
+    reference = reference.strip()
+    found = next(filter(None, (form.fullmatch(reference) for form in _REFERENCES)), None)
+    prefix = (found.groupdict().get("prefix") or source).upper() if found else ""
+    if not found or not re.fullmatch(r"[A-Z][A-Z0-9]*", prefix):
+        return ""
+    number = found["number"].zfill(_DIGITS.get(prefix, 0)) if found["number"].isdigit() else found["number"]
+    return f"{_PREFIXES.get(prefix, prefix)}:{number}"
 
 
 def polarity_signs(text: str) -> set[int]:

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from tomztab.base.diagnostics import Place, TomztabError
+from tomztab.base.diagnostics import Notices, Place, TomztabError
 from tomztab.design.joining import AssayRun, Joined
-from tomztab.design.roles import FactorMark, Role, is_stated, meaning_of, term_in
+from tomztab.design.roles import BIOLOGY_ROLES, FactorMark, Role, is_stated, meaning_of, term_in
 from tomztab.design.sheet import SampleSheet, SheetColumn
 from tomztab.model import terms
 from tomztab.model.metadata import Metadata
 from tomztab.model.names import name_key
-from tomztab.model.sample_types import assay_values, sample_type, sample_value
+from tomztab.model.sample_types import DILUTED_QC, assay_values, sample_type, sample_value
 from tomztab.model.vocabulary import Param
 
 KEYS = {Role.SAMPLE_TYPE: terms.SAMPLE_TYPE, Role.INJECTION_ORDER: terms.INJECTION_ORDER, Role.BATCH: terms.BATCH}
-_REPEATABLE = (Role.FILE, Role.SPECIES, Role.TISSUE, Role.CELL_TYPE, Role.DISEASE)
+_REPEATABLE = (Role.FILE, *BIOLOGY_ROLES)
+_UNDILUTED = re.compile(r"|(?:1|100)(?:\.0*)? ?[%x]?|1 ?[:/] ?1|x1|0|no|none|na|neat|undiluted", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Value:
     text: str
     term: Param
     place: Place = field(default=Place(), compare=False)
+    accession: str = field(default="", compare=False)  # as the sheet gives it, if `text` does not hold it
 
 
 @dataclass(eq=False)
@@ -92,6 +95,21 @@ def sample_table(sheets: Sequence[Joined], injections: Sequence[AssayRun], metad
     return SampleTable(len(injections), [attribute for attribute in known.values() if any(attribute.values)])
 
 
+def separate_diluted_qcs(table: SampleTable, notices: Notices) -> None:
+    """Change the type of the QCs that a dilution column sets apart from the undiluted pool."""
+    qcs = [row for row, kind in enumerate(table.sample_types()) if kind == "qc"]
+    columns = (each.texts for each in table.attributes if name_key(each.label) in ("dilution", "dilutionfactor"))
+    texts = next(columns, [""] * table.rows)
+    diluted = [row for row in qcs if not _UNDILUTED.fullmatch(texts[row])]
+    if len({texts[row] for row in qcs}) < 2 or not diluted:
+        return
+    for attribute in table.with_role(Role.SAMPLE_TYPE):
+        for row in diluted:
+            attribute.values[row] = Value(DILUTED_QC, Param.user(DILUTED_QC))
+    message = f"QCs that the sample sheet gives a dilution were kept apart from the pooled QCs, as {DILUTED_QC}."
+    notices.assume("qc-dilution", message, count=len(diluted))
+
+
 def _identity(attribute: Attribute) -> tuple[Role, str]:
     return attribute.role, name_key(attribute.label) if attribute.role in (Role.OTHER, *_REPEATABLE) else ""
 
@@ -123,10 +141,12 @@ def _role(sheet: SampleSheet, column: SheetColumn) -> Role:
 def _value(sheet: SampleSheet, column: SheetColumn, row: int) -> Value | None:
     if not (text := column.cells[row]):
         return None
-    term = term_in(text, column.accessions[row] if column.accessions else "")
-    if "NT=" in text or column.meaning.role in _REPEATABLE[1:]:
-        text = term.name
-    return Value(f"{text} {column.units[row]}".strip() if column.units else text, term, sheet.place(row, column))
+    accession = column.accessions[row] if column.accessions else ""
+    term = term_in(text, accession)
+    if "NT=" in text or column.meaning.role in BIOLOGY_ROLES:
+        text, accession = term.name, term.accession or accession
+    text = f"{text} {column.units[row]}".strip() if column.units else text
+    return Value(text, term, sheet.place(row, column), accession)
 
 
 def _merge(known: Attribute, new: Attribute) -> None:

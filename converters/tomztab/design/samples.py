@@ -3,17 +3,27 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
 
 from tomztab.base.diagnostics import Notices, listed
 from tomztab.design.roles import Role, is_stated
 from tomztab.design.sample_table import KEYS, Attribute, SampleTable
+from tomztab.design.variables import biological_attributes
 from tomztab.model.columns import TEXT
 from tomztab.model.metadata import Metadata, Sample
-from tomztab.model.names import name_key
-from tomztab.model.sample_types import NOT_AVAILABLE, assay_values, assays_of_samples, sample_type, sample_value
+from tomztab.model.names import name_key, numbered_names
+from tomztab.model.sample_types import (
+    NOT_AVAILABLE,
+    assay_values,
+    assays_of_samples,
+    control_role,
+    is_control,
+    sample_type,
+    sample_value,
+)
 from tomztab.model.vocabulary import Param
 from tomztab.tabular.numbers import whole_numbers, without_zero_decimals
 
@@ -39,7 +49,7 @@ def set_samples(metadata: Metadata, table: SampleTable, factors: Sequence[Attrib
     }
     of_source = dict.fromkeys(param.with_value("") for sample in metadata.samples for param in sample.custom)
     custom = stated | {key: assay_values(metadata, key) for key in of_source if name_key(key.name) not in replaced}
-    _regroup(metadata, table, notices)
+    _regroup(metadata, _sample_names(metadata, table, factors, notices), notices)
     descriptions, members = table.texts(Role.DESCRIPTION), assays_of_samples(metadata)
     for position, assays in members.items():
         sample = metadata.samples[position]
@@ -74,11 +84,54 @@ def _custom_values(table: SampleTable, factors: Sequence[Attribute]) -> Iterator
                 yield Param.user("sample type as given"), texts
         elif attribute in factors or attribute.factor_mark or (attribute.role is Role.OTHER and not attribute.is_key):
             yield Param.user(attribute.label), [text or NOT_AVAILABLE for text in texts]
+        yield from _accessions(attribute)
 
 
-def _regroup(metadata: Metadata, table: SampleTable, notices: Notices) -> None:
+def _accessions(attribute: Attribute) -> Iterator[tuple[Param, list[str]]]:
+    """The accessions of a column whose terms the file would otherwise not hold."""
+    values = [value if value and value.accession else None for value in attribute.values]
+    is_written_as_term = attribute.role is not Role.OTHER and all(each.term.accession for each in values if each)
+    if any(values) and not is_written_as_term:
+        yield Param.user(f"{attribute.label} accession"), [each.accession if each else "" for each in values]
+
+
+def _sample_names(metadata: Metadata, table: SampleTable, factors: Sequence[Attribute], notices: Notices) -> list[str]:
+    """Each assay's sample name. Mouse 1 of two genotypes is two samples, so such a name gets its group added."""
+    names, kinds = table.texts(Role.SAMPLE), table.sample_types()
+    rows_of_name: dict[str, list[int]] = {}
+    for row, name in enumerate(names):
+        if name and not (is_control(kinds[row]) or control_role(name)):  # one pool or blank serves several groups
+            rows_of_name.setdefault(name, []).append(row)
+    columns = [each.texts for each in biological_attributes(table, factors)]
+    labels: dict[int, list[str]] = {}
+    for texts in columns or ([] if factors else _restarting_groups(metadata, rows_of_name.values())):
+        for rows in rows_of_name.values():
+            levels = {(tuple(labels.get(row, ())), texts[row]) for row in rows if texts[row]}
+            if len(levels) > len({earlier for earlier, _ in levels}):
+                labels |= {row: [*labels.get(row, ()), texts[row] or NOT_AVAILABLE] for row in rows}
+    repeated = dict.fromkeys(names[row] for row in sorted(labels))
+    message = f"Sample names that occur in several groups were taken as different samples: {listed(repeated)}."
+    remedy = "Give every sample its own name to avoid this."
+    notices.assume("sample-name-repeated", message, remedy=remedy, count=len(repeated))
+    # The sheet's own names come first, so that none of them is changed.
+    samples = sorted({(row in labels, name, *labels.get(row, ())) for row, name in enumerate(names)})
+    spelt = (f"{name} ({', '.join(groups)})" if groups else name for _, name, *groups in samples)
+    unique = dict(zip(samples, numbered_names(spelt), strict=True))
+    return [unique[row in labels, name, *labels.get(row, ())] for row, name in enumerate(names)]
+
+
+def _restarting_groups(metadata: Metadata, rows_of_names: Iterable[list[int]]) -> list[list[str]]:
+    """The input's groups as a column, if several names occur in more than one and the groups have several names."""
+    groups = [""] * len(metadata.assays)
+    for variable in metadata.study_variables:
+        for assay in variable.assays:
+            groups[assay] = groups[assay] or variable.name
+    shared = Counter(group for rows in rows_of_names if len(own := {groups[row] for row in rows}) > 1 for group in own)
+    return [groups] if max(shared.values(), default=0) > 1 else []
+
+
+def _regroup(metadata: Metadata, names: list[str], notices: Notices) -> None:
     """Make one sample for each name. An assay without a sample name in the sheets keeps its sample."""
-    names = table.texts(Role.SAMPLE)
     old, used = metadata.samples, {assay.sample for assay in metadata.assays}
     positions: dict[str, int] = {}
     metadata.samples = []

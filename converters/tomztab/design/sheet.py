@@ -10,15 +10,17 @@ from pathlib import Path
 
 from tomztab.base.diagnostics import Notices, Place, TomztabError, UsageError
 from tomztab.base.options import TableSettings
-from tomztab.design.roles import KEY_ROLES, FactorMark, Meaning, Role, meaning_of
+from tomztab.design.roles import KEY_ROLES, FactorMark, Meaning, Role, curie, meaning_of
 from tomztab.model.names import name_key
 from tomztab.tabular.peek import HeaderSign, Peek, fitting_encoding
 from tomztab.tabular.table import Table, open_table
 
+ISA_STUDY, ISA_ASSAYS = "ISA-Tab study file", "ISA-Tab assay file"
 # `NA` is left out, since real groups have that name.
 _MISSING = {"not available", "not applicable", "missing value", "not specified", "not collected", "#n/a", "null"}
 _MZMINE_TYPES = {"TEXT", "NUMBER", "DATETIME"}
-_NO_CONTENT = re.compile(r"protocolref|termsourceref|unnamed\d+")
+_NO_CONTENT = re.compile(r"protocolref\d*|unnamed\d+")
+_SOURCE = re.compile(r"termsourceref\d*")
 _ACCESSION = re.compile(r"termaccessionnumber\d*")
 _REDU_ACCESSIONS = {"uberonontologyindex": Role.TISSUE, "doidontologyindex": Role.DISEASE}
 _DECIMAL_COMMA = re.compile(r"[+-]?(?:\d+,(?!\d{3}$)|0,|\d{4,},)\d+")  # 1,000 may be a thousand
@@ -115,14 +117,23 @@ def _tidy(cell: str) -> str:
 
 
 def _columns(headers: list[str], cells_of_columns: list[list[str]]) -> list[SheetColumn]:
-    """In ISA-Tab, `Unit` and `Term Accession Number` qualify the column before them."""
+    """In ISA-Tab, `Unit`, `Term Source REF` and `Term Accession Number` qualify the column before them."""
     columns: list[SheetColumn] = []
+    sources: list[str] = []
     for number, (header, cells) in enumerate(zip(headers, cells_of_columns, strict=True), 1):
-        name = name_key(header)
-        if columns and name == "unit" and columns[-1].header.endswith("]"):
+        name, vocabularies = name_key(header), sources or [""] * len(cells)
+        sources = cells if _SOURCE.fullmatch(name) else []
+        if sources:
+            continue
+        if columns and re.fullmatch(r"unit\d*", name) and columns[-1].header.endswith("]"):
             columns[-1].units = cells
         elif columns and _ACCESSION.fullmatch(name):
-            columns[-1].accessions = [] if columns[-1].units else cells
+            accessions = [curie(cell, source) or cell for cell, source in zip(cells, vocabularies, strict=True)]
+            if any(columns[-1].units):
+                label = f"{columns[-1].meaning.label} unit accession"
+                columns.append(SheetColumn(label, meaning_of(label), accessions))
+            else:
+                columns[-1].accessions = accessions
         elif not _NO_CONTENT.fullmatch(name) and (header or not _is_row_index(cells)):
             columns.append(SheetColumn(header or f"column {number}", meaning_of(header or f"column {number}"), cells))
     for index in [column for column in columns if name_key(column.header) in _REDU_ACCESSIONS]:
@@ -141,8 +152,8 @@ def _kind(headers: list[str], typed: bool) -> str:
     names = set(map(name_key, headers))
     signs = {
         "SDRF": "commentdatafile" in names,
-        "ISA-Tab assay file": bool(names & {"msassayname", "rawspectraldatafile", "derivedspectraldatafile"}),
-        "ISA-Tab study file": {"sourcename", "samplename"} <= names,
+        ISA_ASSAYS: bool(names & {"msassayname", "rawspectraldatafile", "derivedspectraldatafile"}),
+        ISA_STUDY: {"sourcename", "samplename"} <= names,
         "ReDU metadata": {"filename", "ncbitaxonomy"} <= names,
         "MZmine metadata": typed or bool(names & {"mzminesampletype", "rundate"}),
         "GNPS metadata": any(meaning_of(header).factor_mark is FactorMark.ATTRIBUTE for header in headers),

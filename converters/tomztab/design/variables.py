@@ -9,13 +9,13 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 
 from tomztab.base.diagnostics import Notices, TomztabError, did_you_mean, listed
-from tomztab.design.roles import FactorMark, Role
+from tomztab.design.roles import BIOLOGY_ROLES, FactorMark, Role
 from tomztab.design.sample_table import Attribute, SampleTable, Value
 from tomztab.model import terms
 from tomztab.model.columns import opt_name
 from tomztab.model.metadata import Metadata, StudyVariable, StudyVariableGroup
 from tomztab.model.names import name_key
-from tomztab.model.sample_types import CONTROL_TYPES, NOT_AVAILABLE
+from tomztab.model.sample_types import CONTROL_TYPES, NOT_AVAILABLE, is_control
 from tomztab.model.selection import rename_optional_columns
 from tomztab.model.statistics import discard_statistics
 from tomztab.model.study import Study
@@ -27,9 +27,13 @@ _FACTOR_WORDS = re.compile(
 )
 _BOOKKEEPING = re.compile(
     r"replicate|^rep$|subject|patient|donor|individual|sourcename|extractname|date|comment|note|^level$|mapnumber"
-    r"|file|order|plate|well|vial|position|volume|operator|id$|asgiven"
+    r"|file|order|plate|well|vial|position|volume|operator|id$|asgiven|accession"
 )
-_GROUPING_ROLES = (Role.OTHER, Role.SPECIES, Role.TISSUE, Role.CELL_TYPE, Role.DISEASE)
+_TECHNICAL = re.compile(
+    r"method|column|platform|instrument|chromatograph|gradient|acquisition|inject|energy|dilution|batch|^run|mode$"
+)
+_TRAITS = re.compile(r"sex|gender|strain|cohort|(?:cell)?line|cultivar|variety")
+_GROUPING_ROLES = (Role.OTHER, *BIOLOGY_ROLES)
 _SMALLEST_USEFUL_GROUP = 3
 
 UNGROUPED = "ungrouped"
@@ -87,6 +91,19 @@ def likely_factors(table: SampleTable, *, source_has_groups: bool) -> list[Attri
     return [*guesses, *marked, *(each for each in last if max(Counter(each.texts).values()) > 1)][:1]
 
 
+def biological_attributes(table: SampleTable, factors: Sequence[Attribute]) -> list[Attribute]:
+    """The attributes of which one sample has one value, unlike the batch or the method of its injections."""
+
+    def is_biological(attribute: Attribute) -> bool:
+        key = name_key(attribute.label)
+        if attribute.label == _OF_INPUT or attribute.is_key or _BOOKKEEPING.search(key) or _TECHNICAL.search(key):
+            return False
+        is_named_so = attribute.role is Role.OTHER and bool(_FACTOR_WORDS.search(key) or _TRAITS.fullmatch(key))
+        return is_named_so or (attribute in factors and attribute.role in _GROUPING_ROLES)
+
+    return sorted(filter(is_biological, table.attributes), key=lambda each: each not in factors)
+
+
 def _crossed(candidates: Sequence[Attribute]) -> list[Attribute]:
     """The first candidate with replicates, plus each later one that splits the groups without making them too small."""
     chosen: list[Attribute] = []
@@ -115,8 +132,8 @@ def set_study_variables(
 ) -> None:
     metadata, kinds = study.metadata, table.sample_types()
     # Blanks and QCs belong to no condition, so sheets leave their factors empty.
-    fallbacks = [kind if kind in CONTROL_TYPES else UNGROUPED for kind in kinds]
-    _detach_columns(study)
+    fallbacks = [kind if is_control(kind) else UNGROUPED for kind in kinds]
+    detach_columns(study)
     average = next((each.average_function for each in metadata.study_variables), None)
     metadata.study_variables, metadata.study_variable_groups = [], []
     if version == "2.1":
@@ -134,7 +151,8 @@ def groups_of_input(metadata: Metadata, table: SampleTable) -> list[Attribute]:
     """The input's groups as an attribute, so that replacing them loses nothing; none if a column already has them."""
     names: list[list[str]] = [[] for _ in metadata.assays]
     for variable in metadata.study_variables:
-        for assay in variable.assays if variable.name not in (terms.UNDEFINED_GROUP, UNGROUPED, *CONTROL_TYPES) else ():
+        is_fallback = variable.name in (terms.UNDEFINED_GROUP, UNGROUPED, *CONTROL_TYPES)
+        for assay in () if is_fallback else variable.assays:
             names[assay].append(variable.name)
     columns = [attribute.texts for attribute in table.attributes]
     stated = ({part for texts in columns for part in texts[assay].split("_")} for assay in range(len(names)))
@@ -189,7 +207,7 @@ def _describe_fallback(name: str) -> str:
     return "Assays whose group is not known" if name == UNGROUPED else f"sample type: {name}"
 
 
-def _detach_columns(study: Study) -> None:
+def detach_columns(study: Study) -> None:
     """Rename the optional columns of the old study variables to global ones, as their numbers no longer apply."""
     names = [variable.name for variable in study.metadata.study_variables]
 
@@ -206,7 +224,7 @@ def _regardless_of_spelling(level: str) -> str:
 def _report(metadata: Metadata, factors: Sequence[Attribute], kinds: list[str], notices: Notices) -> None:
     for factor in factors:
         pairs = zip(metadata.assays, factor.texts, kinds, strict=True)
-        lacking = [assay.name for assay, text, kind in pairs if not text and kind not in CONTROL_TYPES]
+        lacking = [assay.name for assay, text, kind in pairs if not text and not is_control(kind)]
         message = f"Assays have no value for the factor '{factor.label}' and are grouped separately: {listed(lacking)}."
         notices.warn("factor-missing", message, remedy="Fill in their cells.", count=len(lacking))
         spellings = Counter(map(_regardless_of_spelling, set(factor.texts)))
@@ -216,7 +234,7 @@ def _report(metadata: Metadata, factors: Sequence[Attribute], kinds: list[str], 
     mixed = [
         variable.name
         for variable in metadata.study_variables
-        if len({kinds[assay] in CONTROL_TYPES for assay in variable.assays if kinds[assay]}) > 1
+        if len({is_control(kinds[assay]) for assay in variable.assays if kinds[assay]}) > 1
     ]
     message = f"Blanks or QCs count towards the averages of study samples in {listed(mixed)}."
     remedy = "Leave their factor cells empty to put them in separate groups."

@@ -24,8 +24,13 @@ CONTROL_TYPES = ("blank", "qc")
 _WORDS = re.compile(r"[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+")
 _POOLED = {"qc", "qcs", "pool", "pooled", "qcpool", "poolqc", "pooledqc", "pqc", "quality"}
 _BLANK = {"blank", "blanks", "blk"}
-# Quality controls that are not a pool of the samples.
-_OTHER_CONTROLS = {"standard", "std", "mix", "reference", "dilution", "diluted"}
+# Quality controls that are not replicates of the pool.
+_OTHER_CONTROLS = {
+    *("standard", "standards", "std", "mix", "reference", "ltr", "sst", "suitability"),
+    *("conditioning", "equilibration"),
+}
+_DILUTION = re.compile(r"(?i:dilut|(?<![a-z])dil(?![a-z])|linearity|^dqc)|Dil(?![a-z])|\d ?%|(?<![\d.])1 ?(?::|in) ?\d")
+DILUTED_QC = "QC dilution"
 
 
 def sample_value(of_assays: Sequence[str]) -> str:
@@ -58,16 +63,31 @@ def _is(param: Param, key: Param) -> bool:
 
 
 def sample_type(text: str) -> str:
-    """`blank`, `qc` or `sample` for their spellings; any other type as it is."""
-    return next((name for name, spelling in _SAMPLE_TYPES.items() if spelling.search(text.casefold())), text)
+    """`blank`, `qc` or `sample` for their spellings; any other type, `QC dilution` too, as it is."""
+    kind = next((name for name, spelling in _SAMPLE_TYPES.items() if spelling.search(text.casefold())), text)
+    return text if kind == "qc" and _is_not_the_pool(text, _OTHER_CONTROLS - {"mix"}) else kind
+
+
+def is_control(kind: str) -> bool:
+    """Whether a result of `sample_type` is a blank or any kind of quality control."""
+    is_other_qc = _SAMPLE_TYPES["qc"].search(kind.casefold()) or _words(kind) & (_POOLED | {"dilution"})
+    return kind in CONTROL_TYPES or bool(is_other_qc and _is_not_the_pool(kind, _OTHER_CONTROLS))
+
+
+def _is_not_the_pool(text: str, words: set[str]) -> bool:
+    return bool(_words(text) & words or _DILUTION.search(text))
+
+
+def _words(text: str) -> set[str]:
+    return {word.lower() for word in _WORDS.findall(text)}
 
 
 def control_role(text: str) -> str:
     """`blank` or `pooled` if a sample type or a name says so, else "".
 
-    `pooled` is narrower than the type `qc`: a `QC dilution` or a standard mix must not enter the pool's statistics.
+    A `QC dilution` or a standard mix is not `pooled`, since it must not enter the pool's statistics.
     """
-    words = {word.lower() for word in _WORDS.findall(text)}
+    words = _words(text)
     if words & _BLANK:
         return "blank"
-    return "pooled" if words & _POOLED and not words & _OTHER_CONTROLS else ""
+    return "pooled" if words & _POOLED and not _is_not_the_pool(text, _OTHER_CONTROLS) else ""

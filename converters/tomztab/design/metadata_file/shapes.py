@@ -180,7 +180,11 @@ class Term:
 
     def _by_accession(self, accession: str, name: str, node: Node, key: str) -> Param:
         term = vocabulary.terms().get(accession)
-        if term is None or term.obsolete:
+        if term is None and name and re.fullmatch(r"[A-Z]+:\d{7}", accession):
+            if not (known := find_term(name, self.parents)):
+                return Param.term(accession, name)  # newer than the installed copy; the final check warns of it
+            fault = f"{listed([name])} is {known.accession}, not {accession}."
+        elif term is None or term.obsolete:
             fault = f"{accession} is {'obsolete' if term else 'not a known accession'}."
         elif name and name.casefold() not in (each.casefold() for each in (term.name, *term.synonyms)):
             fault = f"{accession} is '{term.name}', not {listed([name])}."
@@ -189,7 +193,10 @@ class Term:
         else:
             return term.param
         nearest = nearest_term(name, self.parents) if name else ""
-        raise node.error(fault, f"{nearest}The name alone is enough.", "metadata-term")
+        remedy = (
+            "The name alone is enough." if term or name else "If the term is new, give {accession: ..., name: ...}."
+        )
+        raise node.error(fault, nearest + remedy, "metadata-term")
 
     def schema(self, shared: Schema) -> Schema:
         return _shared("term", {"anyOf": [Text().schema(shared), _TERM_IN_FULL.schema(shared)]}, shared)

@@ -6,19 +6,21 @@ import numpy as np
 import pandas as pd
 
 from tomztab.chemistry.adducts import parse_adduct
+from tomztab.chemistry.fitting import NOMINAL, fits_a_usual_ion, has_too_many_hydrogens
 from tomztab.chemistry.formulas import formula_mass
-from tomztab.model.columns import Floats, Mask, flatten_lists, list_lengths
-from tomztab.model.polarity import adduct_signs, run_signs
+from tomztab.model import terms
+from tomztab.model.columns import Floats, Integers, Mask, flatten_lists, list_lengths
+from tomztab.model.polarity import adduct_signs, feature_signs, run_signs
 from tomztab.model.study import Study
 from tomztab.mztabm.document import Document
 from tomztab.mztabm.rules.forms import each_distinct, present_items
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, SECTIONS, Section
 
-# An instrument of unit resolution stays within this; a wrong adduct or formula rarely does.
-_NOMINAL = 0.5
 _ACCURATE, _ACCURATE_PPM = 0.01, 50
 _RT_ROUNDING = 0.01
-_ELECTRON_IONIZATION = "MS:1000389"
+_HEAVIEST_IN_GC = 1300  # Da
+_MOST_ADDED_IN_GC = 600  # Da, by eight trimethylsilyl groups
+_FEWEST_ROWS_OF_GC = 5
 _MZ = "exp_mass_to_charge"
 
 
@@ -35,7 +37,7 @@ def check_sense(document: Document) -> None:
     _check_neutral_masses(document)
     if not _measures_other_ions(document.study):
         _check_evidence_mz(document)
-        _check_feature_mz(document)
+        _check_formulas_without_adduct(document, _check_feature_mz(document))
 
 
 def _check_polarity(document: Document, section: Section) -> None:
@@ -60,14 +62,14 @@ def _check_neutral_masses(document: Document) -> None:
     paired = list_lengths(formulas) == list_lengths(masses)
     rows, stated = flatten_lists(masses[paired])
     computed = each_distinct(flatten_lists(formulas[paired])[1], formula_mass, np.nan)
-    wrong = np.abs(stated.to_numpy(np.float64) - computed) > _NOMINAL
+    wrong = np.abs(stated.to_numpy(np.float64) - computed) > NOMINAL
     document.flag_rows("neutral-mass", MOLECULES, "theoretical_neutral_mass", np.flatnonzero(paired)[rows[wrong]])
 
 
 def _measures_other_ions(study: Study) -> bool:
     """Derivatives, and the fragments that electron ionisation makes, do not have the m/z of the formula."""
     sources = (instrument.source.accession for instrument in study.metadata.instruments if instrument.source)
-    return bool(study.metadata.derivatization_agents) or _ELECTRON_IONIZATION in sources
+    return bool(study.metadata.derivatization_agents) or terms.ELECTRON_IONIZATION.accession in sources
 
 
 def _ions(adducts: pd.Series[str]) -> tuple[Floats, Floats, Floats]:
@@ -85,11 +87,15 @@ def _expected_mz(formulas: pd.Series[str], adducts: pd.Series[str]) -> tuple[Flo
     """The m/z of each ion, and whether it is a bare `[M]+`, as tools label an electron-ionisation spectrum."""
     molecules, shifts, charges = _ions(adducts)
     expected = (molecules * each_distinct(formulas, formula_mass, np.nan) + shifts) / np.abs(charges)
-    return expected, (np.abs(shifts) < 0.01) & (charges == 1)
+    return expected, _is_bare(shifts, charges)
+
+
+def _is_bare(shifts: Floats, charges: Floats) -> Mask:
+    return (np.abs(shifts) < 0.01) & (charges == 1)
 
 
 def _deviation(measured: Floats, expected: Floats, may_be_fragment: Mask) -> Floats:
-    return np.where(may_be_fragment & (measured < expected - _NOMINAL), np.nan, np.abs(measured - expected))
+    return np.where(may_be_fragment & (measured < expected - NOMINAL), np.nan, np.abs(measured - expected))
 
 
 def _check_evidence_mz(document: Document) -> None:
@@ -101,31 +107,91 @@ def _check_evidence_mz(document: Document) -> None:
     expected[cited[study.features["isotopomer"].notna().to_numpy()[features]]] = np.nan
     measured = evidence[_MZ].to_numpy()
     off = _deviation(measured, expected, bare)
-    inexact = (off > np.maximum(_ACCURATE, expected * _ACCURATE_PPM / 1e6)) & (off <= _NOMINAL)
+    inexact = (off > np.maximum(_ACCURATE, expected * _ACCURATE_PPM / 1e6)) & (off <= NOMINAL)
     theoretical = "theoretical_mass_to_charge"
     for code, name, wrong in (
-        ("mz-mismatch", _MZ, off > _NOMINAL),
+        ("mz-mismatch", _MZ, off > NOMINAL),
         ("mz-deviation", _MZ, inexact),
-        ("theoretical-mz", theoretical, _deviation(evidence[theoretical].to_numpy(), expected, bare) > _NOMINAL),
+        ("theoretical-mz", theoretical, _deviation(evidence[theoretical].to_numpy(), expected, bare) > NOMINAL),
     ):
         document.flag_rows(code, EVIDENCE, name, wrong, hint=_giving(expected[wrong]))
 
 
-def _check_feature_mz(document: Document) -> None:
-    """A feature must fit one of its molecule's formulas. Those with a formula in their evidence are checked there."""
+def _check_feature_mz(document: Document) -> Integers:
+    """A feature must fit one of its molecule's formulas. Gives the features that do not.
+
+    Those with a formula and an adduct in their evidence are checked there.
+    """
     study = document.study
+    pairs = _formulas_of_features(study, study.evidence[["chemical_formula", "adduct_ion"]].notna().all(axis=1))
+    ions = study.features[["adduct_ion", _MZ]].iloc[pairs["feature"].to_numpy()]
+    expected, bare = _expected_mz(pairs["formula"], ions["adduct_ion"])
+    pairs = pairs.assign(expected=expected, wrong=_deviation(ions[_MZ].to_numpy(), expected, bare) > NOMINAL)
+    wrong = pairs[pairs.groupby("feature")["wrong"].transform("all")].drop_duplicates("feature")
+    document.flag_rows("mz-mismatch", FEATURES, _MZ, wrong["feature"], hint=_giving(wrong["expected"].to_numpy()))
+    return wrong["feature"].to_numpy(np.int64)
+
+
+def _formulas_of_features(study: Study, checked_evidence: pd.Series[bool]) -> pd.DataFrame:
+    """Each `feature` with each `formula` of its molecule, except isotopomers and features with checked evidence."""
     owners, members = study.molecule_features()
     rows, formulas = present_items(study.molecules["chemical_formula"])
     features, cited = study.feature_evidence()
     skipped = study.features["isotopomer"].notna().to_numpy(copy=True)
-    skipped[features[study.evidence[["chemical_formula", "adduct_ion"]].notna().all(axis=1).to_numpy()[cited]]] = True
+    skipped[features[checked_evidence.to_numpy()[cited]]] = True
     pairs = pd.DataFrame({"molecule": owners, "feature": members})[~skipped[members]]
-    pairs = pairs.merge(pd.DataFrame({"molecule": rows, "formula": formulas}))
-    ions = study.features[["adduct_ion", _MZ]].iloc[pairs["feature"].to_numpy()]
-    expected, bare = _expected_mz(pairs["formula"], ions["adduct_ion"])
-    pairs = pairs.assign(expected=expected, wrong=_deviation(ions[_MZ].to_numpy(), expected, bare) > _NOMINAL)
-    wrong = pairs[pairs.groupby("feature")["wrong"].transform("all")].drop_duplicates("feature")
-    document.flag_rows("mz-mismatch", FEATURES, _MZ, wrong["feature"], hint=_giving(wrong["expected"].to_numpy()))
+    return pairs.merge(pd.DataFrame({"molecule": rows, "formula": formulas}))
+
+
+def _check_formulas_without_adduct(document: Document, mismatched_features: Integers) -> None:
+    study = document.study
+    evidence, signs = study.evidence, feature_signs(study)
+    features, cited = study.feature_evidence()
+    skipped_features = study.features["isotopomer"].notna().to_numpy(copy=True)
+    skipped_features[mismatched_features] = True
+    skipped = evidence["derivatized_form"].notna().to_numpy(copy=True)
+    skipped[cited[skipped_features[features]]] = True
+    evidence_signs = np.zeros(len(evidence), dtype=np.int64)
+    evidence_signs[cited] = signs[features]
+    is_library_match = each_distinct(
+        evidence["identification_method"], lambda method: method.accession == terms.LIBRARY_SEARCH.accession, False
+    )
+    formulas = evidence["chemical_formula"].mask(skipped)
+    _flag_unfit(document, EVIDENCE, np.arange(len(evidence)), formulas, evidence_signs, is_library_match)
+    pairs = _formulas_of_features(study, evidence["chemical_formula"].notna())
+    rows = pairs["feature"].to_numpy(np.int64)
+    _flag_unfit(document, FEATURES, rows, pairs["formula"], signs[rows], np.zeros(len(rows), dtype=bool))
+
+
+def _flag_unfit(
+    document: Document, section: Section, rows: Integers, formulas: pd.Series[str], signs: Integers, is_match: Mask
+) -> None:
+    """Report the rows whose adduct gives no m/z, and whose formulas fit no usual ion. A row may occur repeatedly."""
+    table = document.table(section)
+    measured = table[_MZ].to_numpy()[rows]
+    _, shifts, charges = (numbers[rows] for numbers in _ions(table["adduct_ion"]))
+    is_bare = _is_bare(shifts, charges)
+    chosen = np.flatnonzero((np.isnan(shifts) | is_bare) & (measured > 0) & formulas.notna().to_numpy())
+    if not len(chosen):
+        return
+    rows, formulas, measured, is_bare = rows[chosen], formulas.iloc[chosen], measured[chosen], is_bare[chosen]
+    masses = each_distinct(formulas, formula_mass, np.nan)
+    unfit = np.isfinite(masses) & ~fits_a_usual_ion(masses, measured, signs[chosen]) & ~(is_bare & (measured > masses))
+    unfit &= ~np.isin(rows, rows[~unfit])
+    is_absurd = (masses > _HEAVIEST_IN_GC) & (measured < masses / 2)
+    is_absurd[unfit] |= each_distinct(formulas[unfit], has_too_many_hydrogens, False)
+    # GC-MS tables often do not state their ion source. Their m/z is a fragment's, of the formula or of a derivative.
+    is_gc_table = unfit.sum() >= max(_FEWEST_ROWS_OF_GC, len(rows) / 2)
+    may_be_fragment = (measured < masses) & (is_match[chosen] | is_bare | (measured > masses / 2))
+    impossible = unfit & (is_absurd | ~(may_be_fragment | is_gc_table & (measured < masses + _MOST_ADDED_IN_GC)))
+    is_first = ~pd.Series(rows).duplicated().to_numpy()
+    for code, wrong in (("formula-impossible", impossible), ("mz-unexplained", unfit & ~impossible & ~is_bare)):
+        shown = wrong & is_first
+        hints = [
+            f" ({formula} has the mass {mass:.4f})"
+            for formula, mass in zip(formulas[shown], masses[shown], strict=True)
+        ]
+        document.flag_rows(code, section, _MZ, rows[shown], hint=hints)
 
 
 def _giving(expected: Floats) -> list[str]:
