@@ -160,13 +160,17 @@ def _check_formulas_without_adduct(document: Document, mismatched_features: Inte
     _flag_unfit(document, EVIDENCE, np.arange(len(evidence)), formulas, evidence_signs, is_library_match)
     pairs = _formulas_of_features(study, evidence["chemical_formula"].notna())
     rows = pairs["feature"].to_numpy(np.int64)
-    _flag_unfit(document, FEATURES, rows, pairs["formula"], signs[rows], np.zeros(len(rows), dtype=bool))
+    has_other_ions = list_lengths(study.molecules["SMF_ID_REFS"])[pairs["molecule"].to_numpy(np.int64)] > 1
+    _flag_unfit(document, FEATURES, rows, pairs["formula"], signs[rows], has_other_ions)
 
 
 def _flag_unfit(
-    document: Document, section: Section, rows: Integers, formulas: pd.Series[str], signs: Integers, is_match: Mask
+    document: Document, section: Section, rows: Integers, formulas: pd.Series[str], signs: Integers, supported: Mask
 ) -> None:
-    """Report the rows whose adduct gives no m/z, and whose formulas fit no usual ion. A row may occur repeatedly."""
+    """Report the rows whose adduct gives no m/z, and whose formulas fit no usual ion. A row may occur repeatedly.
+
+    A formula that is `supported`, by a spectrum or by other ions, may explain any lower m/z as a fragment.
+    """
     table = document.table(section)
     measured = table[_MZ].to_numpy()[rows]
     _, shifts, charges = (numbers[rows] for numbers in _ions(table["adduct_ion"]))
@@ -182,7 +186,7 @@ def _flag_unfit(
     is_absurd[unfit] |= each_distinct(formulas[unfit], has_too_many_hydrogens, False)
     # GC-MS tables often do not state their ion source. Their m/z is a fragment's, of the formula or of a derivative.
     is_gc_table = unfit.sum() >= max(_FEWEST_ROWS_OF_GC, len(rows) / 2)
-    may_be_fragment = (measured < masses) & (is_match[chosen] | is_bare | (measured > masses / 2))
+    may_be_fragment = (measured < masses) & (supported[chosen] | is_bare | (measured > masses / 2))
     impossible = unfit & (is_absurd | ~(may_be_fragment | is_gc_table & (measured < masses + _MOST_ADDED_IN_GC)))
     is_first = ~pd.Series(rows).duplicated().to_numpy()
     for code, wrong in (("formula-impossible", impossible), ("mz-unexplained", unfit & ~impossible & ~is_bare)):
