@@ -43,13 +43,14 @@ def test_every_field_of_a_header():
     text = RUN
     for accession, added in more.items():
         text = re.sub(f'(<cvParam cvRef="MS" accession="{accession}")', added + r"\1", text)
-    assert headers(text).iloc[1].to_dict() == {
+    assert headers(text).iloc[1].dropna().to_dict() == {
         "id": native_id(2),
         "is_chromatogram": False,
         "polarity": 1,
         "activation": "MS:1000422",
         "seconds": 60,
         "precursor_mz": 200,
+        "isolation_target": 200,
         "isolation_low": 199.5,
         "isolation_high": 200.5,
         "ms_level": 2,

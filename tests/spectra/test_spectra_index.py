@@ -70,7 +70,7 @@ def test_an_index_of_version_1_still_opens():
 
 def test_a_later_version_is_refused(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(index, "VERSION", 2)
+        patch.setattr(index, "VERSION", index.VERSION + 1)
         run("index", save_run("a.mzML", MS1), "-o", "a.parquet")
     assert "Upgrade tomztab" in refusal(apex_table(), "--spectra", "a.parquet")
 

@@ -1,9 +1,6 @@
 """Inferring links where the source stores none."""
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import tomztab
 from spectra.small_studies import (
@@ -23,7 +20,6 @@ from support import EXAMPLE, TESTDATA
 from support.running import convert, save
 from synthetic import example
 from synthetic.mzml import Spectrum
-from tomztab.spectra import inference
 
 TIME = "retention_time_in_seconds"
 
@@ -135,16 +131,3 @@ def test_the_library_gives_status_and_precursor_error():
     study = tomztab.convert(apex_table(), spectra=save_run("a.mzML", ms2(200.001, 60))).study
     assert study.links["status"].tolist() == ["checked"]
     assert study.links["precursor_error_ppm"].tolist() == pytest.approx([5])
-
-
-POINTS = st.lists(st.tuples(st.sampled_from([100, 100.0005, 100.002, 300, np.nan]), st.integers(0, 9)), max_size=12)
-
-
-@given(POINTS, POINTS)
-def test_the_sorted_join_finds_what_comparing_every_pair_finds(ions, spectra):
-    (mz, apex), (precursors, seconds) = (np.array(each, dtype=float).reshape(-1, 2).T for each in (ions, spectra))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(inference, "_PAIRS_AT_ONCE", 5)
-        found = inference.matches(mz, apex - 2, apex + 2, precursors, seconds, 10)
-    fits = (np.abs(precursors - mz[:, None]) <= mz[:, None] * 1e-5) & (np.abs(seconds - apex[:, None]) <= 2)
-    assert np.array_equal(found, np.nonzero(fits))

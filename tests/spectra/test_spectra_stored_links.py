@@ -184,4 +184,6 @@ def test_validate_notices_another_file_under_the_runs_name():
 def test_a_run_that_drifted_far_gives_no_error_in_validate():
     file = convert(modular_table({"a.mzML": (200, 290, 310)}), "--spectra", save_run("a.mzML", *RUN[4:]))
     assert links(file) == [ref(1)]
-    assert link_findings("out.mztab", "--spectra", "a.mzML") == (0, {"link-retention-time": "warning"})
+    assert link_findings("out.mztab", "--spectra", "a.mzML") == (0, {})
+    earlier = save("earlier.mztab", file.text.replace("largest time between", "a remark on the time between"))
+    assert link_findings(earlier, "--spectra", "a.mzML") == (0, {"link-retention-time": "warning"})

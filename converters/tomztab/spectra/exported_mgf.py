@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,21 +12,27 @@ import pandas as pd
 
 from tomztab.base.diagnostics import Notices, Place, TomztabError, UsageError, listed
 from tomztab.base.options import LinkSettings
+from tomztab.chemistry.adducts import parse_adduct
 from tomztab.model import terms
-from tomztab.model.columns import INTEGER, TEXT, Integers
+from tomztab.model.columns import INTEGER, TEXT, Floats, Integers, Mask
 from tomztab.model.metadata import Run
 from tomztab.model.names import file_name, run_finder, usi_scans
 from tomztab.model.polarity import NAMES, feature_signs, polarity_terms, run_signs
 from tomztab.model.study import INFERRED, STORED, Study
+from tomztab.spectra.checking import MZ_OF_AN_EXPORT
 from tomztab.spectra.formats import kind_of, mgf
 from tomztab.spectra.formats.mgf import Entry
 from tomztab.spectra.index import as_number
-from tomztab.spectra.inference import StudyIons, matches
-from tomztab.spectra.links import feature_links, joined_links
+from tomztab.spectra.inference import StudyIons
+from tomztab.spectra.links import feature_links, fill_evidence_charges, joined_links
+from tomztab.spectra.matching import nearest_features
+from tomztab.spectra.precursors import is_unusable_entry
 from tomztab.spectra.run_metadata import describe_file
 from tomztab.spectra.scanning import index_in_memory, mgf_index
 
 _MOST_DIGITS_OF_A_ROW_ID = 9
+_EXPORTS_IDS = re.compile(r"mzmine|ms-?dial|openms|topp|xcms", re.IGNORECASE)  # the same in table and MGF
+_SAME_MASS = 0.05  # Da, between neutral masses that are computed from two ions
 _EI_SECONDS = 0.5  # the table's times are the MGF's, rounded
 
 
@@ -44,15 +51,29 @@ class ExportedMgf:
         ids = self._feature_ids()
         self._origin = STORED if ids.count() else INFERRED
         self._features, self._found = self._by_id(ids) if ids.count() else self._by_position(settings)
+        if ids.count() and settings.infer_links and self._ids_are_unrelated():
+            features, found = self._by_position(settings)
+            if 2 * len(set(found)) > len(ids):
+                self._origin, self._features, self._found = INFERRED, features, found
+        if self._origin == INFERRED:
+            message = "The MGF's entries name no feature, and were matched to them by m/z and retention time."
+            notices.assume("links-inferred", message)
         if not len(self._found):
             message = "No entry belongs to a feature of the table, by FEATURE_ID, SCANS, or precursor and time."
             raise TomztabError("mgf-mismatch", message, "Export both files from one feature list.", self._place)
         message = "Entries that belong to no feature of the table were skipped."
         notices.info("mgf-entry-unused", message, count=len(ids) - len(set(self._found)), places=[self._place])
+        other = self._are_other_ions()
+        message = "Entries of another adduct of their feature's compound were not linked to the feature."
+        notices.info("mgf-other-ion", message, count=other.sum(), places=[self._place])
+        self._features, self._found = self._features[~other], self._found[~other]
 
     def links(self) -> pd.DataFrame:
-        """Links to the entries and to the scans that they were made from. MS1 entries are left out."""
-        fragments = self.headers["ms_level"].to_numpy()[self._found] != 1
+        """Links to the entries and to the scans they were made from. MS1 and empty entries are left out."""
+        fragments = ((self.headers["ms_level"].to_numpy() != 1) & ~is_unusable_entry(self.headers))[self._found]
+        message = "Entries without peaks were not linked."
+        empty = (self.headers["peaks"].to_numpy()[self._found] == 0).sum()
+        self._notices.info("mgf-entry-empty", message, count=empty, places=[self._place])
         features, found = self._features[fragments], self._found[fragments]
         ids = self.headers["id"].array.take(found)
         own = feature_links(self._study, features, run=self.run, spectrum=ids, origin=self._origin)
@@ -61,16 +82,14 @@ class ExportedMgf:
 
     def fill_charges(self) -> None:
         """Fill in missing charges from the entries whose links have passed the check."""
-        features, evidence, links = self._study.features, self._study.evidence, self._study.links
+        features, links = self._study.features, self._study.links
         linked = self.headers["id"].isin(links.loc[links["run"] == self.run, "spectrum"])
         stated = self.headers["precursor_charge"].where(linked).iloc[self._found].groupby(self._features)
         charges = stated.min().where(stated.min() == stated.max()).reindex(features.index).astype(INTEGER)
         message = "The MGF and the table give different charges. The table's charge was kept."
         self._notices.info("charge-contradicted", message, count=(charges != features["charge"]).sum())
         features["charge"] = features["charge"].fillna(charges)
-        owners, cited = self._study.feature_evidence()
-        of_evidence = pd.Series(features["charge"].array.take(owners)).groupby(cited).first()
-        evidence["charge"] = evidence["charge"].fillna(of_evidence)
+        fill_evidence_charges(self._study)
 
     def fill_polarity(self) -> None:
         """Set the polarity from `IONMODE`, `ION` and negative charges, unless the option or the table states it."""
@@ -83,7 +102,7 @@ class ExportedMgf:
             self._notices.warn("polarity-contradicted", message, remedy=remedy, count=opposed.sum(), places=places)
         elif signs.any():
             charges = self._charge_signs()  # a tool that writes minus signs means its plus signs too
-            self._set_polarity(np.where(signs == 0, charges, signs) if charges.min() < 0 else signs)
+            self._set_polarity(np.where(signs == 0, charges, signs) if charges.min(initial=0) < 0 else signs)
 
     def assume_polarity(self) -> None:
         """As the last resort, `CHARGE=1+` means positive. The MGF's own run has the polarities of the others."""
@@ -137,24 +156,49 @@ class ExportedMgf:
         pairs = nearest_first.drop_duplicates("entry").sort_values("entry")
         return pairs["feature"].to_numpy(np.int64), pairs["entry"].to_numpy(np.int64)
 
+    def _precursor_errors(self) -> Floats:
+        mz = self._study.features["exp_mass_to_charge"].to_numpy()[self._features]
+        return np.asarray(np.abs(self.headers["precursor_mz"].to_numpy()[self._found] - mz))
+
+    def _ids_are_unrelated(self) -> bool:
+        """Whether the table has labels or mere row numbers in place of the MGF's ids, so that most joins are wrong."""
+        software = " ".join(f"{each.term.name} {each.term.value}" for each in self._study.metadata.software)
+        own = self._own_ids()
+        only_counts = own.tolist() == list(map(str, range(1, len(own) + 1))) and not _EXPORTS_IDS.search(software)
+        if not only_counts and own.str.fullmatch(r"\d+", na=False).any():
+            return False
+        return bool(2 * (self._precursor_errors() <= MZ_OF_AN_EXPORT).sum() <= len(self._found))
+
+    def _are_other_ions(self) -> Mask:
+        """MetaboScape may export the spectrum of [M+Na]+ under the id of [M+H]+. Its `ION` line says so."""
+        features, precursors = self._study.features, self.headers["precursor_mz"].to_numpy()
+        adducts, mz = features["adduct_ion"].fillna("").to_numpy(), features["exp_mass_to_charge"].to_numpy()
+        other = np.zeros(len(self._found), dtype=bool)
+        for row in np.flatnonzero(self._precursor_errors() > MZ_OF_AN_EXPORT):
+            feature, entry = self._features[row], self._found[row]
+            own, theirs = parse_adduct(adducts[feature]), parse_adduct(self._entries[entry].fields.get("ion", ""))
+            if own and theirs:
+                other[row] = abs(own.neutral_mass(mz[feature]) - theirs.neutral_mass(precursors[entry])) < _SAME_MASS
+        return other
+
     def _by_position(self, settings: LinkSettings) -> tuple[Integers, Integers]:
         """Entries without ids are found by m/z and time. MS-DIAL's EI spectra have a model ion for a precursor."""
         if not settings.infer_links:
             message = "The entries have no feature ids, and --no-infer-links rules out matching by m/z and time."
             raise TomztabError("mgf-mismatch", message, "Leave out one of the two options.", self._place)
-        ions, mz = StudyIons(self._study).overall, self.headers["precursor_mz"].to_numpy()
-        early, late = ions.times(settings.rt_window)
-        if np.isnan(mz).all():
+        ions = StudyIons(self._study)
+        features = ions.points(ions.overall, settings.rt_window)
+        spectra = ions.spectrum_points(self.headers.assign(polarity=0))  # a contradiction is reported later
+        if np.isnan(spectra.mz).all():
             mz = np.array([as_number(entry.fields.get("modelion", "").replace(",", ".")) for entry in self._entries])
-            early, late = ions.apex - _EI_SECONDS, ions.apex + _EI_SECONDS
-        message = "The MGF's entries name no feature, and were matched to them by m/z and retention time."
-        self._notices.assume("links-inferred", message)
-        return matches(ions.mz, early, late, mz, self.headers["seconds"].to_numpy(), settings.mz_tolerance)
+            spectra = replace(spectra, mz=mz)
+            features = replace(features, early=features.seconds - _EI_SECONDS, late=features.seconds + _EI_SECONDS)
+        return nearest_features(features, spectra, settings.mz_tolerance)
 
 
 def _plain(ids: pd.Series[str]) -> pd.Series[str]:
-    """OpenMS writes its ids with and without `e_`, and pandas turns 17 into `17.0`."""
-    return ids.astype(TEXT).str.replace(r"^(?:[ef]_)?(\d+)(?:\.0+)?$", r"\1", regex=True)
+    """OpenMS writes its ids with and without `e_`, XCMS writes 17 as `FT0017`, and pandas as `17.0`."""
+    return ids.astype(TEXT).str.replace(r"^(?:[ef]_|FT0*)?(\d+)(?:\.0+)?$", r"\1", regex=True)
 
 
 def scan_list_links(

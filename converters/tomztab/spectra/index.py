@@ -10,18 +10,21 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from tomztab.base.diagnostics import Place, TomztabError
 from tomztab.base.inputs import open_input
-from tomztab.model.columns import Floats, without_float_noise
 from tomztab.model.vocabulary import Param
 
-VERSION = 1
+if TYPE_CHECKING:  # `tomztab index` runs without pandas
+    import pandas as pd
+
+    from tomztab.model.columns import Floats
+
+VERSION = 2
 FORMAT_TERMS = {
     "mzML": Param.term("MS:1000584", "mzML format"),
     "mzXML": Param.term("MS:1000566", "ISB mzXML format"),
@@ -35,9 +38,16 @@ _AS_STATED = (
     *("base_peak_mz", "base_peak_intensity", "injection_ms"),
 )
 _DERIVED = ("seconds", "precursor_mz", "isolation_low", "isolation_high")
+_OF_A_PRECURSOR = ("precursor_mz", "precursor_charge", "isolation_target", "isolation_low", "isolation_high")
+_PRECURSOR = pa.struct(dict.fromkeys(_OF_A_PRECURSOR, pa.float64()))
+_SINCE_VERSION_2 = {
+    **dict.fromkeys(("isolation_target", "inverse_mobility", "drift_ms"), pa.float64()),
+    "other_precursors": pa.list_(_PRECURSOR),
+}
 SCHEMA = pa.schema(
     {"id": pa.string(), "is_chromatogram": pa.bool_(), "polarity": pa.int8(), "activation": pa.string()}
     | dict.fromkeys((*_DERIVED, *_AS_STATED), pa.float64())
+    | _SINCE_VERSION_2
 )
 _ROWS_AT_ONCE = 10_000
 
@@ -81,13 +91,20 @@ class RunIndex:
     facts: RunFacts
     open: Callable[[], BinaryIO]
     name: str  # of the file that the user gave
+    version: int
 
     def headers(self) -> pd.DataFrame:
         """The spectra in the file's order, then the chromatograms."""
         with self.open() as stream, _parquet(stream, self.name) as file:
-            table = file.read(SCHEMA.names, use_threads=False).cast(SCHEMA)
+            absent = _SINCE_VERSION_2 if self.version < 2 else {}
+            table = file.read([name for name in SCHEMA.names if name not in absent], use_threads=False)
+            for name, kind in absent.items():
+                table = table.append_column(name, pa.nulls(len(table), kind))
+            table = table.cast(SCHEMA)
             table.validate(full=True)
         frame: pd.DataFrame = table.to_pandas(use_threads=False)
+        if absent:  # nearly all windows are centred on their target
+            frame["isolation_target"] = (frame["isolation_low"] + frame["isolation_high"]) / 2
         return frame
 
     def spectra(self) -> pd.DataFrame:
@@ -125,7 +142,7 @@ def open_index(opener: Callable[[], BinaryIO], name: str) -> RunIndex:
         facts = RunFacts(**{key: stated[key] for key in RunFacts.__dataclass_fields__})
         if file.metadata.num_rows != facts.spectra + (facts.chromatograms or 0):
             raise ValueError("rows are missing")
-    return RunIndex(facts, opener, name)
+    return RunIndex(facts, opener, name, version)
 
 
 @contextmanager
@@ -139,8 +156,18 @@ def _parquet(stream: BinaryIO, name: str) -> Iterator[Any]:
         raise TomztabError("damaged-index", message, _REMAKE, Place(name)) from error
 
 
+class Precursor(NamedTuple):
+    """What a file states of one ion or window that was isolated."""
+
+    selected_mz: Stated = None
+    isolation_target: Stated = None
+    isolation_below: Stated = None
+    isolation_above: Stated = None
+    precursor_charge: Stated = None
+
+
 class Header(NamedTuple):
-    """What a file states of one spectrum or chromatogram."""
+    """What a file states of one spectrum or chromatogram, with its first precursor."""
 
     id: str | bytes
     is_chromatogram: bool = False
@@ -161,28 +188,55 @@ class Header(NamedTuple):
     base_peak_mz: Stated = None
     base_peak_intensity: Stated = None
     injection_ms: Stated = None
+    inverse_mobility: Stated = None
+    drift_ms: Stated = None
+    other_precursors: Sequence[Sequence[Stated]] = ()  # each in the order of `Precursor`
 
 
-def header_table(headers: Iterable[Sequence[Stated]]) -> pa.Table:
-    """From `Header`s, or plain tuples in their order."""
+HeaderRow = Sequence[Stated | Sequence[Sequence[Stated]]]
+"""A `Header`, or a plain tuple in its order."""
+
+
+def header_table(headers: Iterable[HeaderRow]) -> pa.Table:
     remaining, batches = iter(headers), []
     while rows := list(islice(remaining, _ROWS_AT_ONCE)):
-        batches.append(_batch(dict(zip(Header._fields, zip(*rows, strict=True), strict=True))))
+        *columns, others = zip(*rows, strict=True)
+        batches.append(_batch(dict(zip(Header._fields[:-1], columns, strict=True)), others))
     return pa.Table.from_batches(batches, SCHEMA)
 
 
-def _batch(stated: dict[str, Sequence[Stated]]) -> pa.RecordBatch:
+def _batch(stated: dict[str, Sequence[Stated]], others: Sequence[Sequence[Sequence[Stated]]]) -> pa.RecordBatch:
     numbers = {name: _numbers(values) for name, values in stated.items() if name not in SCHEMA.names[:4]}
-    selected, target = (np.where(numbers[n] > 0, numbers[n], np.nan) for n in ("selected_mz", "isolation_target"))
+    # To 15 digits, so that 4.0509 minutes are 243.054 seconds and not 243.05399999999997.
+    seconds = [float(f"{each:.15g}") for each in (numbers["time"] * numbers["seconds_per_unit"]).tolist()]
+    columns = stated | numbers | _precursor_columns(numbers) | {"seconds": seconds}
+    arrays = [pa.array(columns[each.name], each.type, from_pandas=True) for each in list(SCHEMA)[:-1]]
+    return pa.record_batch([*arrays, _precursor_lists(others)], SCHEMA)
+
+
+def _precursor_columns(stated: dict[str, Floats]) -> dict[str, Floats]:
+    selected, target = (np.where(stated[n] > 0, stated[n], np.nan) for n in ("selected_mz", "isolation_target"))
     centre = np.where(np.isnan(target), selected, target)
-    derived = {
-        "seconds": without_float_noise(numbers["time"] * numbers["seconds_per_unit"]),
+    return {
         "precursor_mz": np.where(np.isnan(selected), target, selected),
-        "isolation_low": centre - numbers["isolation_below"],
-        "isolation_high": centre + numbers["isolation_above"],
+        "precursor_charge": stated["precursor_charge"],
+        "isolation_target": target,
+        "isolation_low": centre - stated["isolation_below"],
+        "isolation_high": centre + stated["isolation_above"],
     }
-    columns = stated | numbers | derived
-    return pa.record_batch([pa.array(columns[each.name], each.type, from_pandas=True) for each in SCHEMA], SCHEMA)
+
+
+def _precursor_lists(others: Sequence[Sequence[Sequence[Stated]]]) -> pa.Array:
+    """Null for the many spectra that have no second precursor."""
+    precursors = [precursor for of_spectrum in others for precursor in of_spectrum]
+    if not precursors:
+        return pa.nulls(len(others), pa.list_(_PRECURSOR))
+    stated = dict(zip(Precursor._fields, map(_numbers, zip(*precursors, strict=True)), strict=True))
+    columns = [pa.array(values, from_pandas=True) for values in _precursor_columns(stated).values()]
+    counts = np.array([len(each) for each in others])
+    offsets = pa.array(np.append(0, counts.cumsum()), pa.int32())
+    values = pa.StructArray.from_arrays(columns, fields=list(_PRECURSOR))
+    return pa.ListArray.from_arrays(offsets, values, mask=pa.array(counts == 0))
 
 
 def _numbers(values: Sequence[Stated]) -> Floats:

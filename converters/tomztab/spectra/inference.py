@@ -1,8 +1,8 @@
-"""Finding each feature's MS2 spectra by precursor, retention time and polarity."""
+"""Finding each feature's MS2 spectra by precursor, retention time, polarity and ion mobility."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,38 +10,29 @@ import pandas as pd
 
 from tomztab.base.diagnostics import Notices, Place
 from tomztab.base.options import LinkSettings
+from tomztab.model import terms
 from tomztab.model.columns import Floats, Integers, Mask
 from tomztab.model.polarity import feature_signs
 from tomztab.model.study import CHECKED, INFERRED, Study
 from tomztab.spectra.index import RunIndex
 from tomztab.spectra.links import feature_links
+from tomztab.spectra.matching import (
+    MOBILITY_TOLERANCE,
+    Offset,
+    Pairs,
+    Points,
+    nearest_features,
+    ppm_error,
+    precursor_offset,
+)
+from tomztab.spectra.precursors import fragmented_ions, is_unusable_entry, per_precursor
+from tomztab.spectra.precursors import is_window as is_window
 
 _MZ_IS_FRAGMENT = "opt_global_mz_is_fragment"  # as in GC-MS, where a feature's m/z is not a precursor
-_TIME_NOISE = 1e-6  # seconds; keeps a spectrum that is exactly on a bound inside it, despite rounding
-_PAIRS_AT_ONCE = 1_000_000
-
-_WIDEST_ISOLATION = 10.0  # m/z; the widest settings for one precursor stay below it
-_FEWEST_WINDOWS, _FEWEST_CYCLES = 4, 3
-_MOST = 0.8
-
-
-def matches(
-    mz: Floats, early: Floats, late: Floats, precursors: Floats, seconds: Floats, ppm: float
-) -> tuple[Integers, Integers]:
-    """Positions of each ion and spectrum that fit, in the order of both. A sorted join on m/z."""
-    order = np.argsort(precursors, kind="stable")[: np.count_nonzero(~np.isnan(precursors))]
-    first = np.searchsorted(precursors[order], mz * (1 - ppm * 1e-6), "left")
-    counts = np.maximum(np.searchsorted(precursors[order], mz * (1 + ppm * 1e-6), "right") - first, 0)
-    cuts = np.flatnonzero(np.diff(np.cumsum(counts) // _PAIRS_AT_ONCE)) + 1
-    found = []
-    for block in np.split(np.arange(len(mz)), cuts):
-        ions, starts = np.repeat(block, counts[block]), np.cumsum(counts[block]) - counts[block]
-        spectra = order[first[ions] + np.arange(len(ions)) - np.repeat(starts, counts[block])]
-        timely = (seconds[spectra] >= early[ions] - _TIME_NOISE) & (seconds[spectra] <= late[ions] + _TIME_NOISE)
-        found.append(np.stack([ions[timely], spectra[timely]]))
-    pairs = np.concatenate(found, axis=1)
-    ions, spectra = pairs[:, np.lexsort(pairs[::-1])]
-    return ions, spectra
+_MOBILITY_COLUMNS = {"inverse_mobility": terms.INVERSE_MOBILITY, "drift_ms": terms.DRIFT_TIME}  # index: table
+_FEWEST_FOR_A_LAG = 20  # features
+_SMALLEST_LAG = 0.2  # of --rt-window
+_LEAST_AT_AN_OFFSET = 0.05  # of the features or the spectra, whichever are fewer
 
 
 class Inference:
@@ -51,68 +42,126 @@ class Inference:
         self._study, self._ions, self._settings, self._notices = study, ions, settings, notices
         self._is_precursor: Mask = np.ones(len(study.features), dtype=bool)
         if _MZ_IS_FRAGMENT in study.features:
-            self._is_precursor = (study.features[_MZ_IS_FRAGMENT] != "true").to_numpy()
+            self._is_precursor = (study.features[_MZ_IS_FRAGMENT] != "true").to_numpy(bool, na_value=True)
         self._untimed = np.zeros(len(study.features), dtype=bool)
-        self._found, self._used_window = 0, False
+        self._found, self._used_window, self._used_mobility, self._used_lag = 0, False, False, False
         self._without_match: list[Place] = []
+        self._offsets: list[tuple[Place, Offset]] = []
 
-    def links_in(self, run: int, index: RunIndex, headers: pd.DataFrame) -> pd.DataFrame:
-        place, ions, signs = Place(index.facts.file_name), self._ions.in_run(run), self._ions.signs
-        spectra = self._usable(headers, place)
+    def links_in(self, run: int, index: RunIndex) -> pd.DataFrame:
+        """The links, with each spectrum's `seconds` and with `mz_shift`: how far the run's m/z is from the table's."""
+        place, ions, headers = Place(index.facts.file_name), self._ions.in_run(run), index.headers()
+        positions, spectra = self._precursors(headers, index, place)
         if not len(spectra):
             return pd.DataFrame()
-        early, late = ions.times(self._settings.rt_window)
-        sought = self._ions.detected_in(run) & self._is_precursor
-        self._untimed |= sought & np.isnan(early)
-        if len(index.facts.polarities) > 1 and (sought & (signs == 0)).any():
-            message = "The run switches polarity, so features whose own polarity is not known were not linked."
-            self._notices.warn("polarity-switching", message, remedy="Give --polarity.", places=[place])
-            sought &= signs != 0
-        rows = np.flatnonzero(sought & ~np.isnan(early))
-        precursors, seconds = spectra["precursor_mz"].to_numpy(), spectra["seconds"].to_numpy()
-        which, found = matches(ions.mz[rows], early[rows], late[rows], precursors, seconds, self._settings.mz_tolerance)
-        agreeing = signs[rows[which]] * spectra["polarity"].to_numpy()[found] >= 0
-        features, found = rows[which][agreeing], found[agreeing]
-        self._found += len(features)
-        self._used_window |= not (ions.start < ions.end)[features].all()
-        if len(rows) and not len(features):
-            self._without_match.append(place)
-        columns = {"spectrum": spectra["id"].array.take(found), "run": run, "origin": INFERRED, "status": CHECKED}
-        errors = ppm_error(precursors[found], ions.mz[features])
-        return feature_links(self._study, features, **columns, precursor_error_ppm=errors)
+        features = self._ions.points(ions, self._settings.rt_window)
+        rows = np.flatnonzero(self._sought(run, index, features))
+        features = features.at(rows)
+        which, found = self._matches(features, spectra, self._ions.has_own_times(run))
+        self._note_poor_fit(features, spectra, (which, found), place)
+        # Two precursors of one spectrum may fit one feature.
+        first = np.unique(which * len(headers) + positions[found], return_index=True)[1]
+        owners, found = rows[which[first]], found[first]
+        self._found += len(owners)
+        self._used_window |= not (ions.start < ions.end)[owners].all()
+        self._used_mobility |= bool(np.isfinite(self._ions.mobility[owners] + spectra.mobility[found]).any())
+        return feature_links(
+            self._study,
+            owners,
+            spectrum=headers["id"].array.take(positions[found]),
+            run=run,
+            origin=INFERRED,
+            status=CHECKED,
+            precursor_error_ppm=ppm_error(spectra.mz[found], ions.mz[owners]),
+            seconds=spectra.seconds[found],
+            mz_shift=np.abs(ions.mz[owners] - self._ions.overall.mz[owners]),
+        )
 
     def report(self) -> None:
+        settings, notices = self._settings, self._notices
         # A blank may fit nothing; if no run fits, the files or the options are wrong.
-        (self._notices.info if self._found else self._notices.warn)(
+        (notices.info if self._found else notices.warn)(
             "nothing-inferred",
             "The run has MS2 spectra, but none fits a feature.",
             remedy="Check that it is the run of this table, and --rt-unit, --polarity and --mz-tolerance.",
             count=len(self._without_match),
             places=self._without_match,
         )
-        settings = self._settings
+        if self._offsets:
+            offsets = sorted((offset for _, offset in self._offsets), key=lambda offset: offset.ppm)
+            sizes = " to ".join(dict.fromkeys(map(str, (offsets[0], offsets[-1]))))
+            notices.warn(
+                "precursor-offset",
+                f"Few spectra were linked, because their precursors lie {sizes} the features' m/z. This happens when "
+                "recalibration corrects the peaks but not the precursors.",
+                remedy=f"Give --mz-tolerance {max(offset.tolerance for offset in offsets)} to link them.",
+                count=len(offsets),
+                places=(place for place, _ in self._offsets),
+            )
         window = f", or within {settings.rt_window:g} s of its apex where it has none" if self._used_window else ""
+        mobility = f" Ion mobility must agree within {MOBILITY_TOLERANCE:.0%}." if self._used_mobility else ""
+        lag = ", allowing for the run's drift in retention time" if self._used_lag else ""
         message = (
             f"Links marked inferred are the MS2 spectra of a feature's polarity with a precursor within "
-            f"{settings.mz_tolerance:g} ppm of its m/z and a time within its bounds{window}."
+            f"{settings.mz_tolerance:g} ppm of its m/z and a time within its bounds{window}.{mobility} "
+            f"A precursor that fits several features goes to the one with the nearest apex{lag}."
         )
-        self._notices.assume("links-inferred", message, count=self._found)
+        notices.assume("links-inferred", message, count=self._found)
         message = "No links were inferred for features without a retention time: isomers have the same m/z."
-        self._notices.info("features-without-time", message, count=int(self._untimed.sum()))
+        notices.info("features-without-time", message, count=int(self._untimed.sum()))
 
-    def _usable(self, headers: pd.DataFrame, place: Place) -> pd.DataFrame:
-        windows, fragments = is_window(headers), (headers["ms_level"] == 2).to_numpy()
-        if not fragments.any():
+    def _sought(self, run: int, index: RunIndex, features: Points) -> Mask:
+        sought = self._ions.detected_in(run) & self._is_precursor
+        self._untimed |= sought & np.isnan(features.early)
+        if len(index.facts.polarities) > 1 and (sought & (features.signs == 0)).any():
+            message = "The run switches polarity, so features whose own polarity is not known were not linked."
+            places = [Place(index.facts.file_name)]
+            self._notices.warn("polarity-switching", message, remedy="Give --polarity.", places=places)
+            sought &= features.signs != 0
+        return sought & ~np.isnan(features.early)
+
+    def _precursors(self, headers: pd.DataFrame, index: RunIndex, place: Place) -> tuple[Integers, Points]:
+        """Each ion that was fragmented, and the position of its spectrum."""
+        rows = per_precursor(headers)
+        windows, usable = rows["is_window"].to_numpy(), rows["ms_level"].to_numpy() == 2
+        if index.facts.format == "MGF":
+            usable &= ~is_unusable_entry(rows)
+        if not usable.any():
             self._notices.info("no-ms2", "The run has no MS2 spectra to link.", places=[place])
         if windows.any():
             message = "The run has DIA windows. They were not linked, because each holds many precursors."
             self._notices.info("dia-windows", message, places=[place])
-        spectra = headers[fragments & ~windows]
-        if spectra["seconds"].hasnans:
+        usable &= ~windows
+        if np.isnan(rows["seconds"].to_numpy()[usable]).any():
             message = "MS2 spectra that state no time, or no unit for it, were not linked."
             remedy = "Convert the run to mzML again."
             self._notices.warn("spectra-without-time", message, remedy=remedy, places=[place])
-        return spectra
+        mz = np.stack(fragmented_ions(rows))
+        kinds, chosen = np.nonzero(usable & ~np.isnan(mz))
+        spectra = replace(self._ions.spectrum_points(rows).at(chosen), mz=mz[kinds, chosen])
+        return rows.index.to_numpy(np.int64)[chosen], spectra
+
+    def _matches(self, features: Points, spectra: Points, has_own_times: bool) -> Pairs:
+        """A table's apex is a mean of its runs. If this run's spectra all lag behind it, so do the run's apexes."""
+        which, found = nearest_features(features, spectra, self._settings.mz_tolerance)
+        if has_own_times or len(which) < _FEWEST_FOR_A_LAG:
+            return which, found
+        counts = np.bincount(which)
+        lags = np.bincount(which, spectra.seconds[found] - features.seconds[which])[counts > 0] / counts[counts > 0]
+        lag = float(np.median(lags))
+        if len(lags) < _FEWEST_FOR_A_LAG or abs(lag) < _SMALLEST_LAG * self._settings.rt_window:
+            return which, found
+        self._used_lag = True
+        return nearest_features(replace(features, seconds=features.seconds + lag), spectra, self._settings.mz_tolerance)
+
+    def _note_poor_fit(self, features: Points, spectra: Points, pairs: Pairs, place: Place) -> None:
+        linked, most = len(np.unique(pairs[0])), min(len(features), len(spectra))
+        if most and not linked:
+            self._without_match.append(place)
+        if most and 2 * linked <= most:
+            offset = precursor_offset(features, spectra, self._settings.mz_tolerance)
+            if offset and offset.features >= max(2 * linked, _LEAST_AT_AN_OFFSET * most):
+                self._offsets.append((place, offset))
 
 
 @dataclass(frozen=True)
@@ -145,6 +194,12 @@ class StudyIons:
         self.signs = feature_signs(study)
         times = (features[f"retention_time_in_seconds{part}"].to_numpy() for part in ("", "_start", "_end"))
         self.overall = Ions(features["exp_mass_to_charge"].to_numpy(), *times)
+        self._units = [name for name, column in _MOBILITY_COLUMNS.items() if column in features]
+        self.mobility = np.empty((len(features), len(self._units)))
+        for position, name in enumerate(self._units):
+            stated = pd.to_numeric(features[_MOBILITY_COLUMNS[name]], errors="coerce")
+            self.mobility[:, position] = stated.to_numpy(np.float64, na_value=np.nan)
+        self.mobility[~(self.mobility > 0) | np.isinf(self.mobility)] = np.nan
         self._assays: dict[int, list[int]] = {}
         for position, assay in enumerate(study.metadata.assays):
             for run in assay.runs:
@@ -161,6 +216,21 @@ class StudyIons:
             start=np.where(bounded, start, overall.start + drift),
             end=np.where(bounded, end, overall.end + drift),
         )
+
+    def has_own_times(self, run: int) -> bool:
+        return self._study.peaks.rt is not None and run in self._assays
+
+    def points(self, ions: Ions, around_apex: float) -> Points:
+        apex = np.where(np.isnan(ions.apex), (ions.start + ions.end) / 2, ions.apex)
+        return Points(ions.mz, apex, *ions.times(around_apex), self.signs, self.mobility)
+
+    def spectrum_points(self, headers: pd.DataFrame) -> Points:
+        """The spectra, with their mobility in the units that the table has."""
+        seconds, mobility = headers["seconds"].to_numpy(), np.empty((len(headers), len(self._units)))
+        for position, name in enumerate(self._units):
+            mobility[:, position] = headers[name].where(headers[name] > 0)
+        signs = headers["polarity"].to_numpy(np.int64)
+        return Points(headers["precursor_mz"].to_numpy(), seconds, seconds, seconds, signs, mobility)
 
     def detected_in(self, run: int) -> Mask:
         """All features, if the study does not say which were found in this run."""
@@ -182,34 +252,3 @@ class StudyIons:
             return np.full(len(self._study.features), np.nan)
         values = matrix[:, self._assays[run][0]]
         return values if matrix is self._study.peaks.rt_start else np.where(values > 0, values, np.nan)
-
-
-def is_window(headers: pd.DataFrame) -> Mask:
-    """Which spectra hold the fragments of a whole m/z range."""
-    fragments = headers["ms_level"].to_numpy() == 2
-    mz = headers["precursor_mz"].to_numpy()
-    widths = (headers["isolation_high"] - headers["isolation_low"]).to_numpy()
-    # An instrument that states a charge has picked an ion, however widely it isolates.
-    picked = np.abs(headers["precursor_charge"].to_numpy()) > 0
-    wide = (widths >= _WIDEST_ISOLATION) & ~(picked & (widths < 2 * _WIDEST_ISOLATION))
-    windows: Mask = fragments & (wide | np.isnan(mz))
-    narrow = fragments & ~windows
-    return fragments if _tile_a_range(mz[narrow], widths[narrow]) else windows
-
-
-def _tile_a_range(mz: Floats, widths: Floats) -> bool:
-    """Narrow DIA windows lie side by side and repeat in every cycle. Targeted lists leave gaps."""
-    centres, first, repeats = np.unique(mz, return_index=True, return_counts=True)
-    if len(centres) < _FEWEST_WINDOWS or (cycles := np.median(repeats)) < _FEWEST_CYCLES:
-        return False
-    gaps, width = np.diff(centres), widths[first][1:]
-    if (width > 0).all():
-        adjoining = (gaps > 0.4 * width) & (gaps < 1.1 * width)
-    else:
-        adjoining = np.isclose(gaps, np.median(gaps), rtol=0.01)
-    return bool(np.mean(np.abs(repeats - cycles) <= 1) >= _MOST and adjoining.mean() >= _MOST)
-
-
-def ppm_error(precursor: Floats, mz: Floats) -> Floats:
-    with np.errstate(all="ignore"):
-        return np.where(mz > 0, (precursor - mz) / mz * 1e6, np.nan)

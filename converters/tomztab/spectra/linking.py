@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,16 +13,18 @@ import pandas as pd
 from tomztab.base.diagnostics import Notices, listed
 from tomztab.base.options import LinkSettings
 from tomztab.model.study import BROKEN, CHECKED, INFERRED, UNCHECKED, Study, names_spectrum
-from tomztab.spectra.checking import Checker, Verdict, findings, refusal, with_verdicts
+from tomztab.spectra.checking import MZ_SLACK, Checker, Verdict, record_shifts, with_verdicts
 from tomztab.spectra.files import load_indexes
 from tomztab.spectra.index import RunIndex
 from tomztab.spectra.inference import Inference, StudyIons
+from tomztab.spectra.link_findings import findings, refusal, report_old_indexes
 from tomztab.spectra.links import (
     KEY,
     Linking,
     as_run_only,
     as_unchecked,
     feature_rows,
+    fill_evidence_charges,
     joined_links,
     with_evidence_linked,
 )
@@ -35,8 +37,17 @@ if TYPE_CHECKING:
 _MOST = 0.5
 
 
-def link_spectra(study: Study, settings: LinkSettings, notices: Notices, run_files: Mapping[int, Path]) -> Linking:
-    """Resolve, check and infer the study's links. `run_files` are the file names that a sample sheet gives runs."""
+def link_spectra(
+    study: Study,
+    settings: LinkSettings,
+    notices: Notices,
+    run_files: Mapping[int, Path],
+    assume_polarity: Callable[[], None] = lambda: None,
+) -> Linking:
+    """Resolve, check and infer the study's links. `run_files` are the file names that a sample sheet gives runs.
+
+    `assume_polarity` is called once the spectra files have given their polarities, and before links need them.
+    """
     study.links, linking = as_unchecked(study.links), Linking()
     if settings.has_spectra or settings.mgf:
         mgf = _add_mgf(settings.mgf, study, settings, notices) if settings.mgf else None
@@ -44,15 +55,28 @@ def link_spectra(study: Study, settings: LinkSettings, notices: Notices, run_fil
             files = pair_runs(study.metadata, settings, notices, run_files, apart=[mgf.run] if mgf else [])
             linking.indexes = load_indexes(files, settings)
             describe_runs(study.metadata, linking.indexes, notices)
+        assume_polarity()
         if mgf:
             mgf.assume_polarity()
         _link(study, linking, mgf, settings, notices)
         if mgf:
             mgf.fill_charges()
+    else:
+        assume_polarity()
     message = "Links that the input stores were written as they are, without a check against the spectra."
     if not settings.has_spectra and (study.links["status"] == UNCHECKED).any():
         notices.info("links-unchecked", message, remedy="Give the runs with --spectra.")
     return linking
+
+
+def link_added_evidence(study: Study, settings: LinkSettings, notices: Notices) -> None:
+    """Give MS2 evidence that was added after `link_spectra` the links of its feature, with their status.
+
+    Without spectra files, these are the links that the input stores.
+    """
+    if study.links["SMF_ID"].notna().any():
+        _set_links(study, joined_links([study.links]), settings, notices)
+    fill_evidence_charges(study)
 
 
 def check_links(study: Study, settings: LinkSettings, notices: Notices) -> Linking:
@@ -64,8 +88,10 @@ def check_links(study: Study, settings: LinkSettings, notices: Notices) -> Linki
     for run, index in indexes.items():
         compare_hash(study.metadata.runs[run], index.facts, notices)
         compare_polarity(study.metadata.runs[run], index.facts, notices)
-    links = _judged(study, links, StudyIons(study), indexes, _with_recorded_tolerances(study, settings))
-    for notice in findings(study, links):
+    ions, settings = StudyIons(study), _with_recorded_tolerances(study, settings)
+    links = _judged(study, links, ions, indexes, settings)
+    report_old_indexes(indexes, _has_wrong_precursors(links), notices)
+    for notice in findings(study, links, settings.mz_tolerance):
         notices.add(notice)
     shortened = links.loc[(links["status"] == CHECKED) & (links["id"] != links["spectrum"]), "spectrum"]
     message = f"Links such as {listed(shortened[:1])} fit a spectrum but are not its id, so other programs miss it."
@@ -87,6 +113,7 @@ def _add_mgf(path: Path, study: Study, settings: LinkSettings, notices: Notices)
 def _link(study: Study, linking: Linking, mgf: ExportedMgf | None, settings: LinkSettings, notices: Notices) -> None:
     ions = StudyIons(study)
     links = _judged(study, study.links, ions, linking.indexes, settings, mgf)
+    report_old_indexes(linking.indexes, _has_wrong_precursors(links) or bool((ions.mobility > 0).any()), notices)
     misplaced = links["verdict"] == Verdict.MS1_EVIDENCE
     message = "Evidence from MS1 alone cited fragment spectra; they are now linked to its feature only."
     notices.info("ms1-evidence-unlinked", message, count=misplaced.sum())
@@ -99,12 +126,27 @@ def _link(study: Study, linking: Linking, mgf: ExportedMgf | None, settings: Lin
     parts = [links[~broken & ~misplaced], as_run_only(links[broken | misplaced]), lifted]
     inference = Inference(study, ions, settings, notices)
     runs = _runs_to_infer(study, links, broken, linking.indexes, notices) if settings.infer_links else []
+    inferred = []
     for done, run in enumerate(runs, 1):
-        parts.append(inference.links_in(run, linking.indexes[run], linking.indexes[run].headers()))
+        inferred.append(inference.links_in(run, linking.indexes[run]))
         settings.progress("Linking", done, len(runs))
     inference.report()
-    links = with_evidence_linked(study, joined_links(parts), mgf.run if mgf else None, settings.infer_links, notices)
+    record_shifts(study, links[~broken], ions.overall, settings)
+    if inferred := [each for each in inferred if len(each)]:
+        found = pd.concat(inferred, ignore_index=True).assign(SME_ID=None)
+        found["mz_shift"] = found["mz_shift"].where(found["mz_shift"] > MZ_SLACK)  # a check allows that much anyway
+        record_shifts(study, found, ions.overall, settings)
+        parts.append(found)
+    _set_links(study, joined_links(parts), settings, notices)
+
+
+def _set_links(study: Study, links: pd.DataFrame, settings: LinkSettings, notices: Notices) -> None:
+    links = with_evidence_linked(study, links, exported_runs(study.metadata), settings.infer_links, notices)
     study.links = links.drop_duplicates(KEY).sort_values("run", kind="stable", ignore_index=True)
+
+
+def _has_wrong_precursors(links: pd.DataFrame) -> bool:
+    return bool((links["verdict"] == Verdict.PRECURSOR).any())
 
 
 def _judged(
@@ -126,7 +168,7 @@ def _judged(
 
 
 def _refuse_or_warn(study: Study, links: pd.DataFrame, settings: LinkSettings, notices: Notices) -> None:
-    found = list(findings(study, links))
+    found = list(findings(study, links, settings.mz_tolerance))
     if settings.broken_links == "fail" and (faults := [each for each in found if each.level == "error"]):
         raise refusal(faults)
     for notice in found:

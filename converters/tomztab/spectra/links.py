@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from tomztab.base.diagnostics import Notices
-from tomztab.model.columns import LINK_COLUMNS, NUMBER, TEXT, Floats, Integers, conform
+from tomztab.model.columns import LINK_COLUMNS, NUMBER, TEXT, Floats, Integers, Mask, conform
 from tomztab.model.conversion import LinkCounts, LinkTally, RunLinkCounts
 from tomztab.model.names import file_name
 from tomztab.model.study import BROKEN, CHECKED, INFERRED, STORED, UNCHECKED, Study, names_spectrum, positions_of
@@ -50,7 +50,7 @@ def as_run_only(links: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_evidence_linked(
-    study: Study, links: pd.DataFrame, mgf_run: int | None, infer: bool, notices: Notices
+    study: Study, links: pd.DataFrame, mgf_runs: Collection[int], infer: bool, notices: Notices
 ) -> pd.DataFrame:
     """Give MS2 evidence that names no spectrum those of its feature: in the run that it names, if it names one.
 
@@ -65,12 +65,13 @@ def with_evidence_linked(
     named = names_spectrum(links)
     wanting = wanting[~wanting["SME_ID"].isin(links.loc[named, "SME_ID"].dropna())]
     offered = links[named & links["SMF_ID"].isin(wanting["SMF_ID"])].drop(columns="SME_ID")
+    offered = offered[~_is_among(offered, _of_ms1_evidence(study, links[named]))]
     added = wanting.merge(offered, on="SMF_ID").assign(SMF_ID=None)
 
     hints = links.loc[links["spectrum"].isna(), ["SME_ID", "run"]]
     in_hinted_run = pd.MultiIndex.from_frame(added[["SME_ID", "run"]]).isin(pd.MultiIndex.from_frame(hints))
     # The MGF's entry is the very spectrum that the source annotated. Which scan lay behind it is inferred.
-    exported = added["run"].to_numpy(np.int64) == mgf_run
+    exported = added["run"].isin(mgf_runs).to_numpy(bool)
     added = added.assign(origin=added["origin"].where(exported, INFERRED))
     added = added[exported | (infer & (in_hinted_run | ~added["SME_ID"].isin(hints["SME_ID"]).to_numpy(bool)))]
     message = "MS2 evidence that names no spectrum was given those of its feature, marked inferred."
@@ -80,6 +81,24 @@ def with_evidence_linked(
     named = names_spectrum(links)
     superseded = links["spectrum"].isna() & links["SME_ID"].isin(links.loc[named, "SME_ID"].dropna())
     return links[~(superseded | (~named & links["SME_ID"].isin(added["SME_ID"]))).to_numpy(bool)]
+
+
+def _of_ms1_evidence(study: Study, links: pd.DataFrame) -> pd.DataFrame:
+    """A feature may share these links, which point to MS1 spectra."""
+    levels = np.append(evidence_levels(study), np.nan)
+    return links[levels[positions_of(links["SME_ID"], study.evidence["SME_ID"])] == 1]
+
+
+def _is_among(links: pd.DataFrame, others: pd.DataFrame) -> Mask:
+    own, theirs = (pd.MultiIndex.from_frame(each[["run", "spectrum"]]) for each in (links, others))
+    return np.asarray(own.isin(theirs))
+
+
+def fill_evidence_charges(study: Study) -> None:
+    """Evidence without a charge takes that of its feature."""
+    owners, cited = study.feature_evidence()
+    of_features = pd.Series(study.features["charge"].array.take(owners)).groupby(cited).first()
+    study.evidence["charge"] = study.evidence["charge"].fillna(of_features)
 
 
 @dataclass

@@ -9,9 +9,12 @@ from pathlib import Path
 
 from tomztab.base.diagnostics import Notices, Place, TomztabError, did_you_mean, listed
 from tomztab.base.options import LinkSettings
-from tomztab.model.metadata import Metadata
+from tomztab.model.metadata import Metadata, Run
 from tomztab.model.names import file_name, loose_name, owners_by_name, run_stem, whole_name
+from tomztab.model.polarity import run_signs
 from tomztab.spectra.files import SpectraFile, find_files
+from tomztab.spectra.index import RunFacts
+from tomztab.spectra.scanning import index_in_memory, scan
 
 _BY_HAND = "--run NAME=PATH, where NAME is a run's name or ms_run[n]."
 
@@ -56,6 +59,7 @@ class _Pairing:
         self._exports = exported_runs(metadata)
         self._hashed = {position for position, run in enumerate(metadata.runs) if run.hash}
         self._taken: set[Path] = set()
+        self._stated = metadata.runs
 
     def by_option(self, given: Mapping[str, Path]) -> None:
         own = {run: [self.names[run]] for run in self._runs}
@@ -89,7 +93,7 @@ class _Pairing:
             runs = owners_by_name({run: of_runs[run] for run in waiting if run not in self.paired}, key)
             for name in (name for name in runs if name in files):
                 if fitting := [run for run in runs[name] if run not in self._exports or key is whole_name]:
-                    self._take(fitting, files[name])
+                    self._take_namesakes(fitting, files[name])
 
     def single_run_and_file(self, notices: Notices) -> None:
         runs = [run for run in self._runs if run not in self._exports]
@@ -123,6 +127,19 @@ class _Pairing:
     def _waiting(self) -> list[int]:
         return [run for run in self._runs if run not in self.paired]
 
+    def _take_namesakes(self, runs: list[int], files: list[SpectraFile]) -> None:
+        """A merged study may have `pos/a.mzML` and `neg/a.mzML`. Their hashes, else their polarities, pair them."""
+        if len(runs) > 1:
+            facts = {file: file.facts or index_in_memory(scan(file.path), file.path).facts for file in files}
+            for belongs in (_has_hash_of, _has_polarity_of):
+                owners = {file: [run for run in runs if belongs(self._stated[run], facts[file])] for file in files}
+                if all(len(each) == 1 for each in owners.values()):
+                    for run in runs:
+                        if own := [file for file in files if owners[file] == [run]]:
+                            self._take([run], own)
+                    return
+        self._take(runs, files)
+
     def _take(self, runs: list[int], files: list[SpectraFile]) -> None:
         """Pair the run with the file. Copies of one file, or a run and its index, count as one file."""
         run, shown = runs[0], listed(f"ms_run[{run + 1}] ({self.names[run]})" for run in runs)
@@ -138,6 +155,14 @@ class _Pairing:
         for file in files:
             self._free.pop(file, None)
             self._taken.add(file.entry)
+
+
+def _has_hash_of(run: Run, facts: RunFacts) -> bool:
+    return run.hash.lower() in (facts.sha256, facts.content_sha256)
+
+
+def _has_polarity_of(run: Run, facts: RunFacts) -> bool:
+    return bool(facts.polarities) and run_signs(run) == set(facts.polarities)
 
 
 def _with_folder(path: Path) -> str:

@@ -13,12 +13,25 @@ import pyarrow.compute as pc
 
 from tomztab.base.inputs import open_input, sha256
 from tomztab.base.options import Progress, no_progress
+from tomztab.model import terms
 from tomztab.spectra.formats import Kind, kind_of
 from tomztab.spectra.index import Preamble, RunFacts, RunIndex, header_table, index_bytes, open_index, saved_index
-from tomztab.spectra.native_ids import id_format
 
 if TYPE_CHECKING:
     from tomztab.spectra.formats.mgf import Entry
+
+# Files often declare a format that their ids do not have, so only the ids count.
+_ID_FORMATS = {
+    "MS:1000768": r"controllerType=\d+ controllerNumber=\d+ scan=\d+",
+    "MS:1000769": r"function=\d+ process=\d+ scan=\d+",
+    "MS:1000770": r"sample=\d+ period=\d+ cycle=\d+ experiment=\d+",
+    "MS:1001508": r"scanId=\d+",
+    "MS:1002818": r"frame=\d+ scan=\d+",
+    "MS:1003283": r"frame=\d+",
+    "MS:1000776": r"scan=\d+",
+    "MS:1000774": r"index=\d+",
+    "MS:1000777": r"spectrum=\d+",
+}
 
 
 def scan(path: Path, progress: Progress = no_progress) -> bytes:
@@ -103,8 +116,16 @@ def _index(path: Path, kind: str, preamble: Preamble, headers: pa.Table, content
         spectra=len(spectra),
         ms2=pc.sum(pc.equal(spectra["ms_level"], 2)).as_py() or 0,
         chromatograms=len(headers) - len(spectra) if kind == "mzML" else None,
-        id_format=id_format(spectra["id"]),
+        id_format=_id_format(spectra["id"]),
         polarities=sorted(signs[0] or signs[1], reverse=True),
         activations=sorted(set(" ".join(spectra["activation"].unique().to_pylist()).split())),
     )
     return index_bytes(facts, headers)
+
+
+def _id_format(ids: pa.ChunkedArray) -> str | None:
+    """The accession of the format that all these ids have."""
+    if not len(ids):
+        return None
+    fitting = (name for name, form in _ID_FORMATS.items() if pc.all(pc.match_substring_regex(ids, f"^{form}$")).as_py())
+    return next(fitting, terms.ANY_SPECTRUM_ID.accession)

@@ -34,6 +34,10 @@ class Entry:
         return (int(found[2]) or None, _SIGNS.get(found[1] or found[3], 0)) if found else (None, 0)
 
     @property
+    def level(self) -> str:
+        return self.fields.get("mslevel", "").strip().upper().removeprefix("MS")
+
+    @property
     def polarity(self) -> int:
         """A charge of `1+` does not count: MS-DIAL and MZmine write it for negative ions too."""
         mode = {"pos": 1, "neg": -1}.get(self.fields.get("ionmode", "").lower()[:3], 0)
@@ -89,6 +93,7 @@ def _without_peaks(path: Path) -> tuple[io.StringIO, list[int], list[int]]:
 
 
 def headers_of(entries: list[Entry]) -> Iterator[Header]:
+    surveys = _unmarked_surveys(entries)
     for position, entry in enumerate(entries):
         fields = entry.fields
         mass, intensity, *_ = (*fields.get("pepmass", "").split(), None, None)
@@ -99,11 +104,24 @@ def headers_of(entries: list[Entry]) -> Iterator[Header]:
             time=_middle(fields.get("rtinminutes" if in_minutes else "rtinseconds", "")),
             seconds_per_unit=60 if in_minutes else 1,
             selected_mz=mass and mass.replace(",", "."),
-            ms_level=fields.get("mslevel", "").upper().removeprefix("MS") or (2 if mass else None),
+            ms_level=entry.level or (2 if mass and position not in surveys else None),
             precursor_charge=entry.charge[0],
             precursor_intensity=intensity,
             peaks=entry.peaks,
         )
+
+
+def _unmarked_surveys(entries: list[Entry]) -> set[int]:
+    """The positions of MS1 scans without `MSLEVEL`, which mzmine 4.5 to 4.7 writes for SIRIUS before a feature's MS2.
+
+    A feature may have no MS2 entry, so once the file shows this pattern, it holds for all of its features.
+    """
+    features = [entry.fields.get("feature_id") or entry.fields.get("scans") for entry in entries]
+    last_ms2 = {feature: n for n, feature in enumerate(features) if entries[n].level == "2"}
+    unmarked = {n for n, feature in enumerate(features) if feature and not entries[n].level}
+    before_ms2 = {n for n in unmarked if n < last_ms2.get(features[n], -1)}
+    of_mzmine = {n for n in unmarked if "spectype" in entries[n].fields} if last_ms2 else set()
+    return before_ms2 | of_mzmine | {n for n in unmarked if before_ms2 and features[n] not in last_ms2}
 
 
 def _middle(time: str) -> Stated:

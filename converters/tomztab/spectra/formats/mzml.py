@@ -13,7 +13,7 @@ from pyteomics.auxiliary import cvstr, unitstr
 
 from tomztab.model import terms
 from tomztab.spectra.formats.xml_files import Element, front_matter
-from tomztab.spectra.index import Header, Preamble, Stated
+from tomztab.spectra.index import Header, Preamble, Precursor, Stated
 
 _SECONDS_PER_UNIT = {
     **dict.fromkeys(("UO:0000010", "MS:1000039", "second"), 1.0),
@@ -80,7 +80,7 @@ def _elements(stream: BinaryIO, name: str) -> Iterator[Element]:
 def _header(spectrum: Element) -> Header:
     scan_element, precursor = _child(spectrum, "scanList", "scan"), _child(spectrum, "precursorList", "precursor")
     own, scan = _terms(spectrum), _terms(scan_element)
-    window = _terms(_child(precursor, "isolationWindow"))
+    first, *others = [*_precursors(spectrum)] or [Precursor()]
     ion = _terms(_child(precursor, "selectedIonList", "selectedIon"))
     return Header(
         id=_first(spectrum["id"]),
@@ -88,12 +88,8 @@ def _header(spectrum: Element) -> Header:
         activation=" ".join(_terms(_child(precursor, "activation"))),
         time=scan.get("MS:1000016"),
         seconds_per_unit=_time_unit(scan_element),
-        selected_mz=ion.get("MS:1000744", ion.get("MS:1000040")),
-        isolation_target=window.get("MS:1000827"),
-        isolation_below=window.get("MS:1000828"),
-        isolation_above=window.get("MS:1000829"),
+        **first._asdict(),
         ms_level=own.get("MS:1000511", 1 if "MS:1000579" in own else None),
-        precursor_charge=ion.get("MS:1000041"),
         precursor_intensity=ion.get("MS:1000042"),
         peaks=spectrum.get("defaultArrayLength"),
         centroided=1 if "MS:1000127" in own else 0 if "MS:1000128" in own else None,
@@ -101,7 +97,29 @@ def _header(spectrum: Element) -> Header:
         base_peak_mz=own.get("MS:1000504"),
         base_peak_intensity=own.get("MS:1000505"),
         injection_ms=scan.get("MS:1000927"),
+        inverse_mobility=scan.get("MS:1002815", ion.get("MS:1002815")),
+        drift_ms=scan.get("MS:1002476", ion.get("MS:1002476")),
+        other_precursors=others,
     )
+
+
+def _precursors(spectrum: Element) -> Iterator[Precursor]:
+    """A multiplexed spectrum has several windows, and a window may hold several selected ions."""
+    for precursor in _children(_child(spectrum, "precursorList"), "precursor"):
+        window = _terms(_child(precursor, "isolationWindow"))
+        for ion in map(_terms, _children(_child(precursor, "selectedIonList"), "selectedIon") or [{}]):
+            yield Precursor(
+                selected_mz=ion.get("MS:1000744", ion.get("MS:1000040")),
+                isolation_target=window.get("MS:1000827"),
+                isolation_below=window.get("MS:1000828"),
+                isolation_above=window.get("MS:1000829"),
+                precursor_charge=ion.get("MS:1000041"),
+            )
+
+
+def _children(element: Element, name: str) -> list[Element]:
+    found = element.get(name, [])
+    return [each if isinstance(each, dict) else {} for each in (found if isinstance(found, list) else [found])]
 
 
 def _child(element: Element | None, *names: str) -> Element:

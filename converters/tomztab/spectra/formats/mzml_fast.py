@@ -9,14 +9,14 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from operator import itemgetter
 from typing import BinaryIO
 
 from tomztab.base import limits
 from tomztab.spectra.formats import mzml
 from tomztab.spectra.formats.xml_files import PARSE_ERRORS
-from tomztab.spectra.index import Header, Stated, as_number
+from tomztab.spectra.index import Header, HeaderRow, Precursor, Stated, as_number
 
 _BLOCK_BYTES = limits.MIB
 _LONGEST_PART = 64 * limits.MIB  # of one spectrum, and of the text before or after the spectra
@@ -44,7 +44,7 @@ class NeedsFullParser(Exception):
     """The file is unusual or damaged, and pyteomics must read all of it."""
 
 
-def read_headers(stream: BinaryIO, see: Callable[[bytes], object]) -> Iterator[Sequence[Stated]]:
+def read_headers(stream: BinaryIO, see: Callable[[bytes], object]) -> Iterator[HeaderRow]:
     """The same as `mzml.read_headers`, or `NeedsFullParser`. `see` is given all of the content, block by block."""
     text = _Text(stream, see)
     try:
@@ -58,7 +58,7 @@ def read_headers(stream: BinaryIO, see: Callable[[bytes], object]) -> Iterator[S
         raise NeedsFullParser(str(error)) from error
 
 
-def _spectra(text: _Text, front: bytes) -> Iterator[Sequence[Stated]]:
+def _spectra(text: _Text, front: bytes) -> Iterator[HeaderRow]:
     shapes: list[_Shape] = []
     while True:
         for rank, shape in enumerate(shapes):
@@ -66,7 +66,7 @@ def _spectra(text: _Text, front: bytes) -> Iterator[Sequence[Stated]]:
                 if rank:  # the common shapes drift to the front
                     shapes[rank - 1 : rank + 1] = shape, shapes[rank - 1]
                 text.position = found.end()
-                yield shape.pick(found.groups() + shape.constants)
+                yield shape.header(found)
                 break
         else:
             tag = text.find(_NEXT_TAG.match)[1]
@@ -82,7 +82,7 @@ def _spectra(text: _Text, front: bytes) -> Iterator[Sequence[Stated]]:
 
 
 class _Shape:
-    """`match` fits every spectrum of the sample's shape; `pick` makes its header from the groups and `constants`."""
+    """`match` fits every spectrum of the sample's shape, and `header` makes its header from the match."""
 
     def __init__(self, front: bytes, sample: bytes) -> None:
         if b"<!" in sample or b"<?" in sample:
@@ -91,17 +91,24 @@ class _Shape:
         if sum(map(len, markup)) > _LONGEST_MARKUP:
             raise NeedsFullParser("too much markup for a regular expression")
         header = _read_with_markers(front, markup, quotes)
-        holes = [_hole_of(value, len(quotes)) for value in header]
+        self._constants = (*header[:-1], *(value for each in header.other_precursors for value in each))
+        holes = [_hole_of(value, len(quotes)) for value in self._constants]
         used = sorted({hole for hole in holes if hole is not None})
         pattern = [rb"[ \t\r\n]*+", re.escape(markup[0])]
         for hole, quote in enumerate(quotes):
             value = _USED_VALUE % quote if hole in used else _OTHER_VALUE % (quote, quote) if quote else rb"[^<]*+"
             pattern += [value, re.escape(markup[hole + 1])]
         self.match = re.compile(b"".join(pattern)).match
-        self.constants = tuple(header)
-        self.pick = itemgetter(*(len(used) + n if hole is None else used.index(hole) for n, hole in enumerate(holes)))
+        places = [len(used) + n if hole is None else used.index(hole) for n, hole in enumerate(holes)]
+        own, step = len(header) - 1, len(Precursor._fields)
+        self._own = itemgetter(*places[:own])
+        self._others = [itemgetter(*places[start : start + step]) for start in range(own, len(places), step)]
         if not self.match(sample):
             raise NeedsFullParser("a value that needs an XML parser")
+
+    def header(self, found: re.Match[bytes]) -> HeaderRow:
+        values = found.groups() + self._constants
+        return (*self._own(values), [pick(values) for pick in self._others] if self._others else ())
 
 
 def _split_at_values(sample: bytes) -> tuple[list[bytes], list[bytes]]:

@@ -11,7 +11,7 @@ from pyteomics import mzxml
 
 from tomztab.model.names import file_name
 from tomztab.spectra.formats.xml_files import Element, front_matter
-from tomztab.spectra.index import Header, Preamble, as_number
+from tomztab.spectra.index import Header, Preamble, Precursor, as_number
 
 _PARTS = {"model": "msModel", "source": "msIonisation", "analyzer": "msMassAnalyzer", "detector": "msDetector"}
 _ACTIVATIONS = {"CID": "MS:1000133", "HCD": "MS:1000422", "ETD": "MS:1000598", "ECD": "MS:1000250"}
@@ -47,24 +47,27 @@ def _elements(stream: BinaryIO, name: str) -> Iterator[Element]:
 
 
 def _header(scan: Element) -> Header:
-    precursor = scan.get("precursorMz", [{}])[0]
-    precursor = precursor if isinstance(precursor, dict) else {"precursorMz": precursor}
-    time, half_width = scan.get("retentionTime"), as_number(precursor.get("windowWideness") or "") / 2
+    stated = scan.get("precursorMz", [{}])
+    precursor, *others = (each if isinstance(each, dict) else {"precursorMz": each} for each in stated)
+    time = scan.get("retentionTime")
     return Header(
         id=f"scan={scan['num']}",
         polarity={"+": 1, "-": -1}.get(scan.get("polarity", ""), 0),
         activation=_ACTIVATIONS.get(precursor.get("activationMethod", ""), ""),
         time=time,
         seconds_per_unit=60 if getattr(time, "unit_info", None) == "minute" else None,
-        selected_mz=precursor.get("precursorMz"),
-        isolation_below=half_width,
-        isolation_above=half_width,
+        **_precursor(precursor)._asdict(),
         ms_level=scan.get("msLevel"),
-        precursor_charge=precursor.get("precursorCharge"),
         precursor_intensity=precursor.get("precursorIntensity"),
         peaks=scan.get("peaksCount"),
         centroided=scan.get("centroided"),
         total_ion_current=scan.get("totIonCurrent"),
         base_peak_mz=scan.get("basePeakMz"),
         base_peak_intensity=scan.get("basePeakIntensity"),
+        other_precursors=list(map(_precursor, others)),
     )
+
+
+def _precursor(element: Element) -> Precursor:
+    half_width = as_number(element.get("windowWideness") or "") / 2
+    return Precursor(element.get("precursorMz"), None, half_width, half_width, element.get("precursorCharge"))
