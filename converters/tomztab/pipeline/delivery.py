@@ -7,13 +7,19 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from tomztab.base.diagnostics import Notices, UsageError
-from tomztab.base.options import Options
-from tomztab.base.outputs import STANDARD_OUTPUT, Outputs, as_json
+from tomztab.base.options import Options, input_paths
+from tomztab.base.outputs import STANDARD_OUTPUT, Outputs, as_json, check_destinations, check_side_outputs
 from tomztab.model.conversion import Conversion
 from tomztab.model.polarity import SIGNS
 from tomztab.model.study import Study
 from tomztab.mztabm.writer import write_study
 from tomztab.spectra.links import Linking
+
+
+def check_outputs(input: object, output: Path | None, options: Options) -> None:
+    """Refuse, before any work is done, outputs that cannot be written or would replace other data."""
+    check_destinations(destinations(output, options), input_paths(input, options))
+    check_side_outputs(summary=options.summary, qc=options.qc, report=options.report, multiqc=options.multiqc)
 
 
 def destinations(output: Path | None, options: Options) -> Iterator[Path]:

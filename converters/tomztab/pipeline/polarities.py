@@ -16,11 +16,14 @@ from tomztab.model.study import Study
 from tomztab.mztabm.prepare import prepare
 
 
-def set_stated_polarities(study: Study, design: Design, options: Options, notices: Notices) -> None:
-    """The sheets and the metadata file override the input, and `--polarity` overrides them all."""
+def set_stated_polarities(study: Study, design: Design, options: Options, notices: Notices) -> set[int]:
+    """The sheets and the metadata file override the input, and `--polarity` overrides them all.
+
+    Returns the positions of the runs that were set.
+    """
     set_polarities(study.metadata, design.polarities, notices)
     if options.polarity is None:
-        return
+        return set(design.polarities)
     sign = SIGNS[options.polarity]
     if any(-sign in run_signs(run) for run in study.metadata.runs):
         message = f"--polarity {options.polarity} was used, although the input shows {NAMES[-sign]} ions."
@@ -29,6 +32,7 @@ def set_stated_polarities(study: Study, design: Design, options: Options, notice
         )
     for run in study.metadata.runs:
         run.scan_polarities = polarity_terms([sign])
+    return set(range(len(study.metadata.runs)))
 
 
 def require_polarity(study: Study, options: Options, notices: Notices, input_name: str) -> None:

@@ -9,18 +9,18 @@ from typing import Any
 from tomztab.annotations.companions import read_annotation_files
 from tomztab.annotations.companions.join import join_annotations
 from tomztab.base.diagnostics import Notices, TomztabError, refuse_warnings
-from tomztab.base.options import Options, input_paths, link_settings, table_settings
-from tomztab.base.outputs import check_destinations, check_side_outputs
+from tomztab.base.options import Options, link_settings, table_settings
 from tomztab.design.plan import DesignSettings, read_design
 from tomztab.model.conversion import Conversion
 from tomztab.model.selection import with_evidence_only
 from tomztab.mztabm.prepare import prepare
-from tomztab.pipeline.delivery import deliver, destinations, notice_table_name
+from tomztab.pipeline.delivery import check_outputs, deliver, notice_table_name
 from tomztab.pipeline.exclusion import exclude_samples
 from tomztab.pipeline.polarities import require_polarity, set_stated_polarities, split_by_polarity
 from tomztab.pipeline.provenance import apply_base_uri, record_provenance
 from tomztab.sources import read_input
-from tomztab.spectra.linking import link_spectra
+from tomztab.sources.polarity import SuspendedPolarity
+from tomztab.spectra.linking import link_added_evidence, link_spectra
 
 
 def convert(input: object, output: str | os.PathLike[str] | None = None, **options: Any) -> Conversion:
@@ -43,8 +43,7 @@ def run_conversion(input: object, output: Path | None, options: Options) -> Conv
 
 
 def _steps(input: object, output: Path | None, options: Options, notices: Notices) -> Conversion:
-    check_destinations(destinations(output, options), input_paths(input, options))
-    check_side_outputs(summary=options.summary, qc=options.qc, report=options.report, multiqc=options.multiqc)
+    check_outputs(input, output, options)
     conversion = read_input(input, options, notices)
     # The design is read before the spectra, because a sheet can pair runs with files. It is applied after them,
     # because its values override theirs.
@@ -55,10 +54,13 @@ def _steps(input: object, output: Path | None, options: Options, notices: Notice
         design = read_design(conversion.study, settings, notices)
     study = conversion.study
     annotations = read_annotation_files(study, options.annotations, table_settings(options), notices)
-    set_stated_polarities(study, design, options, notices)
-    linking = link_spectra(study, spectra, notices, design.run_files)
+    stated = set_stated_polarities(study, design, options, notices)
+    of_matches = SuspendedPolarity(study, stated, notices)  # a library match's polarity counts after the spectra's
+    linking = link_spectra(study, spectra, notices, design.run_files, of_matches.restore_if_needed)
     require_polarity(study, options, notices, conversion.input_name)
     join_annotations(conversion, annotations, notices)  # needs the polarity, which the spectra may give
+    if annotations:
+        link_added_evidence(study, spectra, notices)
     design.apply(study, notices)
     if options.only_with_evidence:
         study = conversion.study = with_evidence_only(study, notices)
