@@ -42,6 +42,7 @@ _INCHIKEY = "opt_global_cv_MS:1002894_InChIKey"
 _LIBRARY_NAME = "opt_global_library_name"
 _UNNAMED_MATCH = "opt_global_unnamed_match"
 _MAX_MZ_DIFFERENCE = 0.5  # wide enough for unit-resolution data
+_SUM_COMPOSITION = r"[\w-]+ (?:[OP]-|[mdt])?\d+:\d+(?:[;+]\d*O\d*|e)?"
 _IDENTITY = ("Formula", "Ontology", "INCHIKEY", "SMILES")
 
 
@@ -72,7 +73,7 @@ def read_annotations(columns: Columns, samples: Sequence[Injection], request: Re
         _LIBRARY_NAME: names.unidentified,
         **_further_columns(columns),
     }
-    texts |= _without_library_structures(texts, names)
+    texts |= _without_library_structures(texts, names, evidence.no_chains)
     candidates: dict[str, object] = {
         "feature": np.flatnonzero(named),
         **{name: kept for name, cells in texts.items() if not pd.isna(kept := cells.array[named]).all()},
@@ -80,35 +81,42 @@ def read_annotations(columns: Columns, samples: Sequence[Injection], request: Re
         "run": _reference_runs(columns, samples, named, request),
         **{name: values[named] for name, values in evidence.columns.items()},
     }
-    scores = {
-        Param.user(f"MS-DIAL {name}"): columns.numbers(name, to="id_confidence_measure")[named]
-        for name in SCORES
-        if columns.has(name)
-    }
+    scores = {Param.user(f"MS-DIAL {name}"): _score(columns, name)[named] for name in SCORES if columns.has(name)}
     return Annotations(candidates, scores, _unnamed_matches(columns, names, request))
 
 
-def _without_library_structures(texts: dict[str, pd.Series[str]], names: Names) -> dict[str, pd.Series[str]]:
-    """Where a lipid's name lost its chains, the structure would still claim them. Both move to optional columns."""
+def _score(columns: Columns, name: str) -> Floats:
+    """Version 5 writes a similarity of 0 where the library has no value to compare with."""
+    values, reference = columns.numbers(name, to="id_confidence_measure"), f"Reference {name.split()[0]}"
+    if reference not in LIBRARY_VALUES:
+        return values
+    return np.where((values == 0) & ~(columns.numbers(reference) > 0), np.nan, values)
+
+
+def _without_library_structures(
+    texts: dict[str, pd.Series[str]], names: Names, no_chains: Mask
+) -> dict[str, pd.Series[str]]:
+    """A structure shows chains. Where the evidence does not, the library's name and structure are only carried."""
     shortened = names.name.notna() & (texts["name"] != names.name)
-    if not shortened.any():
+    unresolved = shortened | (no_chains & names.name.str.fullmatch(_SUM_COMPOSITION, na=False))
+    if not unresolved.any():
         return {}
     moved = {_LIBRARY_NAME: names.name.where(shortened).fillna(names.unidentified)}
     for column, name in (("smiles", "opt_global_library_smiles"), (_INCHIKEY, "opt_global_library_InChIKey")):
         if column in texts:
-            moved |= {column: texts[column].mask(shortened), name: texts[column].where(shortened)}
+            moved |= {column: texts[column].mask(unresolved), name: texts[column].where(unresolved)}
     return moved
 
 
 def _candidate_adducts(columns: Columns, suggested: Mask, request: Request) -> pd.Series[str]:
     """The adduct in a suggestion's row is the peak's, and can differ from that of the library entry."""
     adducts = columns.text(*ADDUCT)
-    wrong = _misfits(columns, adducts.where(suggested))
-    if not wrong.any():
-        return adducts
+    names = columns.text(*NAME)
     # Many libraries end an entry's name with its adduct.
-    in_names = by_value(columns.text(*NAME).where(wrong), _adduct_in_name)
-    adducts = adducts.mask(wrong, in_names.mask(_misfits(columns, in_names)))
+    in_names = by_value(names.where(names.str.contains("; [", regex=False, na=False)), _adduct_in_name)
+    wrong = _misfits(columns, adducts.where(suggested | in_names.notna()))
+    fitting = in_names.where(wrong & ~_misfits(columns, in_names))
+    adducts = fitting.fillna(adducts.mask(wrong & suggested))
     rows = np.flatnonzero(wrong & adducts.isna())
     message = "The row's adduct does not fit the formula of some suggestions, so their evidence has no adduct."
     request.notices.info("suggestion-adduct-unfit", message, count=len(rows), places=map(columns.table.place, rows))

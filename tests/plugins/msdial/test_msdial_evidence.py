@@ -72,6 +72,7 @@ def test_a_lipid_is_named_only_as_far_as_its_evidence_goes():
         ({NAME: "w/o MS2:PC 34:1; PC 16:0-18:1; [M+H]+"}, total),
         ({NAME: chains, SOURCE: "UnmatchedSpectrum"}, total),
         ({NAME: both, TAG: "420"}, total),
+        ({NAME: total, TAG: "420"}, total),
         ({NAME: both, TAG: "520"}, total),
         ({NAME: chains, TAG: "530"}, total),
         ({NAME: chains, TAG: "annotated by user-defined text library", "RT matched": "True"}, chains),
@@ -85,8 +86,16 @@ def test_a_lipid_is_named_only_as_far_as_its_evidence_goes():
     assert file.evidence[2]["opt_global_library_smiles"] == structure
 
 
-def test_a_suggestion_takes_the_adduct_in_its_name_if_only_that_fits():
-    row = SUGGESTION | {NAME: "w/o MS2:Adenine; LC-ESI-QQ; MS2; [M+H]+", "Adduct type": "[M+Na]+"}
+def test_a_time_that_was_not_compared_has_no_score():
+    rows = [CAFFEINE | {"RT similarity": "0.00", "Reference RT": time} for time in ("-1.000", "9.5")]
+    file = converted(alignment("lc-5", rows))
+    assert "RT similarity" in file.metadata["id_confidence_measure[5]"]
+    assert column(file.evidence, "id_confidence_measure[5]") == ["null", "0"]
+
+
+@pytest.mark.parametrize("prefix", ["", "w/o MS2:"])
+def test_a_match_takes_the_adduct_in_its_name_if_only_that_fits(prefix):
+    row = SUGGESTION | {NAME: f"{prefix}Adenine; LC-ESI-QQ; MS2; [M+H]+", "Adduct type": "[M+Na]+"}
     (evidence,) = converted(alignment("lc-3", [row])).evidence
     assert (evidence["adduct_ion"], evidence["theoretical_mass_to_charge"]) == ("[M+H]+", "136.061772")
 
