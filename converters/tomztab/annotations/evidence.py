@@ -143,8 +143,9 @@ def _input_ids(study: Study, measured: pd.DataFrame, features: Integers, methods
     """Ranks count within one input id, so each method that annotates a feature gets its own."""
     several = pd.Series(methods).groupby(features).transform("nunique") > 1
     several |= list_lengths(measured["SME_ID_REFS"]) > 0
-    used = study.evidence["evidence_input_id"].str.replace(r"^.*;method=", "", regex=True).unique()
-    highest = max((int(number) for number in used if re.fullmatch("[0-9]{1,9}", str(number))), default=0)
+    used = study.evidence["evidence_input_id"]
+    used = used[used.str.contains(r";method=[0-9]{1,9}$", na=False)].str.replace(r"^.*=", "", regex=True)
+    highest = max(map(int, used.unique()), default=0)
     numbers = pd.Series(methods + 1 + highest)
     ids: pd.Series[str] = "feature=" + measured["SMF_ID"].astype(TEXT)
     return ids.mask(several, ids + ";method=" + numbers.astype(TEXT))

@@ -55,8 +55,14 @@ def name_molecules(
     }
     renamed = np.bincount(named, minlength=count) > 0
     for name, cells in columns.items():
-        molecules[name] = cells.where(renamed, molecules[name])
+        molecules[name] = _replaced(molecules[name], cells, renamed)
     return renamed
+
+
+def _replaced(old: pd.Series[str], new: pd.Series[str], chosen: Mask) -> pd.Series[str]:
+    """As `new.where(chosen, old)`, which goes through Python objects for a column of lists."""
+    rows = np.arange(len(old))
+    return pd.concat([old, new.astype(old.dtype)]).take(np.where(chosen, rows + len(old), rows)).set_axis(old.index)
 
 
 def _molecule_of_each_feature(study: Study) -> Integers:

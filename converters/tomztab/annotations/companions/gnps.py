@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from tomztab.annotations.companions.rows import (
     INCHIKEY,
@@ -23,7 +24,7 @@ from tomztab.annotations.companions.rows import (
     text,
 )
 from tomztab.model import terms
-from tomztab.model.columns import Floats
+from tomztab.model.columns import Floats, text_column, to_arrow
 from tomztab.model.metadata import Database
 from tomztab.model.vocabulary import Param
 from tomztab.tabular.numbers import whole_numbers
@@ -91,7 +92,7 @@ def _hits(table: Table, ids: pd.Series[str], mz: Floats, time_column: str) -> Ro
 
 def _formulas(inchi: pd.Series[str]) -> pd.Series[str]:
     """The formula layer. It does not show isotope labels, so a labelled compound gets none."""
-    layers = inchi.str.replace(r"^[^/]*/([^/]*).*$", r"\1", regex=True)
+    layers = text_column(pc.list_element(pc.split_pattern(to_arrow(inchi), "/", max_splits=2), 1))
     return layers.mask(inchi.str.contains("/i", regex=False, na=False))
 
 

@@ -63,7 +63,8 @@ def _positions(table: Table, name_column: str = "id") -> Rows:
     if ids.hasnans or not len(table):
         names = text(table, "the feature's id", name_column).str.replace(_OPENMS_NAME, r"\1", regex=True)
         ids = ids.fillna(names.str.replace(r"^.*_", "", regex=True))
-    ids = ids.str.replace(_OPENMS_NAME, r"\1", regex=True)
+    if ids.str.contains("--", regex=False, na=False).any():
+        ids = ids.str.replace(_OPENMS_NAME, r"\1", regex=True)
     return Rows(ids=ids, mz=compared(table, "ionMass"), times=compared(table, "retentionTimeInSeconds"))
 
 
