@@ -18,7 +18,7 @@ from tomztab.design.variables import likely_factors
 from tomztab.model.metadata import Metadata
 from tomztab.model.polarity import NAMES
 from tomztab.spectra.formats import kind_of
-from tomztab.spectra.inference import is_window
+from tomztab.spectra.precursors import is_window
 from tomztab.spectra.run_metadata import instrument_of
 from tomztab.spectra.scanning import index_in_memory, scan
 from tomztab.tabular.peek import Peek
