@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from tomztab.plugin import Peek, Request, Source, Study, is_mztabm, read_mztabm
+from tomztab.plugin import Peek, Request, Source, Study, is_mztabm, listed, read_mztabm, terms
 
 # Saved as CSV by a spreadsheet: recognised, so that the error can name the cause.
 _NOT_TAB_SEPARATED = re.compile(r'"?MTD"?[,;]"?mzTab-version"?[,;]"?2\.')
@@ -24,4 +24,16 @@ class MzTabMSource(Source):
         study = read_mztabm(request.path, request.options, request.notices, request.columns)
         for name in _TIMES:
             study.features[name] = request.seconds(study.features[name], "seconds")
+        if request.options.quantity:
+            _set_quantity(study, request.options.quantity, request)
         return study
+
+
+def _set_quantity(study: Study, quantity: str, request: Request) -> None:
+    """The option overrides the file, since MS-DIAL 5 declares peak heights even when it exports areas."""
+    metadata, unit = study.metadata, terms.AREA if quantity == "area" else terms.HEIGHT
+    stated = dict.fromkeys(each.name for each in (metadata.molecule_unit, metadata.feature_unit) if each)
+    metadata.molecule_unit = metadata.feature_unit = unit
+    if replaced := [name for name in stated if name != unit.name]:
+        message = f"As --quantity {quantity} asks, the unit is '{unit.name}'. The input declared {listed(replaced)}."
+        request.notices.assume("quantity-replaced", message)

@@ -62,6 +62,11 @@ def both(first, second):
     return lambda text: second(first(text))
 
 
+def no_apostrophes(text):
+    """One in a molecule's name would close a quote that the metadata leaves open."""
+    return text.replace("'", "")
+
+
 def draft(_):
     return loadable("2.1")
 
@@ -79,6 +84,10 @@ CHANGES = [
     ("metaboanalyst-twin-names", "error", cell("SML", "chemical_name", "Caffeine")),
     ("metaboanalyst-dropped", "warning", cell("SML", "chemical_name", "null")),
     ("metaboanalyst-hash", "warning", cell("SML", "smiles", "CC#N")),
+    ("metaboanalyst-groups", "error", both(key("study_variable[1]", "dose #1"), key("study_variable[2]", "dose #2"))),
+    ("metaboanalyst-quote", "error", both(no_apostrophes, key("title", "Crohn's disease"))),
+    ("metaboanalyst-quote", "error", both(no_apostrophes, key("title", "'-Fe against +Fe"))),
+    ("metaboanalyst-quote", "error", key("custom[1]", "[, , note, \"the 'a' group, twice\"]")),
     ("gnps-no-data", "error", without("SEH", "SME")),
     ("gnps-no-evidence", "error", cell("SMF", "SME_ID_REFS", "null")),
     ("gnps-syntax", "error", cell("SME", "chemical_name", '"open')),
@@ -105,6 +114,9 @@ CHANGES = [
     ("jmztab-parser", "error", added("assay[1]-sample_ref", "assay[1]-custom[1]\t[, , a, b]")),
     ("jmztab-parser", "error", cell("SME", "spectra_ref", "ms_run[1]")),
     ("jmztab-parser", "error", lambda text: "\ufeff" + text),
+    ("jmztab-parser", "error", key("contact[1]-email", "you.@example.org")),
+    ("jmztab-parser", "error", key("custom[1]", "[, , a, b, c]")),
+    ("jmztab-parser", "error", added("custom[1]", "colunit-small_molecule\tabsent=[, , unit, ]")),
     ("metabolights-version", "error", lambda _: loadable("2.0")),
     ("metabolights-no-data", "error", without("SML")),
     ("metabolights-contact", "error", key("contact[1]-email", None)),
@@ -113,6 +125,10 @@ CHANGES = [
     ("metabolights-protocols", "error", key("protocol[2]-type", "[, , other, ]")),
     ("metabolights-factors", "error", lambda text: re.sub(r"MTD\t\S*group\S*\t.*\n", "", text)),
     ("metabolights-factors", "error", key("study_variable[1]-group_refs", None)),
+    ("metabolights-factors", "error", key("study_variable_group[1]-type", None)),
+    ("metabolights-factors", "error", key("study_variable[1]-assay_refs", None)),
+    ("metabolights-syntax", "error", cell("SML", "chemical_name", "Caffeine|null")),
+    ("metabolights-unknown-mz", "warning", cell("SME", "theoretical_mass_to_charge", "NaN")),
     ("metabolights-assay-custom", "error", added("assay[1]-sample_ref", "assay[1]-custom[1]\t[, , a, b]")),
     ("metabolights-instrument", "error", key("instrument[1]-source", None)),
     ("metabolights-dropped", "warning", cell("SML", "SMF_ID_REFS", "null")),
@@ -151,6 +167,8 @@ def test_findings_name_the_line():
 def test_what_the_programs_tolerate():
     triplets = both(cell("SML", "chemical_name", "Caffeine"), cell("SML", "chemical_name", "Caffeine", row=1))
     assert findings(triplets(loadable("2.0")), "metaboanalyst") == []
+    assert findings(key("title", "The 'a' group")(loadable("2.0")), "metaboanalyst") == []
+    assert findings(cell("SML", "chemical_name", "N'-oxide")(loadable("2.0")), "metaboanalyst") == []
     assert findings(cell("SME", "smiles", "CC#N")(loadable("2.0")), "metaboanalyst") == []
     assert findings(cell("SME", "chemical_name", '"closed"')(loadable("2.0")), "gnps") == []
 
@@ -177,6 +195,10 @@ def test_a_file_without_content_loads_nowhere(reader):
 
 def test_an_unknown_reader_is_a_usage_error():
     assert run("validate", save("file.mztab", loadable("2.0")), "--for", "gnsp").code == 2
+
+
+def test_a_reader_is_named_in_any_letter_case():
+    assert "gnps will load it" in run("validate", save("file.mztab", loadable("2.0")), "--for", "GNPS").out
 
 
 def test_the_manual_lists_every_code():

@@ -9,6 +9,7 @@ from tomztab.mztabm.findings import rules
 
 TITLE = "MTD\ttitle\tTwo extracts\n"
 REMARK = "COM\tA remark\n"
+ID_FORMAT = "MS, MS:1000776, scan number only nativeID format"
 LINES = sound_file().splitlines(keepends=True)
 
 
@@ -23,6 +24,7 @@ def section(*prefixes):
 # The code, then old and new texts. The finding must name the line of the first change, unless the code ends in "?".
 FAULTS = [
     ("not-mztab-m?", "2.0.0-M", "1.0.0", "SMH\tSML_ID", "SMH\tidentifier", "SFH\t", "PEH\t"),
+    ("mztab-m-json?", "MTD\tmzTab-version\t2.0.0-M", '{"metadata": {"mzTab-version": "2.0.0-M"}}'),
     ("byte-order-mark", "MTD", "\ufeffMTD"),
     ("unknown-prefix", TITLE, "# note\n"),
     ("stray-row", "SMF\t12", "smf\t12"),
@@ -43,6 +45,11 @@ FAULTS = [
     ("bad-parameter", "Q Exactive, ]", "Q Exactive]"),
     ("bad-parameter", "[, , library search, ]", "library search"),
     ("unquoted-comma", "season, winter", "season, winter, late"),
+    ("bad-accession", "NCBITaxon:10090", "NCBITaxon:"),
+    ("bad-accession", "[, , library search, ]", "[MS, 1001031, spectral library search, ]"),
+    ("reference-parameter", "[, , library search, ]", "[MS, MS, library search, ]"),
+    ("reference-parameter", "MS:1001911, Q Exactive", "MS:1001911, "),
+    ("reference-parameter", "season, winter", "season, [, , winter, ]"),
     ("bad-uri", "file:///data/fed.mzML", "D:\\my data\\fed.mzML"),
     ("bad-uri", "https://example.org/7", "https://example.org/a b"),
     ("loose-uri", "https://example.org/library", "example.org"),
@@ -50,6 +57,8 @@ FAULTS = [
     ("draft-version", "2.0.0-M", "2.1.0-M"),
     ("empty-value", "Two extracts", ""),
     ("tab-in-value", "Two extracts", "Two\textracts"),
+    ("space-for-tab", "title\tTwo", "title Two"),
+    ("space-for-tab", "MTD\ttitle\t", "MTD title  "),
     ("unknown-key", "MTD\ttitle", "MTD\tmzTab-mode"),
     ("key-of-other-version", "contact[1]-email", "contact[1]-orcid"),
     ("repeated-key", "MTD\tdescription", "MTD\ttitle"),
@@ -80,6 +89,17 @@ FAULTS = [
     ("reference-metadata?", *section("MTD\tms_run[1]-hash_method")),
     ("reference-metadata?", *section("MTD\tsmall_molecule-ident")),
     ("reference-metadata?", "[1]\tfed\n", "[1]\tundefined\n", "[2]\tfasted\n", "[2]\tundefined\n"),
+    ("reference-metadata", "synthetic-1", "null"),
+    ("reference-metadata", "you@example.org", "you at example.org"),
+    ("reference-metadata", "fed.mzML", "plate#1#2.mzML"),
+    ("reference-metadata", "file:///data/fed.mzML", "file://"),
+    ("reference-metadata", "https://example.org/library", "https://"),
+    ("reference-metadata", "https://example.org/study", "https://example.org/#a#b"),
+    ("reference-metadata", "example library", "no database"),
+    ("reference-metadata", "parts per million, ]", "parts per million, z=1]"),
+    ("reference-repeat", "MTD\tdescription", "MTD\ttitle"),
+    ("reference-repeat", "assay_refs\tassay[1]", "assay_refs\tassay[1]|assay[1]"),
+    ("reference-order?", *section("MTD\tsample[2]"), "MTD\tcustom[1]", lines("MTD\tsample[2]") + "MTD\tcustom[1]"),
     ("no-molecules?", *section("SMH", "SML")),
     ("evidence-without-features?", *section("SFH", "SMF")),
     ("reference-to-absent-table?", *section("SEH", "SME")),
@@ -137,6 +157,8 @@ FAULTS = [
     ("id-format", "ms_run[1]:scan=20", "ms_run[1]:index=20"),
     ("reference-cell", "ms_run[1]:scan=20", "ms_run[1]"),
     ("reference-cell", "lib:8|lib:9", "null"),
+    ("reference-uri", "Valine\tnull\tnull", "Valine\thttps://example.org/#a#b\tnull"),
+    ("msdial-minutes?", "MS:1001582, XCMS", "MS:1003082, MS-DIAL", ID_FORMAT, ", , MS-DIAL set Datapoint Number"),
     ("reference-null-mass", "|117.078979", "|null"),
     ("reference-large-id", "SML\t3", "SML\t3000000000"),
     ("reference-large-id", "SML\t3", "SML\t18000000000000000000"),
@@ -152,6 +174,8 @@ FAULTS = [
     ("mz-mismatch", "\t136.0482\t", "\t152.0221\t"),
     ("mz-mismatch", "\tb\tlib:9\tC5H11NO2", "\tb\tlib:9\tC6H13NO2"),
     ("mz-deviation", "null\t[M+H]+\t118.0862", "null\t[M+H]+\t118.1862"),
+    ("formula-impossible", "Betaine\tnull\tnull\t[M+H]+\t118.0862", "Betaine\tnull\tnull\tnull\t518.0862"),
+    ("mz-unexplained", "Betaine\tnull\tnull\t[M+H]+\t118.0862", "Betaine\tnull\tnull\tnull\t72.0808"),
     ("neutral-mass", "113.058912", "114.066188"),
     ("theoretical-mz", "114.066188", "113.058912"),
     ("adduct-polarity", "null\t[M+Na]+", "null\t[M+Cl]-"),
@@ -159,9 +183,13 @@ FAULTS = [
     ("rt-outside-bounds", "\t61.7\t", "\t1.03\t"),
     ("mz-not-positive", "\t412.2051\t", "\t0\t"),
 ]
+SECOND_GROUP = (
+    "MTD\tstudy_variable_group[2]\t[, , diet, ]\nMTD\tstudy_variable_group[2]-study_variable_refs\tstudy_variable[1]\n"
+)
 DRAFT_FAULTS = [
     ("group-membership?", "refs\tstudy_variable[1]|", "refs\t", "MTD\tstudy_variable[1]-group_refs", "COM"),
     ("group-membership?", "assay_refs\tassay[2]", "assay_refs\tassay[1]|assay[2]"),
+    ("stale-group-refs?", "refs\tstudy_variable[1]|", "refs\t", "MTD\tprotocol", SECOND_GROUP + "MTD\tprotocol"),
     ("group-datatype", "xsd:string", "text"),
     ("group-datatype?", "xsd:string", "xsd:integer"),
     ("profile", "MTD\ttitle", "MTD\tmzTab-profile\tM+S\nMTD\ttitle"),
@@ -191,13 +219,13 @@ def test_the_sound_file_has_no_fault(edited, version):
 
 
 @pytest.mark.parametrize(("version", "marked", "changes"), CASES)
-def test_a_fault_is_named_and_then_mended_or_reported(edited, version, marked, changes):
+def test_a_fault_is_named_and_then_repaired_or_reported(edited, version, marked, changes):
     code, path, sound = marked.rstrip("?"), edited(*changes, version=version), sound_file(version)
     found = finding(path, code)
     if not marked.endswith("?"):
         line = sound[: sound.index(changes[0])].count("\n") + 1
         assert {line, line + (code == "key-order")} & set(found.lines)
-    if rules()[code].unreadable or code == "not-mztab-m":
+    if rules()[code].unreadable or code in ("not-mztab-m", "mztab-m-json"):
         with pytest.raises(tomztab.TomztabError):
             tomztab.convert(path, "out.mztab", source="mztabm")
         return

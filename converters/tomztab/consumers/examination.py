@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
@@ -27,9 +27,12 @@ _GROUP_REFERENCE = re.compile(rb"MTD\tstudy_variable\[\d+\]-group_refs?\t")
 
 
 class Examination:
-    """Each query returns one line number per occurrence, or 0 if the occurrence has no line."""
+    """Each query returns one line number per occurrence, or 0 if the occurrence has no line.
 
-    def __init__(self, reader: str, path: Path, document: Document) -> None:
+    Without a path the study is about to be written, so it has no lines and no faults of syntax.
+    """
+
+    def __init__(self, reader: str, path: Path | None, document: Document) -> None:
         self._reader, self._path, self._document = reader, path, document
         self.study, self.metadata = document.study, document.study.metadata
         self.profile = document.profile
@@ -39,12 +42,19 @@ class Examination:
     def report(self, level: Level, topic: str, found: Sequence[int] | bool, message: str, remedy: str) -> None:
         """Nothing is reported if nothing was `found`."""
         lines = [0] * found if isinstance(found, bool) else found
-        places = [Place(self._path.name, line) for line in lines[:_PLACES_KEPT] if line]
+        places = [Place(self._path.name, line) for line in lines[:_PLACES_KEPT] if line and self._path]
         self.notices.add(Notice(f"{self._reader}-{topic}", level, message, remedy, len(lines), places))
 
     @cached_property
     def hazards(self) -> Hazards:
-        return find_hazards(self._path)
+        return find_hazards(self.lines())
+
+    def lines(self) -> Iterator[bytes]:
+        return chain.from_iterable(read_lines(self._path) if self._path else ())
+
+    def header(self, section: Section) -> list[str]:
+        table = self._document.tables.get(section.prefix)
+        return table.names if table else []
 
     def keys(self, label: str, chosen: Iterable[object]) -> list[int]:
         """The lines of a key, such as `assay[{}]-ms_run_ref`, in the elements for which `chosen` is true."""
@@ -54,7 +64,8 @@ class Examination:
     def rows(self, section: Section, chosen: npt.ArrayLike | slice = slice(None)) -> list[int]:
         """The lines of a table's rows, chosen by a mask or by position."""
         table = self._document.tables.get(section.prefix)
-        return [] if table is None else table.rows[chosen if isinstance(chosen, slice) else np.asarray(chosen)].tolist()
+        lines = table.rows if table else np.zeros(len(self._document.table(section)), dtype=np.int64)
+        return list(lines[chosen if isinstance(chosen, slice) else np.asarray(chosen)].tolist())
 
     def flagged(self, *codes: str) -> list[int]:
         """The lines of the validator's findings with these codes."""
@@ -62,7 +73,11 @@ class Examination:
         return [line for each in found for line in [*each.lines, *[0] * each.count][: each.count]]
 
     def has_table(self, section: Section) -> bool:
-        return section.prefix in self._document.tables
+        return section.prefix in self._document.tables or len(self._document.table(section)) > 0
+
+    def has_group_references(self, needed: int) -> bool:
+        """The writer states `group_refs` for each study variable in a group."""
+        return self._path is None or self.hazards.group_references >= needed
 
     def features_without_evidence(self) -> list[int]:
         return self.rows(FEATURES, list_lengths(self.study.features["SME_ID_REFS"]) == 0)
@@ -85,18 +100,18 @@ class Examination:
 class Hazards:
     """Line numbers, except for the count of `group_references`."""
 
-    hashes: set[int] = field(default_factory=set)
+    hashes: dict[int, int] = field(default_factory=dict)  # with the column of the line's first '#'
     unclosed_quotes: list[int] = field(default_factory=list)
     long_rows: list[int] = field(default_factory=list)
     group_references: int = 0
 
 
-def find_hazards(path: Path) -> Hazards:
+def find_hazards(lines: Iterable[bytes]) -> Hazards:
     hazards, tabs_of_header = Hazards(), dict[bytes, int]()
-    for number, line in enumerate(chain.from_iterable(read_lines(path)), 1):
+    for number, line in enumerate(lines, 1):
         prefix = line[:3]
-        if b"#" in line:
-            hazards.hashes.add(number)
+        if (start := line.find(b"#")) >= 0:
+            hazards.hashes[number] = line.count(b"\t", 0, start)
         if b'\t"' in line and _UNCLOSED_QUOTE.search(line):
             hazards.unclosed_quotes.append(number)
         if prefix in _ROWS_OF_HEADER:

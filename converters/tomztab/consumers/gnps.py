@@ -5,17 +5,25 @@ from __future__ import annotations
 from collections import Counter
 
 from tomztab.consumers.examination import REPAIR, Examination
+from tomztab.consumers.tailoring import Tailoring
 from tomztab.model import terms
 from tomztab.model.columns import TEXT
 from tomztab.mztabm.schema import EVIDENCE, FEATURES
 
+VERSIONS = ("2.0", "2.1")
+
+
+def tailor(file: Tailoring) -> None:
+    file.keep_features_with_evidence("GNPS")
+
 
 def check(file: Examination) -> None:
     has_tables = file.has_table(FEATURES) and file.has_table(EVIDENCE)
-    remedy = "Convert a table with annotations, with --only-with-evidence."
+    remedy = "Convert a table with annotations, or add them with --annotations."
     file.report("error", "no-data", not has_tables, "GNPS crashes without features and evidence.", remedy)
     message = "GNPS crashes on features without evidence."
-    file.report("error", "no-evidence", file.features_without_evidence(), message, "Convert with --only-with-evidence.")
+    remedy = "If some have evidence, --for gnps or --only-with-evidence leaves the others out."
+    file.report("error", "no-evidence", file.features_without_evidence(), message, remedy)
     hazards = file.hazards
     message = "GNPS crashes on an unclosed quote, and on a row that is longer than its header."
     file.report("error", "syntax", sorted([*hazards.unclosed_quotes, *hazards.long_rows]), message, REPAIR)

@@ -5,16 +5,23 @@ from __future__ import annotations
 from dataclasses import replace
 
 from tomztab.consumers.examination import REPAIR, Examination
+from tomztab.consumers.tailoring import Tailoring
 from tomztab.model.metadata import VERSION_2_0
 from tomztab.mztabm.metadata_lines import metadata_lines
 from tomztab.mztabm.schema import FEATURES, short_version
 
 _ERRORS_THAT_IT_MISSES = ("duplicate-id",)
+_WARNINGS_THAT_IT_REJECTS = ("unquoted-comma", "unit-of-no-column")
+VERSIONS = ("2.0",)
+
+
+def tailor(file: Tailoring) -> None:
+    """Every file of version 2.0 that tomztab writes suits it."""
 
 
 def check(file: Examination) -> None:
     for code, finding in file.findings.items():
-        if code.startswith("reference-") and finding.level == "info":
+        if code in _WARNINGS_THAT_IT_REJECTS or (code.startswith("reference-") and finding.level == "info"):
             remedy = REPAIR
         elif finding.level == "error" and code not in _ERRORS_THAT_IT_MISSES:
             remedy = finding.remedy

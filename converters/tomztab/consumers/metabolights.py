@@ -6,12 +6,59 @@ import numpy as np
 
 from tomztab.base.diagnostics import listed
 from tomztab.consumers.examination import REPAIR, Examination
-from tomztab.model.columns import flatten_lists
+from tomztab.consumers.tailoring import Tailoring
+from tomztab.model import terms
+from tomztab.model.columns import IDENTITY, TEXTS, Mask, flatten_lists, group_lists
 from tomztab.model.metadata import PROTOCOL_TYPES, Sample
+from tomztab.model.study import Study
+from tomztab.mztabm.prepare.complete import simplify_parallel_lists
+from tomztab.mztabm.prepare.versions import add_protocols_from_steps
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, SECTIONS, short_version
 
 _SPECIES_VOCABULARIES = ("NCBITAXON:", "ENVO:", "CHEBI:")
-_TO_DRAFT = "Convert with --mztab-version 2.1."
+_TO_DRAFT = "Convert with --for metabolights, or --mztab-version 2.1."
+_TAILOR = "Convert with --for metabolights."
+_NO_IDENTIFIER = "unknown:null"
+_FILLERS = {"database_identifier": _NO_IDENTIFIER, "chemical_name": "unknown"}
+VERSIONS = ("2.1",)
+
+
+def tailor(file: Tailoring) -> None:
+    study, metadata = file.study, file.study.metadata
+    add_protocols_from_steps(metadata, file.notices)
+    orphans = [assay for assay in metadata.assays if assay.sample is None]
+    for assay in orphans:
+        assay.sample = len(metadata.samples)
+        metadata.samples.append(Sample(name=assay.name))
+    file.say("samples", "Each assay without a sample got one of its own, as MetaboLights requires.", len(orphans))
+    for instrument in (each for each in metadata.instruments if each.name and not each.source):
+        instrument.source = terms.NOT_REPORTED
+        message = (
+            f"An ion source that is not known is written as '{terms.NOT_REPORTED.name}', as MetaboLights needs one."
+        )
+        file.say("source", message, remedy="Add 'instruments: source' to the file of --metadata.")
+    message = "Charge 1 was written for features whose charge is not known, since MetaboLights rejects null."
+    file.say("charge", message, int(study.features["charge"].isna().sum()))
+    study.features["charge"] = study.features["charge"].fillna(1)
+    message = f"Evidence without an identifier has {_NO_IDENTIFIER}, since MetaboLights rejects null."
+    file.say("identifiers", message, int(study.evidence["database_identifier"].isna().sum()))
+    study.evidence["database_identifier"] = study.evidence["database_identifier"].fillna(_NO_IDENTIFIER)
+    _close_gaps(file)
+
+
+def _close_gaps(file: Tailoring) -> None:
+    """A list cannot hold `null`. Names and identifiers have a word for unknown; other lists move as a whole."""
+    simplify_parallel_lists(file.study)
+    molecules = file.study.molecules
+    for name in (name for name in IDENTITY if _has_gap(file.study, name).any()):
+        with_gap, (rows, items) = _has_gap(file.study, name), flatten_lists(molecules[name])
+        if name in _FILLERS:
+            molecules[name] = group_lists(rows, items.fillna(_FILLERS[name]), len(molecules), TEXTS)
+            change = f"it is written as '{_FILLERS[name]}'"
+        else:
+            change = f"such lists were moved to {file.keep_cells(MOLECULES, name, with_gap)}"
+            molecules[name] = group_lists(rows[~with_gap[rows]], items[~with_gap[rows]], len(molecules), TEXTS)
+        file.say("gaps", f"MetaboLights cannot read null in a list of {name}, so {change}.", int(with_gap.sum()))
 
 
 def check(file: Examination) -> None:
@@ -64,7 +111,14 @@ def _check_factors(file: Examination) -> None:
     message = (
         "MetaboLights finds a study variable's group only by study_variable[n]-group_refs, a key of earlier drafts."
     )
-    file.report("error", "factors", file.hazards.group_references < len(grouped), message, REPAIR)
+    stale = file.flagged("stale-group-refs")
+    file.report("error", "factors", stale or not file.has_group_references(len(grouped)), message, REPAIR)
+    untyped = (group.study_variables and not group.type for group in metadata.study_variable_groups)
+    message = "MetaboLights' converter crashes on a study variable group without a type."
+    file.report("error", "factors", file.keys("study_variable_group[{}]", untyped), message, REPAIR)
+    empty = file.keys("study_variable[{}]", (not variable.assays for variable in metadata.study_variables))
+    message = "MetaboLights' converter crashes on a study variable without assay_refs."
+    file.report("error", "factors", empty, message, "Convert with --samples SHEET --group COLUMN.")
 
 
 def _check_converter(file: Examination) -> None:
@@ -88,10 +142,12 @@ def _check_parser(file: Examination) -> None:
         "an unclosed quote": file.hazards.unclosed_quotes,
         "a spectra_ref that is only a run": file.evidence_with_bare_run(),
         "references that are separated by commas": file.flagged("comma-list"),
-        "null between the bars of a smiles, inchi or uri": _lists_with_gaps(file),
     }
     for what, lines in failures.items():
         file.report("error", "syntax", lines, f"MetaboLights' parser cannot read {what}.", REPAIR)
+    for name in IDENTITY:
+        message = f"MetaboLights' parser cannot read null between the bars of {name}."
+        file.report("error", "syntax", file.rows(MOLECULES, _has_gap(study, name)), message, _TAILOR)
     ids = ((section, getattr(study, section.attribute)[section.id_column]) for section in SECTIONS)
     unidentified = study.evidence["database_identifier"].isna().to_numpy()
     complaints: dict[str, list[int] | bool] = {
@@ -107,15 +163,15 @@ def _check_parser(file: Examination) -> None:
         "a byte-order mark": file.flagged("byte-order-mark"),
     }
     for what, found in complaints.items():
-        file.report("warning", "parser", found, f"MetaboLights' parser reports an error for {what}.", REPAIR)
+        file.report("warning", "parser", found, f"MetaboLights' parser reports an error for {what}.", _TAILOR)
     message = "MetaboLights' parser reports an error for a null charge, which version 2.1 allows."
-    remedy = "Export the table with charges; or convert to 2.0, which assumes charge 1, and that file to 2.1."
+    remedy = "Export the table with charges, or convert with --for metabolights, which assumes charge 1."
     file.report("warning", "null-charge", file.rows(FEATURES, study.features["charge"].isna()), message, remedy)
+    message = "MetaboLights' parser reports an error for a theoretical m/z of NaN, the only legal way to say unknown."
+    unknown = file.rows(EVIDENCE, study.evidence["theoretical_mass_to_charge"].isna())
+    file.report("warning", "unknown-mz", unknown, message, "Give these annotations a formula and an adduct.")
 
 
-def _lists_with_gaps(file: Examination) -> list[int]:
-    has_gap = np.zeros(len(file.study.molecules), dtype=bool)
-    for name in ("smiles", "inchi", "uri"):
-        rows, items = flatten_lists(file.study.molecules[name])
-        has_gap[rows[items.isna().to_numpy()]] = True
-    return file.rows(MOLECULES, has_gap)
+def _has_gap(study: Study, name: str) -> Mask:
+    rows, items = flatten_lists(study.molecules[name])
+    return np.bincount(rows[items.isna().to_numpy()], minlength=len(study.molecules)) > 0

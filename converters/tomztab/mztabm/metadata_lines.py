@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
 from tomztab.model.metadata import Metadata
@@ -33,6 +33,21 @@ def keyed_holders(metadata: Metadata, *, any_version: bool = False) -> Iterator[
             element = f"{entry.name}[{index}]"
             for ending, key in keys:
                 yield element + ending, key, holder
+
+
+def rewrite_values(metadata: Metadata, rewrite: Callable[[str | Param, Key], str | Param]) -> None:
+    """Replace each text and parameter of the keys of either version."""
+
+    def throughout(value: object, key: Key) -> object:
+        if isinstance(value, list):
+            return [throughout(item, key) for item in value]
+        if isinstance(value, dict):
+            return {name: throughout(item, key) for name, item in value.items()}
+        return rewrite(value, key) if isinstance(value, str | Param) else value
+
+    for _, key, holder in keyed_holders(metadata, any_version=True):
+        if value := getattr(holder, key.attribute):
+            setattr(holder, key.attribute, throughout(value, key))
 
 
 def is_absent(value: object) -> bool:

@@ -238,6 +238,7 @@ class Section:
 
 
 SPECTRA_REF = "spectra_ref"  # held in Study.links
+TIMES = ("retention_time_in_seconds", "retention_time_in_seconds_start", "retention_time_in_seconds_end")
 
 MOLECULES = Section(
     "SMH", "SML", "molecules", columns.MOLECULE_COLUMNS,

@@ -151,8 +151,7 @@ def _parts(study: Study, layout: list[str | Series], columns: _Columns, abundanc
 
 
 def _text_part(cells: list[pa.Array]) -> _Part:
-    joined = joined_cells("", *cells, between="\t")
-    return lambda block: joined[block]
+    return lambda block: joined_cells("", *(column[block] for column in cells), between="\t")
 
 
 def _matrix_part(matrix: Floats) -> _Part:
@@ -183,15 +182,20 @@ def _with_links(study: Study, section: Section) -> _Columns:
 
 def _packed(optional: _Columns) -> pd.Series[str]:
     """Each row's optional cells as one JSON object, without the nulls."""
-    members = []
+    members = {}
     for name, column in optional.items():
         cells = to_arrow(column) if column.dtype == TEXT else format_column(column)
         if (spelt_null := pc.equal(cells, "null")).true_count:
             cells = pc.if_else(spelt_null, None, cells)
-        members.append(joined_cells("," + orjson.dumps(name).decode() + ':"', _escaped(cells), '"').fill_null(""))
-    inside = joined_cells(*members)
-    present = pc.if_else(pc.equal(inside, ""), None, pc.utf8_replace_slice(inside, 0, 1, ""))
-    return pd.Series(pd.array(joined_cells("{", present, "}"), dtype=TEXT))
+        members["," + orjson.dumps(name).decode() + ':"'] = _escaped(cells)
+    # Block by block, so that the text is not held once for each step.
+    blocks = [_objects(members, block) for block in _blocks(len(cells), len(members))]
+    return pd.Series(pd.array(pa.concat_arrays(blocks), dtype=TEXT))
+
+
+def _objects(members: dict[str, pa.Array], block: slice) -> pa.Array:
+    inside = joined_cells(*(joined_cells(key, cells[block], '"').fill_null("") for key, cells in members.items()))
+    return pc.if_else(pc.equal(inside, ""), None, joined_cells(pc.binary_replace_slice(inside, 0, 1, "{"), "}"))
 
 
 def _escaped(cells: pa.Array) -> pa.Array:

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tomztab.base.diagnostics import Notice, Notices, TomztabError, UsageError, listed
+from tomztab.base.diagnostics import Notice, Notices, TomztabError, UsageError
 from tomztab.base.options import LinkSettings, Progress, as_paths, no_progress
-from tomztab.consumers import READERS, check_for
+from tomztab.consumers import check_for, reader_named
 from tomztab.model.study import Study
 from tomztab.mztabm.document import Document
 from tomztab.mztabm.findings import LEVELS, LINES_KEPT, Finding, rules
@@ -68,9 +68,7 @@ def validate(
         progress=progress,
     )
     result = Validation(path=Path(path), strict=strict)
-    result.readers = dict.fromkeys([readers] if isinstance(readers, str) else readers, False)
-    if unknown := [reader for reader in result.readers if reader not in READERS]:
-        raise UsageError("bad-option", f"--for cannot be {listed(unknown)}.", f"Use one of {listed(READERS)}.")
+    result.readers = dict.fromkeys(map(reader_named, [readers] if isinstance(readers, str) else readers), False)
     try:
         document = read_document(result.path)
     except TomztabError as error:

@@ -21,7 +21,7 @@ from tomztab.mztabm.schema import METADATA, SECTIONS
 # Faults of the input's own data, besides those of the topic "meaning". They are written unchanged, with a warning.
 _TOLERATED = {
     *("bad-formula", "reliability-scale", "ms-level", "null-identifier", "molecule-without-features"),
-    *("group-membership", "group-datatype"),
+    *("group-membership", "group-datatype", "msdial-minutes"),
 }
 _LISTS = {entry.name: entry.attribute for entry in METADATA}
 _REPORT = "Correct the study, or report this to the author of its source."

@@ -56,6 +56,11 @@ def clean_param(param: Param) -> Param:
     return _Cleaner().param(param)
 
 
+def typographic_quotes(text: str) -> str:
+    """The text with curly quotes and apostrophes in place of straight single ones."""
+    return re.sub(r"(?<![^\s(\[=])'", "\u2018", text).replace("'", "\u2019")
+
+
 def _without_quotes(text: str) -> str:
     """In a compound's name a quote after a locant is a double prime: 2"-O and 2'-O are different positions."""
     text = re.sub(r'(^|[\s(\[=])"([^"]*)"', r"\1'\2'", text)

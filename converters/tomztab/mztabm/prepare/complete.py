@@ -22,9 +22,9 @@ from tomztab.model.statistics import compute_statistics, undefined_variable
 from tomztab.model.study import Study, positions_of
 from tomztab.model.vocabulary import Param
 from tomztab.mztabm.cells import NULL, format_numbers
-from tomztab.mztabm.prepare.clean import clean_metadata, clean_param
+from tomztab.mztabm.prepare.clean import clean_metadata, clean_param, typographic_quotes
 from tomztab.mztabm.rules.metadata import is_no_database
-from tomztab.mztabm.schema import NATIVE_ID_PATTERNS, PARALLEL, SECTIONS, short_version
+from tomztab.mztabm.schema import NATIVE_ID_PATTERNS, PARALLEL, SECTIONS, TIMES, short_version
 from tomztab.mztabm.vocabularies import declare_vocabularies
 
 ASSUMPTION = "tomztab assumption"
@@ -34,17 +34,29 @@ def complete(study: Study, notices: Notices) -> None:
     """Make a repaired study equal to what will be read back from its file. Doing so twice changes nothing."""
     metadata = study.metadata
     _complete_declarations(study)
+    _note_doubtful_method(study, notices)
     _fill_empty_elements(metadata)
     _assume_charges(study, notices)
     _describe_unlinked_evidence(study)
     _fit_id_formats(study, notices)
     if study.variable_averages is None or study.variable_variations is None:
         compute_statistics(study)
-    _simplify_parallel_lists(study)
-    stated = (clean_param(Param.user(ASSUMPTION, notice.message)) for notice in notices if notice.assumption)
-    metadata.custom += [param for param in dict.fromkeys(stated) if param not in metadata.custom]
+    simplify_parallel_lists(study)
+    state_assumptions(metadata, notices)
     clean_metadata(metadata)
     declare_vocabularies(study)
+
+
+def state_assumptions(metadata: Metadata, notices: Notices) -> None:
+    """Write each assumption into the metadata once, without the apostrophes that break MetaboAnalyst."""
+    metadata.custom = [_assumption(each.value) if each.name == ASSUMPTION else each for each in metadata.custom]
+    stated = (_assumption(notice.message) for notice in notices if notice.assumption)
+    metadata.custom += [param for param in dict.fromkeys(stated) if param not in metadata.custom]
+
+
+def _assumption(message: str) -> Param:
+    param = clean_param(Param.user(ASSUMPTION, message))
+    return param.with_value(typographic_quotes(param.value))
 
 
 def drop_columns_of_empty_tables(study: Study) -> None:
@@ -66,7 +78,7 @@ def _complete_declarations(study: Study) -> None:
     metadata = study.metadata
     metadata.id = metadata.id or "study"
     metadata.software = metadata.software or [Software(term=terms.NOT_REPORTED)]
-    metadata.quantification_method = metadata.quantification_method or terms.LABEL_FREE
+    metadata.quantification_method = metadata.quantification_method or _default_method(study)
     metadata.molecule_unit = metadata.molecule_unit or metadata.feature_unit or terms.NOT_REPORTED
     metadata.feature_unit = metadata.feature_unit or metadata.molecule_unit
     # Without this line jmzTab-m reads no table.
@@ -83,6 +95,27 @@ def _complete_declarations(study: Study) -> None:
     if not metadata.confidence_measures:
         metadata.confidence_measures = [terms.NOT_REPORTED]
         study.evidence_scores = missing(len(study.evidence), 1)
+
+
+def _default_method(study: Study) -> Param:
+    return terms.RAW_FEATURE_QUANTITATION if _evidence_against_lc(study) else terms.LABEL_FREE
+
+
+def _evidence_against_lc(study: Study) -> str:
+    """Why the study cannot be an LC-MS map of retention time and m/z, if it cannot."""
+    sources = (each.source.accession for each in study.metadata.instruments if each.source)
+    if terms.ELECTRON_IONIZATION.accession in sources:
+        return "the ion source is electron ionisation"
+    return "" if (study.features[TIMES[0]] > 0).any() else "no feature has a retention time"
+
+
+def _note_doubtful_method(study: Study, notices: Notices) -> None:
+    """A method that the input or the user states is kept."""
+    method = study.metadata.quantification_method
+    is_lc = method is not None and method.accession == terms.LABEL_FREE.accession
+    if is_lc and len(study.features) and (reason := _evidence_against_lc(study)):
+        message = f"The stated quantification method is '{terms.LABEL_FREE.name}', although {reason}."
+        notices.info("method-doubtful", message, remedy="Set 'quantification_method' in the file of --metadata.")
 
 
 def _fill_empty_elements(metadata: Metadata) -> None:
@@ -155,7 +188,7 @@ def _fit_id_formats(study: Study, notices: Notices) -> None:
             run.id_format = terms.ANY_SPECTRUM_ID
 
 
-def _simplify_parallel_lists(study: Study) -> None:
+def simplify_parallel_lists(study: Study) -> None:
     """A list of only nulls is one `null`. So is a list of structures with a gap, if the evidence holds its values."""
     for name in ("database_identifier", *PARALLEL):
         column = study.molecules[name]

@@ -11,7 +11,8 @@ import re
 from dataclasses import replace
 
 from tomztab.base.diagnostics import Notices, listed
-from tomztab.model.metadata import VERSION_2_0, VERSION_2_1, Metadata, StudyVariableGroup
+from tomztab.model import terms
+from tomztab.model.metadata import PROTOCOL_TYPES, VERSION_2_0, VERSION_2_1, Metadata, Protocol, StudyVariableGroup
 from tomztab.model.study import Study
 from tomztab.model.vocabulary import Param
 from tomztab.mztabm.findings import Findings
@@ -33,27 +34,70 @@ _SHARED = {
 def to_version(study: Study, version: str | None, notices: Notices) -> None:
     """Make the study one of `2.0` or `2.1`; with None it keeps its own."""
     metadata = study.metadata
-    target = version or short_version(metadata)
+    own = short_version(metadata)
+    target = version or own
     if version is None and metadata.version != _FULL[target]:
         notices.info("version", f"The version '{metadata.version}' is written as {_FULL[target]}.")
     metadata.version = _FULL[target]
     _restore(metadata, target)
+    _set_group_types(metadata, notices if target == "2.1" else Notices())
     variables = metadata.study_variables
     if target == "2.1":
         metadata.study_variable_groups = metadata.study_variable_groups or _groups_from_factors(metadata)
         for variable, factors in zip(variables, _factors_from_groups(metadata), strict=True):
             variable.factors = [] if variable.factors == factors else variable.factors
+        if own == "2.0":
+            add_protocols_from_steps(metadata, notices)
     else:
         for variable, factors in zip(variables, _factors_from_groups(metadata), strict=True):
             variable.factors = variable.factors or factors
         if metadata.study_variable_groups == _groups_from_factors(metadata):
             metadata.study_variable_groups = []
+        _drop_protocols_from_steps(metadata)
     other = "2.0" if target == "2.1" else "2.1"
     if kept := _keep_as_comments(metadata, other):
         message = f"mzTab-M {target} has no {listed(dict.fromkeys(map(key_shape, kept)), 20)}."
         notices.info("kept-as-comments", message + f" Comments hold them, and --mztab-version {other} restores them.")
     if target == "2.0":
         _join_factors(metadata, notices)
+
+
+def _set_group_types(metadata: Metadata, notices: Notices) -> None:
+    """The type is optional, but MetaboLights crashes on a group without one."""
+    for group in (group for group in metadata.study_variable_groups if group.type is None):
+        group.type = terms.CATEGORICAL
+        notices.info("group-type", f"Study variable groups without a type were declared '{group.type.name}'.")
+
+
+def add_protocols_from_steps(metadata: Metadata, notices: Notices) -> None:
+    """2.0 has no protocols, so it holds them as `sample_processing` steps. The steps stay, for the way back."""
+    stated = {protocol.type.accession for protocol in metadata.protocols if protocol.type}
+    added = [each for each in _protocols_from_steps(metadata) if each.type and each.type.accession not in stated]
+    for assay in metadata.assays:
+        assay.protocols += range(len(metadata.protocols), len(metadata.protocols) + len(added))
+    metadata.protocols += added
+    message = "Steps of sample_processing that are protocols are now also declared as protocols."
+    notices.info("protocols-from-steps", message, count=len(added))
+
+
+def _protocols_from_steps(metadata: Metadata) -> list[Protocol]:
+    kinds = {term.accession for term in PROTOCOL_TYPES.values()}
+    return [
+        Protocol(
+            name=kind.name.removesuffix(" protocol"), type=kind.with_value(""), description=kind.value, parameters=rest
+        )
+        for kind, *rest in filter(None, metadata.sample_processing)
+        if kind.accession in kinds
+    ]
+
+
+def _drop_protocols_from_steps(metadata: Metadata) -> None:
+    """Protocols that only repeat the steps need no comments in 2.0."""
+    everyone = list(range(len(metadata.protocols)))
+    if metadata.protocols == _protocols_from_steps(metadata) and all(a.protocols == everyone for a in metadata.assays):
+        metadata.protocols = []
+        for assay in metadata.assays:
+            assay.protocols = []
 
 
 def _groups_from_factors(metadata: Metadata) -> list[StudyVariableGroup]:
@@ -69,7 +113,9 @@ def _groups_from_factors(metadata: Metadata) -> list[StudyVariableGroup]:
         assays.update(variable.assays)
     return [
         StudyVariableGroup(
-            factor=factor if number == 1 else Param.user(f"{factor.name} {number}"), study_variables=levels
+            factor=factor if number == 1 else Param.user(f"{factor.name} {number}"),
+            type=terms.CATEGORICAL,
+            study_variables=levels,
         )
         for (factor, number), (levels, _) in groups.items()
     ]

@@ -20,14 +20,26 @@ from tomztab.tabular.peek import Peek
 
 _VERSION = re.compile(r'^ *"?MTD"? *\t *"?mzTab-version"? *\t *"?([^\t\n"]*)', re.MULTILINE | re.IGNORECASE)
 _HEADER = re.compile(r'^"?(?:SMH"?\t"?SML_ID|SFH"?\t"?SMF_ID)', re.MULTILINE)
+_JSON_KEY = re.compile(
+    r'"(?:mzTab-version|ms_run_ref|smallMolecule(?:Summary|Feature|Evidence))"\s*:|"prefix"\s*:\s*"MTD"'
+)
 
 
 def is_mztabm(peek: Peek) -> bool:
-    """Whether the file is mzTab-M, by its version or, if that is absent or wrong, by a table's header."""
+    """Whether the file is mzTab-M, by its version or, if that is absent or wrong, by a table's header.
+
+    The JSON form counts too, so that reading it fails with an error that names it.
+    """
+    if _is_json_form(peek):
+        return True
     if "MTD" not in peek.text:
         return False
     version = _VERSION.search(peek.text)
     return bool(version and re.match(r"2\b|.*-M", version[1])) or bool(_HEADER.search(peek.text))
+
+
+def _is_json_form(peek: Peek) -> bool:
+    return bool(re.match(r"\s*\{", peek.text) and _JSON_KEY.search(peek.text))
 
 
 def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> Study:
@@ -42,6 +54,10 @@ def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> Study:
 
 def read_document(path: Path, encoding: str | None = None) -> Document:
     peek = Peek(path, encoding=encoding)
+    if _is_json_form(peek):
+        message = "This is the JSON form of mzTab-M. tomztab reads only the tab-separated form."
+        remedy = "Save it in the tab-separated form with the program that wrote it, or with jmzTab-m."
+        raise TomztabError("mztab-m-json", message, remedy, Place(peek.name))
     if not is_mztabm(peek):
         raise _not_mztabm(peek)
     findings = Findings()

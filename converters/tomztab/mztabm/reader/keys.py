@@ -21,6 +21,9 @@ _ENTRIES = {entry.name.lower(): entry for entry in METADATA}
 _RANKS = {entry.name: rank for rank, entry in enumerate(METADATA)}
 _RANKS["study_variable_group"] = _RANKS["study_variable"]  # the draft's text and its example disagree
 _PROFILE = "mzTab-profile"
+# jmzTab-m rejects a second line of these keys, and a reference to these elements above their first line.
+_STATED_ONCE = {entry.name for entry in METADATA if isinstance(entry, Key) and not entry.indexed}
+_DECLARED_FIRST = ("instrument", "sample", "ms_run", "assay")
 
 
 @dataclass(frozen=True)
@@ -55,15 +58,20 @@ class MetadataReader:
         known = [each for line in lines if (each := self._recognised(line))]
         self._check_order(known)
         self.declared: dict[str, set[int]] = defaultdict(set)
+        self._first_lines: dict[tuple[str, int], int] = {}
         for each in known:
+            if each.element:
+                self._first_lines.setdefault((each.element.name, each.index), each.line.number)
             if each.element or each.key.indexed:
                 name, index = (each.element.name, each.index) if each.element else (each.key.name, each.item)
                 self.declared[name].add(1 if index is None else index)
         self.indices = {name: sorted({*self.declared[name], *used.get(name, ())}) for name in [*self.declared, *used]}
         self._positions = {name: {index: at for at, index in enumerate(each)} for name, each in self.indices.items()}
         self._create_elements()
-        for each in sorted(known, key=lambda each: (each.key is GROUP_REFS, each.item or 0)):
-            self._store(each)
+        for each in sorted(known, key=lambda each: each.item or 0):
+            if each.key is not GROUP_REFS:
+                self._store(each)
+        self._store_group_refs([each for each in known if each.key is GROUP_REFS])
         self._keep_measures_in_place(known)
         self.metadata.custom += self._extra_params
 
@@ -105,6 +113,8 @@ class MetadataReader:
         if name == "url" and element.name in ("cv", "database"):
             self._flag("release-candidate", line)
             name = "uri"
+        if element.name == "protocol":  # an example in the draft's schema puts the name on the element's own line
+            name = name or "name"
         keys = (*element.keys, GROUP_REFS) if element.name == "study_variable" else element.keys
         # The draft's examples spell its plural keys in the singular.
         fitting = [key for key in keys if key.name == name or (key.only_in == "2.1" and key.name == name + "s")]
@@ -134,16 +144,14 @@ class MetadataReader:
             holder = getattr(self.metadata, known.element.attribute)[position]
             label = f"{known.element.name}[{position + 1}]-{key.name}".rstrip("-")
         value = self._value(key, known.line)
-        if key is GROUP_REFS:
-            for group in (self.metadata.study_variable_groups[at] for at in value):
-                group.study_variables = list(dict.fromkeys([*group.study_variables, position]))
-            return
         held = getattr(holder, key.attribute)
         if key.indexed:
             if value:
                 held.append(value)
                 self.key_lines[f"{label}[{len(held)}]"] = known.line.number
         elif key.kind is Kind.REFERENCES:
+            if key.target == "assay" and len(set(value)) < len(value):
+                self._flag("reference-repeat", known.line)
             held[:] = dict.fromkeys([*held, *value])
         elif isinstance(held, list):
             held += value
@@ -152,9 +160,25 @@ class MetadataReader:
             self.key_lines |= {f"{label} {column}": known.line.number for column in value}
         elif label in self.key_lines:
             self._keep_as_custom("repeated-key", known.line)
+            if label in _STATED_ONCE and not isinstance(held, dict):
+                self._flag("reference-repeat", known.line)
         else:
             setattr(holder, key.attribute, value)
         self.key_lines.setdefault(label, known.line.number)
+
+    def _store_group_refs(self, known: list[_Known]) -> None:
+        """The withdrawn key counts only for a study variable that no group lists."""
+        groups = self.metadata.study_variable_groups
+        listed = [set(group.study_variables) for group in groups]
+        in_a_group = set().union(*listed)
+        for each in known:
+            position = self._positions["study_variable"][each.index]
+            named = self._value(GROUP_REFS, each.line)
+            if position not in in_a_group:
+                for group in (groups[at] for at in named):
+                    group.study_variables = list(dict.fromkeys([*group.study_variables, position]))
+            elif not all(position in listed[at] for at in named):
+                self._flag("stale-group-refs", each.line)
 
     def _keep_measures_in_place(self, known: list[_Known]) -> None:
         """Score columns are matched by index, so each index has exactly one measure."""
@@ -204,6 +228,8 @@ class MetadataReader:
         indices = [int(each[1]) for each in found if each and int(each[1]) in self.declared[key.target]]
         if len(indices) < len(items) or (key.kind is Kind.REFERENCE and len(items) > 1):
             self._keep_as_custom("undeclared-element", line)
+        if key.target in _DECLARED_FIRST and any(self._first_lines[key.target, n] > line.number > 0 for n in indices):
+            self._flag("reference-order", line)
         positions = [self._positions[key.target][index] for index in indices]
         return positions if key.kind is Kind.REFERENCES else next(iter(positions), None)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -57,6 +58,9 @@ class _Scanner:
             return
         start, _, rest = line.partition(b"\t")
         prefix = self._text(start.decode(), number)
+        if re.match(r"MTD\s", prefix):
+            self._findings.add("space-for-tab", quoted(prefix), number)
+            prefix, rest = "MTD", prefix[3:].encode() + b"\t" + rest
         if prefix == "SHE":
             self._findings.add("release-candidate", "the header prefix is SHE", number)
             prefix = "SEH"
@@ -91,6 +95,9 @@ class _Scanner:
     def _key(self, number: int, rest: str) -> None:
         label, *values = (self._text(cell, number) for cell in rest.split("\t"))
         values = list(filter(None, values))
+        if not values and len(words := label.split(maxsplit=1)) > 1:  # a key holds no space
+            self._findings.add("space-for-tab", quoted(label), number)
+            label, *values = words
         if len(values) > 1:
             self._findings.add("tab-in-value", quoted(label), number)
         if values:

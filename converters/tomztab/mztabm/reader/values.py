@@ -141,8 +141,9 @@ def parse_params(cells: Cells) -> pd.Series[Any]:
 def parse_param(text: str) -> tuple[Param, str]:
     """The parameter, and the code of what is wrong with its text, if anything. No text is lost."""
     if param := Param.parse(text):
-        bare_comma = "," in param.value and not re.search(r'["\]]\s*\]$', text)
-        return param, "unquoted-comma" if bare_comma else ""
+        if "," not in param.value or re.search(r'"\s*\]$', text):
+            return param, ""
+        return param, "reference-parameter" if re.search(r"\]\s*\]$", text) else "unquoted-comma"
     inner = text.removeprefix("[").removesuffix("]")
     for completed in (f"[{inner}]", f"[{inner}, ]"):
         if (param := Param.parse(completed)) and (":" in param.accession or not param.label + param.accession):

@@ -12,16 +12,19 @@ import numpy as np
 import pandas as pd
 
 from tomztab.base.diagnostics import ColumnLedger, Notices, Place, TomztabError, listed
+from tomztab.base.options import TimeUnit
 from tomztab.model import terms
 from tomztab.model.columns import TEXT, TEXTS, group_lists
 from tomztab.model.study import STORED, Study, names_spectrum
 from tomztab.mztabm.document import Document
 from tomztab.mztabm.findings import as_notice, rules
 from tomztab.mztabm.reader import read_document, refuse_unreadable
-from tomztab.mztabm.repair.cells import repair_cells
+from tomztab.mztabm.repair.cells import convert_msdial_minutes, override_time_unit, repair_cells
 from tomztab.mztabm.repair.identities import repair_identities
 from tomztab.mztabm.repair.log import Repairs
-from tomztab.mztabm.repair.metadata import avoid_quirks, repair_metadata, repair_terms
+from tomztab.mztabm.repair.metadata import repair_metadata
+from tomztab.mztabm.repair.parameters import repair_terms
+from tomztab.mztabm.repair.quirks import avoid_quirks
 from tomztab.mztabm.repair.rows import add_missing_rows, repair_ids
 from tomztab.mztabm.rules.metadata import check_metadata
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, SECTIONS, SPECTRA_REF
@@ -46,9 +49,19 @@ def repair(document: Document, notices: Notices, file: str | None = None) -> Non
 
 
 def read_repaired(
-    path: Path, encoding: str | None, notices: Notices, columns: ColumnLedger, *, relinking: bool
+    path: Path,
+    encoding: str | None,
+    notices: Notices,
+    columns: ColumnLedger,
+    *,
+    relinking: bool,
+    rt_unit: TimeUnit | None = None,
 ) -> Study:
-    """An mzTab-M file as the input of a conversion. `relinking` says that spectra will be given."""
+    """An mzTab-M file as the input of a conversion.
+
+    `relinking` says that spectra will be given. With `rt_unit`, which the user has stated, the retention times stay
+    as they are written: `Request.seconds` converts them.
+    """
     document = read_document(path, encoding)
     refuse_unreadable(document, path.name)
     study = document.study
@@ -62,6 +75,10 @@ def read_repaired(
         repairs.of_key(
             "profile", "mzTab-profile, which is only a proposal, became a custom parameter.", "mzTab-profile"
         )
+    if rt_unit:
+        override_time_unit(repairs, rt_unit)
+    else:
+        convert_msdial_minutes(repairs)
     repair(document, notices, path.name)
     _list_placeholders(repairs)
     # The default for a feature table, label-free LC-MS, may be wrong for another program's file.

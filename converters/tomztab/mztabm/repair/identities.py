@@ -10,14 +10,15 @@ from tomztab.chemistry.formulas import normalise_formula
 from tomztab.model import terms
 from tomztab.model.columns import TEXT, TEXTS, factorized, flatten_lists, group_lists, list_lengths, missing
 from tomztab.model.metadata import Database, Metadata
-from tomztab.model.names import URI, repaired_uri
+from tomztab.model.names import URI
 from tomztab.model.study import ambiguity_codes, compound_numbers
 from tomztab.model.vocabulary import Param
 from tomztab.mztabm.repair.log import Repairs, rewrite_items, set_items
-from tomztab.mztabm.repair.metadata import is_absolute
+from tomztab.mztabm.repair.metadata import absolute_uri, is_absolute
 from tomztab.mztabm.rules.cells import wrong_ambiguity_codes
 from tomztab.mztabm.rules.forms import has_declared_prefix, items_of, measure_key
 from tomztab.mztabm.rules.metadata import is_no_database
+from tomztab.mztabm.rules.reference import UNPARSABLE_URI
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, PARALLEL, Section
 
 _IDENTIFIER = "database_identifier"
@@ -38,7 +39,9 @@ def repair_identities(repairs: Repairs) -> None:
 
 
 def _uri(text: str) -> str | None:
-    return text if URI.fullmatch(text) else repaired_uri(text) if is_absolute(text) else None
+    if URI.fullmatch(text) and not re.search(UNPARSABLE_URI, text):
+        return text
+    return absolute_uri(text) if is_absolute(text) else None
 
 
 def _formula(text: str) -> str:

@@ -1,25 +1,20 @@
-"""Repairs of the metadata: invalid keys, misspelt terms, and legal forms on which jmzTab-m 1.0.6 fails."""
+"""Repairs of the metadata: missing keys, and invalid URIs and publications."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Callable
-from dataclasses import replace
-from functools import cache
 
-import pandas as pd
-
-from tomztab.model import terms, vocabulary
-from tomztab.model.columns import PARAM, factorized, missing
-from tomztab.model.metadata import Assay, Run, Sample, Software
-from tomztab.model.names import URI, file_name, name_key, repaired_uri, run_stem, uri_of_name
+from tomztab.model import terms
+from tomztab.model.columns import missing
+from tomztab.model.metadata import Assay, Run, Software
+from tomztab.model.names import URI, file_name, repaired_uri, run_stem, uri_of_name
 from tomztab.model.vocabulary import Param
 from tomztab.mztabm.cells import NULL
 from tomztab.mztabm.metadata_lines import keyed_holders
 from tomztab.mztabm.repair.log import Repairs
 from tomztab.mztabm.rules.forms import PUBLICATION
-from tomztab.mztabm.schema import SECTIONS, Kind, key_shape
+from tomztab.mztabm.rules.reference import UNPARSABLE_URI
+from tomztab.mztabm.schema import Kind, key_shape
 
 # Mandatory keys that can take a placeholder.
 _NAMED = (
@@ -31,8 +26,6 @@ _NAMED = (
     "cv-label",
     "database",
 )
-_CODE = "reference-metadata"
-_HASH_OF_LENGTH = {32: Param.term("MS:1000568", "MD5"), 40: Param.term("MS:1000569", "SHA-1"), 64: terms.SHA_256}
 
 
 def repair_metadata(repairs: Repairs) -> None:
@@ -45,7 +38,16 @@ def repair_metadata(repairs: Repairs) -> None:
 
 def is_absolute(location: str) -> bool:
     """Whether `repaired_uri` keeps all that the text says."""
-    return bool(re.match(r"[A-Za-z]:[/\\]|[/\\]{2}|/|[A-Za-z][A-Za-z0-9+.-]+:\S", location))
+    return bool(re.match(r"[A-Za-z]:[/\\]|[/\\]{2}|/|[A-Za-z][A-Za-z0-9+.-]+:(?!#|//$)\S", location))
+
+
+def absolute_uri(text: str) -> str:
+    """`repaired_uri`, in a form that Java parses. Two '#' cannot both start a fragment."""
+    uri = repaired_uri(text)
+    if not re.search(UNPARSABLE_URI, uri):
+        return uri
+    start, mark, fragment = ("", "", uri) if uri.lower().startswith("file:") else uri.partition("#")
+    return start + mark + fragment.replace("#", "%23")
 
 
 def _repair_runs_and_assays(repairs: Repairs) -> None:
@@ -64,7 +66,9 @@ def _repair_runs_and_assays(repairs: Repairs) -> None:
             message = "Each assay that names no run got one of its own, whose location is unknown."
             repairs.of_key("missing-key", message, f"assay[{number}]", "warning", assumed=True)
     for number, run in enumerate(metadata.runs, 1):
-        if run.location in ("", NULL):
+        if run.location in ("", NULL) or re.fullmatch(r"[A-Za-z][A-Za-z0-9+.-]+:(?:#.*|//)?", run.location):
+            if run.location not in ("", NULL):
+                repairs.keep_value(f"ms_run[{number}]-location", run.location)
             run.location = uri_of_name(f"unknown_run_{number}")
             message = "Runs without a location were given a placeholder, file:///unknown_run_<n>."
             repairs.of_key("missing-key", message, f"ms_run[{number}]-location", assumed=True)
@@ -128,9 +132,9 @@ def _repair_uri(repairs: Repairs, label: str, text: str) -> str:
     if text == NULL:
         return NULL if label.startswith("database") else ""
     is_location = label.endswith("-location")
-    if URI.fullmatch(text) and not is_location:
+    if URI.fullmatch(text) and not is_location and not re.search(UNPARSABLE_URI, text):
         return text
-    repaired = repaired_uri(text) if is_location or is_absolute(text) else ""
+    repaired = absolute_uri(text) if is_location or is_absolute(text) else ""
     if not is_absolute(text) and (not repaired or file_name(text) != text):
         repairs.keep_value(label, text)
         repairs.of_key("loose-uri", "Text that is not an absolute URI was kept as a custom parameter.", label)
@@ -162,91 +166,3 @@ def _publication(text: str) -> str:
         return "pubmed:" + pubmed[1]
     item = PUBLICATION.fullmatch(text)
     return f"{item[1].lower()}:{item[2]}" if item and ":" not in item[2] else ""
-
-
-def repair_terms(repairs: Repairs) -> None:
-    @cache
-    def respell(param: Param) -> Param:
-        repaired = _respelled(param)
-        if repaired != param:
-            repairs.of_key("term-name", f"The term {param.with_value('')} is now {repaired.with_value('')}.", "")
-        return repaired
-
-    for _, key, holder in keyed_holders(repairs.study.metadata, any_version=True):
-        if value := getattr(holder, key.attribute):
-            setattr(holder, key.attribute, _throughout(value, respell))
-    for section in SECTIONS:
-        table = repairs.document.table(section)
-        for name in (name for name, dtype in section.dtypes.items() if dtype == PARAM):
-            codes, distinct = factorized(table[name])
-            if (repaired := list(map(respell, distinct))) != distinct:
-                table[name] = pd.Series([*repaired, None], dtype=PARAM).to_numpy()[codes]
-
-
-def _throughout(value: object, respell: Callable[[Param], Param]) -> object:
-    if isinstance(value, list):
-        return [_throughout(item, respell) for item in value]
-    if isinstance(value, dict):
-        return {name: _throughout(item, respell) for name, item in value.items()}
-    return respell(value) if isinstance(value, Param) else value
-
-
-def _respelled(param: Param) -> Param:
-    if parts := re.fullmatch(r"(MS|UO)\s*[:_]\s*([0-9]{7})", param.accession, re.IGNORECASE):
-        param = replace(param, accession=f"{parts[1].upper()}:{parts[2]}")
-        term = vocabulary.terms().get(param.accession)
-        # The file formats were once called "mzML file" and so on.
-        if term and (not param.name or name_key(re.sub(r" file$", " format", param.name)) == name_key(term.name)):
-            param = replace(param, name=term.name)
-    if ":" in param.accession and not param.label:
-        param = replace(param, label=param.accession.partition(":")[0])
-    return param if param.name else replace(param, name=terms.NOT_REPORTED.name)
-
-
-def avoid_quirks(repairs: Repairs) -> None:
-    _move_assay_parameters(repairs)
-    _complete_hashes(repairs)
-    _number_undefined_variables(repairs)
-
-
-def _move_assay_parameters(repairs: Repairs) -> None:
-    metadata = repairs.study.metadata
-    users = Counter(assay.sample for assay in metadata.assays)
-    if any(assay.custom for assay in metadata.assays) and not metadata.samples:
-        metadata.samples = [Sample(name=assay.name) for assay in metadata.assays]
-        for position, assay in enumerate(metadata.assays):
-            assay.sample, users[position] = position, 1
-    for number, assay in enumerate(metadata.assays, 1):
-        if not assay.custom:
-            continue
-        if assay.sample is not None and users[assay.sample] == 1:
-            metadata.samples[assay.sample].custom += assay.custom
-            message = "An assay's custom parameters, on which jmzTab-m crashes, were moved to its sample."
-        else:
-            for param in assay.custom:
-                repairs.keep_value(f"assay {number} custom", param)
-            message = "Custom parameters of an assay without a sample of its own were moved to the file's custom[n]."
-        assay.custom = []
-        repairs.of_key(_CODE, message, f"assay[{number}]-custom[1]")
-
-
-def _complete_hashes(repairs: Repairs) -> None:
-    for number, run in enumerate(repairs.study.metadata.runs, 1):
-        label = f"ms_run[{number}]-hash"
-        is_digest = not run.hash.strip("0123456789abcdefABCDEF")
-        if run.hash and is_digest and not run.hash_method and len(run.hash) in _HASH_OF_LENGTH:
-            run.hash_method = _HASH_OF_LENGTH[len(run.hash)]
-            repairs.of_key(_CODE, "The method of a run's hash was told from its length.", label, assumed=True)
-        elif run.hash and not (is_digest and run.hash_method):
-            repairs.keep_value(label, run.hash)
-            run.hash = ""
-            repairs.of_key(_CODE, "A hash without a method, or not in hexadecimal, became a custom parameter.", label)
-
-
-def _number_undefined_variables(repairs: Repairs) -> None:
-    variables = repairs.study.metadata.study_variables
-    undefined = [number for number, each in enumerate(variables, 1) if each.name == terms.UNDEFINED_GROUP]
-    for number in undefined[1:]:
-        variables[number - 1].name += f" {number}"
-        message = "Only one study variable may be 'undefined', so the others were numbered."
-        repairs.of_key(_CODE, message, f"study_variable[{number}]")

@@ -17,6 +17,8 @@ from tomztab.model.columns import (
     is_not_calculable,
     list_lengths,
 )
+from tomztab.model.metadata import Software
+from tomztab.model.study import Study
 from tomztab.model.vocabulary import Param
 from tomztab.mztabm.document import Document
 from tomztab.mztabm.rules.forms import (
@@ -39,23 +41,23 @@ from tomztab.mztabm.schema import (
     PARALLEL,
     SECTIONS,
     SPECTRA_REF,
+    TIMES,
     Section,
     short_version,
 )
-
-_REFERENCE_LARGEST_ID = 2**31 - 1
 
 
 def check_cells(document: Document) -> None:
     for section in SECTIONS:
         _check_nulls(document, section)
         _check_adducts(document, section)
-        _note_reference_limits(document, section)
     for section in (MOLECULES, EVIDENCE):
         _check_identities(document, section)
     for section in (FEATURES, EVIDENCE):
         charges = document.table(section)["charge"]
         document.flag_rows("charge-not-positive", section, "charge", (charges < 1).to_numpy(bool, na_value=False))
+    if holds_msdial_minutes(document.study):
+        document.flag_rows("msdial-minutes", FEATURES, TIMES[0], document.study.features[TIMES[0]].notna())
     _check_molecules(document)
     _check_evidence(document)
     document.flag_rows("ambiguity-code", FEATURES, "SME_ID_REF_ambiguity_code", wrong_ambiguity_codes(document))
@@ -72,6 +74,28 @@ def wrong_ambiguity_codes(document: Document) -> Mask:
     features = document.study.features
     codes = features["SME_ID_REF_ambiguity_code"]
     return np.where(list_lengths(features["SME_ID_REFS"]) > 1, ~codes.isin([1, 2, 3]).to_numpy(bool), codes.notna())
+
+
+def holds_msdial_minutes(study: Study) -> bool:
+    """Whether this is an export of MS-DIAL 5 before release 5.5.260319, which wrote minutes as seconds.
+
+    The stated version is the project's, so it does not help. The release that corrected the unit also added a column,
+    and version 4 names its exporter as a second program. A declared unit ends the doubt, and repair declares one.
+    """
+    metadata = study.metadata
+    programs = [each.term for each in metadata.software if not _is_repair_without_unit(each)]
+    return (
+        [term and term.name for term in programs] == ["MS-DIAL"]
+        and any(run.id_format and run.id_format.name == "MS-DIAL set Datapoint Number" for run in metadata.runs)
+        and "opt_global_spectrum_matched" not in study.molecules
+        and metadata.feature_column_units.keys().isdisjoint(TIMES)
+    )
+
+
+def _is_repair_without_unit(software: Software) -> bool:
+    """The first release of tomztab kept the minutes unless it was given --rt-unit."""
+    settings = software.settings
+    return "source = mztabm" in settings and not any(setting.startswith("rt-unit") for setting in settings)
 
 
 def _check_nulls(document: Document, section: Section) -> None:
@@ -92,16 +116,6 @@ def _check_adducts(document: Document, section: Section) -> None:
     document.flag_rows(
         "evidence-adduct" if section is EVIDENCE else "bad-adduct", section, name, rows[bad], adducts[bad]
     )
-
-
-def _note_reference_limits(document: Document, section: Section) -> None:
-    large = document.table(section)[section.id_column] > _REFERENCE_LARGEST_ID
-    document.flag_rows("reference-large-id", section, section.id_column, large.to_numpy(bool, na_value=False))
-    if placed := document.tables.get(section.prefix):
-        optional = sum(name.startswith("opt_") for name in placed.names)
-        if optional > 1 and len(placed.names) > section.widest_with_several_optional:
-            example = f"{section.header} has {len(placed.names)} columns, {optional} of them optional"
-            document.findings.add("reference-wide-table", example, placed.header)
 
 
 def _check_identities(document: Document, section: Section) -> None:

@@ -13,7 +13,6 @@ from tomztab.mztabm.metadata_lines import is_absent, keyed_holders, keyed_values
 from tomztab.mztabm.rules.forms import PUBLICATION, uri_fault
 from tomztab.mztabm.schema import (
     METADATA,
-    NATIVE_ID_PATTERNS,
     SECTIONS,
     SPECTRA_REF,
     Element,
@@ -55,7 +54,6 @@ def check_metadata(document: Document) -> None:
     _check_values(document)
     _check_runs(document)
     _check_column_units(document)
-    _note_reference_quirks(document)
     if short_version(metadata) == "2.1":
         document.flag_key("draft-version", "mzTab-version", metadata.version)
         _check_groups(document)
@@ -111,8 +109,6 @@ def _check_values(document: Document) -> None:
         for item in items:
             if not PUBLICATION.fullmatch(item):
                 document.flag_key("bad-publication", f"publication[{number}]", item)
-            elif item.count(":") > 1:
-                document.flag_key("reference-metadata", f"publication[{number}]", item)
 
 
 def _check_runs(document: Document) -> None:
@@ -120,12 +116,6 @@ def _check_runs(document: Document) -> None:
         for first, second in (("format", "id_format"), ("hash", "hash_method")):
             if bool(getattr(run, first)) != bool(getattr(run, second)):
                 document.flag_key("incomplete-pair", f"ms_run[{number}]-{first if getattr(run, first) else second}")
-        if run.location == NULL:
-            document.flag_key("reference-metadata", f"ms_run[{number}]-location", NULL)
-        if run.hash and not run.hash_method:
-            document.flag_key("reference-metadata", f"ms_run[{number}]-hash_method", "absent")
-        if run.id_format and run.id_format.accession and run.id_format.accession not in NATIVE_ID_PATTERNS:
-            document.flag_key("reference-metadata", f"ms_run[{number}]-id_format", run.id_format)
 
 
 def _check_column_units(document: Document) -> None:
@@ -134,26 +124,6 @@ def _check_column_units(document: Document) -> None:
         for column in getattr(document.study.metadata, section.units):
             if column not in known:
                 document.flag_key("unit-of-no-column", f"{section.units_key} {column}")
-
-
-def _note_reference_quirks(document: Document) -> None:
-    metadata = document.study.metadata
-    quirks: dict[str, object] = {}
-    if metadata.reliability_scale is None:
-        quirks["small_molecule-identification_reliability"] = "absent"
-    for number, software in enumerate(metadata.software, 1):
-        if software.term and not software.term.value:
-            quirks[f"software[{number}]"] = software.term
-    quirks |= {f"assay[{n}]-custom[1]": assay.custom[0] for n, assay in enumerate(metadata.assays, 1) if assay.custom}
-    undefined = 0
-    for number, variable in enumerate(metadata.study_variables, 1):
-        undefined += variable.name == terms.UNDEFINED_GROUP
-        if len(variable.factors) > 1:
-            quirks[f"study_variable[{number}]-factors"] = "|".join(map(str, variable.factors))
-        if undefined > 1 and variable.name == terms.UNDEFINED_GROUP:
-            quirks[f"study_variable[{number}]"] = variable.name
-    for label, value in quirks.items():
-        document.flag_key("reference-metadata", label, value)
 
 
 def _check_groups(document: Document) -> None:
