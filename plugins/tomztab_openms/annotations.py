@@ -10,7 +10,7 @@ from math import isclose, nan
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Database, Param, Request, opt_name, terms
+from tomztab.plugin import Database, Param, Request, opt_name, parse_adduct, terms
 from tomztab_openms.assays import Assays, assay_of
 from tomztab_openms.extraction import Content, Identification, Meta
 from tomztab_openms.meta import FeatureMeta, items, number, text
@@ -26,7 +26,7 @@ _HIT_FIELDS = {
     **dict.fromkeys(("mz_error_ppm", "ppm_mz_error", "mz_error_Da", "MassErrorDaScore"), "id_confidence_measure[n]"),
 }
 _PREFIXED = re.compile(r"([A-Za-z][A-Za-z0-9_]*):[^/]")
-_TARGET_NAME = re.compile(r"(.+?)_m[\d.]+_z-?\d+_rt[\d.]+(?:, |$)")
+_TARGET = re.compile(r"(?:^|, )(?P<name>.+?)_m(?P<mass>[\d.e+]+)_z-?\d+_rt(?P<seconds>[\d.e+-]+)(?=, |$)")
 _UNPAIRED = opt_name("unpaired names")
 
 Row = dict[str, str | float | None]
@@ -37,16 +37,17 @@ class Candidates:
     annotations: pd.DataFrame | None
     scores: dict[Param, pd.Series[float]]
     databases: list[Database]
+    adducts: dict[int, str]  # of the features that were extracted as a target
 
 
 def find_candidates(request: Request, content: Content, meta: FeatureMeta, assays: Assays) -> Candidates:
-    hits = _Hits(request, content, assays)
-    tables = [table for table in (hits.ranked(), _targets(request, content, meta)) if len(table)]
+    hits, targets = _Hits(request, content, assays), _targets(request, content, meta)
+    tables = [table for table in (hits.ranked(), targets) if len(table)]
     if not tables:
-        return Candidates(None, {}, [])
+        return Candidates(None, {}, [], {})
     table = pd.concat(tables, ignore_index=True)
     scores = {measure: table.pop(name) for name, measure in _SCORES.items() if name in table}
-    return Candidates(table, scores, list(hits.databases.values()))
+    return Candidates(table, scores, list(hits.databases.values()), _agreed_adducts(targets) if len(targets) else {})
 
 
 class _Hits:
@@ -133,26 +134,55 @@ class _Hits:
 
 
 def _targets(request: Request, content: Content, meta: FeatureMeta) -> pd.DataFrame:
-    """`label` is a name only if `sum_formula` and `PeptideRef` are present; otherwise it numbers mass traces."""
-    is_target = meta.texts("sum_formula").notna() & meta.texts("PeptideRef").notna()
-    if not is_target.any():
-        return pd.DataFrame()
-    only_targets = bool(is_target.all())
-    targets = pd.DataFrame(
-        {
-            "feature": np.arange(len(is_target)),
-            "name": meta.texts("label", to="chemical_name" if only_targets else ""),
-            "formula": meta.texts("sum_formula", to="chemical_formula" if only_targets else ""),
-            "theoretical_mz": meta.numbers("PrecursorMZ"),
-            "matched_rt": meta.numbers("expected_rt") > 0,
-            "rank": 1,
-        }
-    )[is_target]
-    message = "FeatureFinderMetaboIdent reports a target's calculated m/z, which was written as the measured one."
-    calculated = np.isclose(targets["theoretical_mz"], np.array(content["mz"])[is_target], rtol=1e-12, atol=0)
-    request.notices.assume("mz-calculated", message, count=int(calculated.sum()))
-    others = meta.texts("alt_PeptideRef")[is_target].dropna().map(_TARGET_NAME.findall).explode().dropna()
-    further = pd.DataFrame({"feature": others.index, "name": others.to_numpy(), "rank": 2})
-    return pd.concat([targets, further], ignore_index=True).assign(
-        method=_TARGETED, database="target list", matched_mass=True
+    """`label` is a name only for a target, which has a formula or an expected time. Otherwise it numbers traces."""
+    is_target = meta.texts("PeptideRef").notna() & (
+        meta.texts("sum_formula").notna() | meta.texts("expected_rt").notna()
     )
+    if "sum_formula" not in meta or not is_target.any():
+        return pd.DataFrame()
+    places = {"label": "chemical_name", "sum_formula": "chemical_formula", "adduct": "adduct_ion"}
+    stated = {name: meta.texts(name, to=to if is_target.all() else "") for name, to in places.items()}
+    stated |= {name: meta.texts(name) for name in ("PeptideRef", "alt_PeptideRef")}
+    cells = pd.DataFrame(stated).fillna("")[is_target]
+    mz, times = meta.numbers("PrecursorMZ"), meta.numbers("expected_rt")
+    rows = [
+        target | {"feature": row, "theoretical_mz": mz[row]}
+        for row, own in zip(np.flatnonzero(is_target), cells.itertuples(index=False, name=None), strict=True)
+        for target in _shared_targets(*own, mz=mz[row], seconds=times[row])
+    ]
+    message = "FeatureFinderMetaboIdent reports a target's calculated m/z, which was written as the measured one."
+    calculated = np.isclose(mz, content["mz"], rtol=1e-12, atol=0) & is_target
+    request.notices.assume("mz-calculated", message, count=int(calculated.sum()))
+    return pd.DataFrame(rows).assign(rank=1, method=_TARGETED, database="target list", matched_mass=True)
+
+
+def _shared_targets(
+    label: str, formula: str, adduct: str, reference: str, further: str, *, mz: float, seconds: float
+) -> Iterator[Row]:
+    """Targets of one m/z and time share a feature. Its label joins their names, and it keeps only the first's formula.
+
+    A reference states the target's mass: an equal mass means the same adduct.
+    """
+    own, others = _TARGET.match(reference), list(_TARGET.finditer(further))
+    if own and others and label.startswith(own["name"] + "/"):
+        label = own["name"]
+    ion = parse_adduct(adduct)
+    mass = round(ion.neutral_mass(mz), 6) if ion else nan
+    first = {"name": label, "formula": formula, "adduct": adduct, "neutral_mass": nan if formula else mass}
+    yield first | {"matched_rt": seconds > 0}
+    for other in others:
+        is_isomer = own is not None and own["mass"] == other["mass"]
+        yield {
+            "name": other["name"],
+            "formula": "",
+            "adduct": adduct if is_isomer else "",
+            "neutral_mass": mass if is_isomer else nan,
+            "matched_rt": number(other["seconds"]) > 0,
+        }
+
+
+def _agreed_adducts(targets: pd.DataFrame) -> dict[int, str]:
+    """A feature was extracted as its targets' adduct, unless they differ in it."""
+    agreed = targets.drop_duplicates(["feature", "adduct"]).drop_duplicates("feature", keep=False)
+    ions = zip(agreed["feature"].tolist(), map(parse_adduct, agreed["adduct"]), strict=True)
+    return {feature: str(ion) for feature, ion in ions if ion}

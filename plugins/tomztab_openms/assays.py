@@ -27,7 +27,7 @@ from tomztab.plugin import (
 )
 from tomztab_openms import tools
 from tomztab_openms.extraction import Content, Identification
-from tomztab_openms.meta import FeatureMeta, items, text
+from tomztab_openms.meta import FeatureMeta, items, number, text
 
 _LABELLING = {
     "labeled_MS1": Param.term("MS:1002018", "MS1 label-based analysis"),
@@ -66,18 +66,22 @@ def of_feature_map(request: Request, content: Content, meta: FeatureMeta) -> Ass
 
 def rt_bounds(request: Request, content: Content, meta: FeatureMeta) -> tuple[Floats, Floats]:
     """The range of all hulls; without one, the peak borders of a targeted tool."""
-    start, end = np.array(content["hull_ranges"]).T
+    return _bounds(request, np.array(content["hull_ranges"]), meta)
+
+
+def _bounds(request: Request, hulls: Floats, meta: FeatureMeta) -> tuple[Floats, Floats]:
+    start, end = hulls.T
     start = np.where(np.isnan(start), meta.numbers("leftWidth"), start)
     end = np.where(np.isnan(end), meta.numbers("rightWidth"), end)
     return request.seconds(start, "seconds"), request.seconds(end, "seconds")
 
 
 def _own_peaks(request: Request, content: Content, meta: FeatureMeta) -> Peaks:
-    """Spectra are found by the measured times, which an aligned map keeps in `original_RT`."""
-    rt = request.seconds(content["rt"], "seconds")
-    shift = np.nan_to_num(request.seconds(meta.numbers("original_RT"), "seconds") - rt)
-    start, end = rt_bounds(request, content, meta)
-    shift_of_bounds = np.where(np.isnan(np.array(content["hull_ranges"])[:, 0]), 0, shift)  # only hulls are aligned
+    """Spectra are sought at the measured times, along the monoisotopic trace."""
+    rt, shift = request.seconds(content["rt"], "seconds"), _shifts(request, content, meta, {}, 1)[:, 0]
+    hulls = np.array(content["first_hull_ranges"])  # an isotope's trace can run on under another feature
+    start, end = _bounds(request, hulls, meta)
+    shift_of_bounds = np.where(np.isnan(hulls[:, 0]), 0, shift)  # only hulls are aligned
     widths = request.seconds(meta.numbers("FWHM"), "seconds")
     return Peaks(
         mz=np.array(content["mz"])[:, None],
@@ -88,7 +92,21 @@ def _own_peaks(request: Request, content: Content, meta: FeatureMeta) -> Peaks:
     )
 
 
-def of_consensus_map(request: Request, content: Content) -> Assays:
+def _shifts(request: Request, content: Content, meta: FeatureMeta, positions: dict[int, int], runs: int) -> Floats:
+    """Measured minus aligned time, features x runs. Aligners keep the measured one in `original_RT`.
+
+    Linking drops the `original_RT` of each run's features, but that of their spectrum references stays.
+    """
+    shifts = np.repeat((meta.numbers("original_RT") - content["rt"])[:, None], runs, axis=1)
+    for found in content["identifications"]:
+        shift = number(text(found["meta"], "original_RT")) - found["rt"]
+        run = positions.get(_map_id(found)) if runs > 1 else 0
+        if run is not None and np.isfinite(shift):
+            shifts[found["feature"], run] = shift
+    return request.seconds(np.nan_to_num(shifts), "seconds")
+
+
+def of_consensus_map(request: Request, content: Content, meta: FeatureMeta) -> Assays:
     """An assay for each map id. Names cannot serve as keys, since they may repeat or be missing."""
     handles = content["handles"]
     # A map that was made in Python may lack its column headers.
@@ -105,13 +123,14 @@ def of_consensus_map(request: Request, content: Content) -> Assays:
         injections=_injections(request, maps),
         abundances=matrix(content["intensities"]),
         peaks=None,
-        positions={number: position for position, number in enumerate(maps)},
+        positions={map_id: position for position, map_id in enumerate(maps)},
     )
     request.columns.mapped("element@it", "abundance_assay[n]")
     request.columns.left_out("centroid@it", "it summarises all maps and is not an assay")
     times = request.seconds(handles["rt"], "seconds")
     if request.wants_peaks and content["experiment_type"] not in _LABELLING:
-        assays.peaks = Peaks(mz=matrix(handles["mz"]), rt=matrix(times))
+        shifts = _shifts(request, content, meta, assays.positions, len(maps))
+        assays.peaks = Peaks(mz=matrix(handles["mz"]), rt=matrix(times) + shifts)
     for name, values in {"id": map("f_{}".format, handles["id"]), "mz": handles["mz"], "rt": times}.items():
         if request.options.per_sample_columns:
             cells = matrix([*map(str, values)], object).T
@@ -152,8 +171,8 @@ def _injections(request: Request, maps: dict[int, tuple[str, str]]) -> list[Inje
     request.notices.assume("run-unnamed", message, remedy=remedy, count=locations.count(""))
     uses = Counter(locations)
     injections = []
-    for (number, (_, label)), location in zip(maps.items(), locations, strict=True):
-        name = run_stem(location) if location else f"map_{number}"
+    for (map_id, (_, label)), location in zip(maps.items(), locations, strict=True):
+        name = run_stem(location) if location else f"map_{map_id}"
         name += f" {label}" if label and location and uses[location] > 1 else ""
         injections.append(Injection(name, location, attributes=[Param.user("label", label)] if label else []))
     return injections
@@ -198,8 +217,12 @@ def stored_links(content: Content, assays: Assays, notices: Notices) -> dict[str
 def assay_of(found: Identification, assays: Assays) -> int | None:
     if len(assays.injections) == 1:
         return None if assays.merged_runs else 0
-    map_id = text(found["meta"], "map_index")
-    return assays.positions.get(int(map_id)) if map_id.isdecimal() and len(map_id) < 10 else None
+    return assays.positions.get(_map_id(found))
+
+
+def _map_id(found: Identification) -> int:
+    stated = text(found["meta"], "map_index")
+    return int(stated) if stated.isdecimal() and len(stated) < 10 else -1
 
 
 def _spectrum(found: Identification) -> str:

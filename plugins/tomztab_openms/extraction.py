@@ -1,6 +1,8 @@
 """A pyOpenMS map as plain lists. The only module that calls pyOpenMS.
 
-It also runs as a script, `extraction.py ROOT XML RESULT [--peak-lists]`, and so imports nothing of tomztab.
+It also runs as a script, `extraction.py ROOT XML RESULT [--peak-lists] [--first-hulls]`, and so imports nothing
+of tomztab.
+
 The library's data frames are not used: they merge maps of one name, write 0 for a missing value and make up RT bounds.
 """
 
@@ -42,6 +44,7 @@ class Identification(TypedDict):
 
     feature: int
     search: int | None  # position in `searches`
+    rt: float
     meta: Meta
     hits: list[Meta]
     peptides: int
@@ -71,7 +74,8 @@ class Content(TypedDict):
     charges: list[int]
     qualities: list[float]
     intensities: list[float]  # of the features of a feature map, or of the handles
-    hull_ranges: list[tuple[float, float]]
+    hull_ranges: list[tuple[float, float]]  # the times that all of a feature's mass traces span
+    first_hull_ranges: list[tuple[float, float]]  # those of its monoisotopic trace, if they were asked for
     subordinates: int
     handles: Handles
     feature_meta: dict[str, list[str | None]]  # an empty list for what was not wanted
@@ -79,7 +83,7 @@ class Content(TypedDict):
     unassigned: int
 
 
-def extract(live: Any, peak_lists: bool) -> Content:
+def extract(live: Any, peak_lists: bool, first_hulls: bool) -> Content:
     linked = hasattr(live, "getColumnHeaders")
     runs = live.getProteinIdentifications()
     headers = live.getColumnHeaders() if linked else {}
@@ -89,7 +93,8 @@ def extract(live: Any, peak_lists: bool) -> Content:
         tools=[_tool(step) for step in live.getDataProcessing()],
         searches=[_search(run) for run in runs],
         maps={number: (_text(headers[number].filename), _text(headers[number].label)) for number in sorted(headers)},
-        ids=[], mz=[], rt=[], charges=[], qualities=[], intensities=[], hull_ranges=[], subordinates=0,
+        ids=[], mz=[], rt=[], charges=[], qualities=[], intensities=[], hull_ranges=[], first_hull_ranges=[],
+        subordinates=0,
         handles=Handles(feature=[], map=[], id=[], mz=[], rt=[]),
         feature_meta={},
         identifications=[],
@@ -105,6 +110,8 @@ def extract(live: Any, peak_lists: bool) -> Content:
         content["rt"].append(feature.getRT())
         content["charges"].append(feature.getCharge())
         add_own_parts(content, row, feature)
+        if first_hulls and not linked:
+            content["first_hull_ranges"].append(next(map(_time_range, feature.getConvexHulls()), (nan, nan)))
         columns.add(row, feature)
         found = feature.getPeptideIdentifications()
         for position in range(len(found)):
@@ -116,11 +123,15 @@ def extract(live: Any, peak_lists: bool) -> Content:
 def _add_peak(content: Content, row: int, feature: Any) -> None:
     content["qualities"].append(feature.getOverallQuality())
     content["intensities"].append(feature.getIntensity())
-    box = feature.getConvexHull().getBoundingBox()
-    start, end = float(box.minPosition()[0]), float(box.maxPosition()[0])
-    content["hull_ranges"].append((start, end) if start <= end else (nan, nan))  # an empty box is inside out
+    content["hull_ranges"].append(_time_range(feature.getConvexHull()))
     if not content["mz"][row]:
         content["subordinates"] += len(feature.getSubordinates())
+
+
+def _time_range(hull: Any) -> tuple[float, float]:
+    box = hull.getBoundingBox()
+    start, end = float(box.minPosition()[0]), float(box.maxPosition()[0])
+    return (start, end) if start <= end else (nan, nan)  # an empty box is inside out
 
 
 def _add_handles(content: Content, row: int, feature: Any) -> None:
@@ -160,8 +171,9 @@ def _identification(row: int, found: Any, searches: dict[Any, int]) -> Identific
     hits = found.getHits()
     compounds = [_meta(hit) for hit in hits if not hit.getSequence().size()]
     search = searches.get(found.getIdentifier())
+    peptides = len(hits) - len(compounds)
     return Identification(
-        feature=row, search=search, meta=_meta(found), hits=compounds, peptides=len(hits) - len(compounds)
+        feature=row, search=search, rt=found.getRT(), meta=_meta(found), hits=compounds, peptides=peptides
     )
 
 
@@ -204,7 +216,7 @@ def unmasked(text: str) -> str:
         code = int(found[1], 16) if found[1] else int(found[2])
         return chr(code) if 0 < code < 0xD800 or 0xE000 <= code <= sys.maxunicode else "\ufffd"
 
-    return _MASKED.sub(character, text)
+    return _MASKED.sub(character, text) if MASK in text else text
 
 
 def _ungarbled(text: str) -> str:
@@ -217,7 +229,7 @@ def _ungarbled(text: str) -> str:
     return text
 
 
-def _run(root: str, xml: str, peak_lists: bool) -> tuple[int, Content | str]:
+def _run(root: str, xml: str, flags: Collection[str]) -> tuple[int, Content | str]:
     try:
         import pyopenms
     except (ImportError, OSError) as error:
@@ -230,11 +242,11 @@ def _run(root: str, xml: str, peak_lists: bool) -> tuple[int, Content | str]:
         file.load(xml, loaded)
     except Exception as error:  # the library maps C++ exceptions to several types
         return LOAD_FAILED, str(error)
-    return 0, extract(loaded, peak_lists)
+    return 0, extract(loaded, "--peak-lists" in flags, "--first-hulls" in flags)
 
 
 if __name__ == "__main__":
     gc.disable()
-    exit_code, result = _run(sys.argv[1], sys.argv[2], "--peak-lists" in sys.argv)
+    exit_code, result = _run(sys.argv[1], sys.argv[2], sys.argv[4:])
     Path(sys.argv[3]).write_bytes(pickle.dumps(result))
     os._exit(exit_code)  # skips the library's slow clean-up

@@ -31,16 +31,18 @@ _RESULT = "content.pickle"
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
 # These declarations are ignored and the encoding is detected: OpenMS declares Latin-1 and writes UTF-8.
 _UNRELIABLE = ("iso8859-1", "ascii", "cp1252", "utf")
-# Parsing these would take nearly half of the load.
+# Not used, and slow to parse.
 _UNUSED = re.compile(
     rb'<(?:quality dim="[01]">[^<\n]*+</quality>|UserParam type="floatList" name="(?:%b)" value="[^"\n]*+"/>)'
     % "|".join(PEAK_LISTS).encode()
 )
+# The points of a hull as OpenMS writes them. They take most of the load, and only their range in time is used.
+_OUTLINE = re.compile(rb'<pt x="%b" y="%b" ?/>(?:\s*+<pt x="%b" y="%b" ?/>){2,}+' % ((rb"\d++\.?+\d*+",) * 4))
 _LONGEST_WINDOWS_PATH = 32_768
 
 
 def load_live(request: Request) -> Content:
-    content = extraction.extract(request.live, request.options.peak_lists)
+    content = extraction.extract(request.live, request.options.peak_lists, request.wants_peaks)
     content["intensities"] = _shortest(content["intensities"])
     content["qualities"] = _shortest(content["qualities"])
     return content
@@ -72,7 +74,8 @@ def load_file(request: Request) -> Content:
 
 def _load(copy: Path, root: str, request: Request) -> Content:
     name, result = request.path.name, copy.with_name(_RESULT)
-    flags = ["--peak-lists"] if request.options.peak_lists else []
+    wanted = {"--peak-lists": request.options.peak_lists, "--first-hulls": request.wants_peaks}
+    flags = [flag for flag, is_wanted in wanted.items() if is_wanted]
     search_path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
     # The library sees only plain relative names, whatever letters the folder's has.
     done = subprocess.run(
@@ -142,7 +145,7 @@ def stage(request: Request, peek: Peek, copy: Path) -> list[str]:
     encoding = request.options.encoding or _declared_encoding(peek)
     with copy.open("wb") as stream:
         for lines in read_lines(request.path, encoding, request.notices):
-            block = b"\n".join(lines)
+            block = _OUTLINE.sub(_earliest_and_latest, b"\n".join(lines))
             if not block.isascii():
                 block = block.decode().encode("ascii", "xmlcharrefreplace")
             if b"&" in block:
@@ -154,6 +157,13 @@ def stage(request: Request, peek: Peek, copy: Path) -> list[str]:
             stream.write(block.replace(b' type="int"', b' type="string"'))
             stream.write(b"\n")
     return dropped
+
+
+def _earliest_and_latest(points: re.Match[bytes]) -> bytes:
+    parts = points[0].split(b'"')
+    times = sorted(parts[1::4], key=float)
+    ends = b'<pt x="%b" y="%b"/><pt x="%b" y="%b"/>' % (times[0], parts[3], times[-1], parts[3])
+    return ends + b"\n" * points[0].count(b"\n")
 
 
 def usable_name(folder: Path, source_name: str) -> str:

@@ -10,7 +10,7 @@ from tomztab.plugin import Floats, Place, Request, Study, TomztabError, build_st
 from tomztab_openms import tools
 from tomztab_openms.annotations import find_candidates
 from tomztab_openms.assays import assign_runs, of_consensus_map, of_feature_map, rt_bounds, stored_links
-from tomztab_openms.extraction import Content
+from tomztab_openms.extraction import PEAK_LISTS, Content
 from tomztab_openms.meta import FeatureMeta, count_contradictions, feature_adducts
 
 _POLARITIES = {"positive": terms.POSITIVE, "negative": terms.NEGATIVE}
@@ -24,13 +24,16 @@ def to_study(request: Request, content: Content) -> Study:
     content["ids"] = [feature_id or str(row) for row, feature_id in enumerate(content["ids"], 1)]
     meta = FeatureMeta(content, request.columns)
     is_linked = content["experiment_type"] is not None
-    assays = of_consensus_map(request, content) if is_linked else of_feature_map(request, content, meta)
+    assays = of_consensus_map(request, content, meta) if is_linked else of_feature_map(request, content, meta)
     _check_values(request, content, assays.abundances)
-    features = _features(request, content, meta)
+    candidates = find_candidates(request, content, meta, assays)
+    features = _features(request, content, meta, candidates.adducts)
     if not is_linked:
         features["rt_start"], features["rt_end"] = rt_bounds(request, content, meta)
         request.columns.mapped("convexhull", "retention_time_in_seconds_start and _end")
-    candidates = find_candidates(request, content, meta, assays)
+    if request.options.peak_lists and not any(name.startswith(PEAK_LISTS) for name in content["feature_meta"]):
+        message = "--peak-lists had no effect: the map lists no isotope peaks."
+        request.notices.info("option-unused", message, remedy="Leave --peak-lists out.")
     message = "Spectra and targets that belong to no feature (UnassignedPeptideIdentification) were left out."
     request.notices.info("unassigned-left-out", message, count=content["unassigned"])
     study = build_study(
@@ -72,8 +75,11 @@ def _check_values(request: Request, content: Content, abundances: Floats) -> Non
     request.notices.warn("intensity-not-a-number", message, remedy="Check the tool that computed them.", count=count)
 
 
-def _features(request: Request, content: Content, meta: FeatureMeta) -> dict[str, npt.ArrayLike]:
-    adducts = feature_adducts(meta, content["charges"], request.notices)
+def _features(
+    request: Request, content: Content, meta: FeatureMeta, of_targets: dict[int, str]
+) -> dict[str, npt.ArrayLike]:
+    observed = feature_adducts(meta, content["charges"], request.notices)
+    adducts = [of_targets.get(row, adduct) for row, adduct in enumerate(observed)]
     polarities = _polarities(request, content, meta)
     request.notices.warn(
         "adduct-contradicts-polarity",

@@ -1,5 +1,6 @@
 """`tomztab index`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,20 @@ from typer import Argument, Option
 from tomztab.base.outputs import STANDARD_OUTPUT, Outputs, check_destinations
 from tomztab.cli import flags
 from tomztab.cli.terminal import progress_bars, say
+
+
+class _WithoutUnusedLibraries:
+    """pyarrow and pyteomics load these if they are installed, which takes a third of the time of `index`."""
+
+    @staticmethod
+    def find_spec(name: str, path: object = None, target: object = None) -> None:
+        if name in ("pandas", "psims"):
+            raise ModuleNotFoundError(f"`tomztab index` does not load {name}", name=name)
+
+
+def skip_unused_libraries() -> None:
+    """Only for a process that does nothing but index: the libraries remember what they could not load."""
+    sys.meta_path.insert(0, _WithoutUnusedLibraries)
 
 
 def index(

@@ -26,7 +26,6 @@ from tomztab.spectra.matching import (
     precursor_offset,
 )
 from tomztab.spectra.precursors import fragmented_ions, is_unusable_entry, per_precursor
-from tomztab.spectra.precursors import is_window as is_window
 
 _MZ_IS_FRAGMENT = "opt_global_mz_is_fragment"  # as in GC-MS, where a feature's m/z is not a precursor
 _MOBILITY_COLUMNS = {"inverse_mobility": terms.INVERSE_MOBILITY, "drift_ms": terms.DRIFT_TIME}  # index: table

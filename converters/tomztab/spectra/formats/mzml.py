@@ -8,7 +8,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, BinaryIO, ClassVar
 
-from pyteomics import mzml
+from pyteomics import mzml, xml
 from pyteomics.auxiliary import cvstr, unitstr
 
 from tomztab.model import terms
@@ -21,6 +21,9 @@ _SECONDS_PER_UNIT = {
     **dict.fromkeys(("UO:0000028", "millisecond"), 0.001),
     **dict.fromkeys(("UO:0000032", "hour"), 3600.0),
 }
+
+# pyteomics demands psims, which `tomztab index` does not load. `_NoVocabulary` takes its place.
+xml._has_psims = True
 
 
 class _NoVocabulary:
