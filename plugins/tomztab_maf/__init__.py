@@ -57,7 +57,7 @@ class MafSource(Source):
         table = request.open_table(_SUMMARY)
         start = table.keys.index(_SUMMARY)
         further = [column for column in range(start, len(table.keys)) if table.keys[column] not in _FIXED]
-        table.expect_numbers(further)
+        table.expect_numbers(column for column in further if _may_be_sample(table.names[column]))
         cells = Cells(table, request)
         features = read_ions(cells) | {"reliability": (levels := read_reliabilities(cells))}
         candidates = read_candidates(cells, levels)
@@ -89,12 +89,16 @@ def _refuse_other_tables(peek: Peek) -> None:
         raise TomztabError("wrong-export", message, "Convert the m_*.tsv file of a mass spectrometry assay.", place)
 
 
+def _may_be_sample(name: str) -> bool:
+    return bool(name) and not _OWN_NUMBERS.fullmatch(name_key(name)) and not is_derived_column(name)
+
+
 def _samples(table: Table, further: list[int], request: Request) -> tuple[list[str], Floats]:
     """The columns after the fixed ones that hold only numbers and marks for missing values."""
     samples, others, doubtful = [], [], []
     for column in further:
         name = table.names[column]
-        if not name or _OWN_NUMBERS.fullmatch(name_key(name)) or is_derived_column(name):
+        if not _may_be_sample(name):
             others += [column] if name or table.text(column).count() else []
         elif not len(words := _rows_with_words(table, column)):
             samples.append(column)

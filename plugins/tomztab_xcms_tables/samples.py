@@ -24,6 +24,7 @@ from tomztab.plugin import (
 )
 
 _TO = "abundance_assay[{}]"
+_USUAL_CLASSES = 12
 _CAMERA = ("isotopes", "adduct", "adducts", "pcgroup", "peakgroup")
 # As `name_key`s, which R's way of rewriting a header does not change.
 _NOT_SAMPLES = re.compile(
@@ -71,7 +72,10 @@ class OwnColumns:
         first = 1 + max(table.find(name) or 0 for name in ("mzmax", "rtmax", "npeaks"))
         before_camera = takewhile(lambda column: table.keys[column] not in _CAMERA, range(first, len(table.keys)))
         self._columns = [column for column in before_camera if not self._has_known_name(column)]
-        table.expect_numbers(self._columns)
+        # The counts and statistics are also needed as text, which would cost a second pass over the file.
+        table.expect_numbers(
+            each for each in self._columns[_USUAL_CLASSES:] if not is_derived_column(table.names[each])
+        )
 
     def _has_known_name(self, column: int) -> bool:
         key = self._table.keys[column]
