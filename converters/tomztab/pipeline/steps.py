@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from tomztab.annotations.companions import read_annotation_files
 from tomztab.annotations.companions.join import join_annotations
 from tomztab.base.diagnostics import Notices, TomztabError, refuse_warnings
-from tomztab.base.options import Options, link_settings, table_settings
-from tomztab.design.plan import DesignSettings, read_design
+from tomztab.base.options import LinkSettings, Options, Reader, link_settings, table_settings
+from tomztab.consumers import finish_for, tailor_for, version_for
+from tomztab.design.plan import Design, DesignSettings, read_design
+from tomztab.model.columns import INTEGER
 from tomztab.model.conversion import Conversion
 from tomztab.model.selection import with_evidence_only
 from tomztab.mztabm.prepare import prepare
@@ -21,6 +24,7 @@ from tomztab.pipeline.provenance import apply_base_uri, record_provenance
 from tomztab.sources import read_input
 from tomztab.sources.polarity import SuspendedPolarity
 from tomztab.spectra.linking import link_added_evidence, link_spectra
+from tomztab.spectra.links import Linking
 
 
 def convert(input: object, output: str | os.PathLike[str] | None = None, **options: Any) -> Conversion:
@@ -43,15 +47,12 @@ def run_conversion(input: object, output: Path | None, options: Options) -> Conv
 
 
 def _steps(input: object, output: Path | None, options: Options, notices: Notices) -> Conversion:
+    options = _with_version_for_reader(options)
     check_outputs(input, output, options)
     conversion = read_input(input, options, notices)
     # The design is read before the spectra, because a sheet can pair runs with files. It is applied after them,
     # because its values override theirs.
-    settings, spectra = _design_settings(options), link_settings(options)
-    if options.exclude_samples:
-        design, spectra = exclude_samples(conversion, options.exclude_samples, settings, spectra, notices)
-    else:
-        design = read_design(conversion.study, settings, notices)
+    design, spectra = _select_samples(conversion, options, notices)
     study = conversion.study
     annotations = read_annotation_files(study, options.annotations, table_settings(options), notices)
     stated = set_stated_polarities(study, design, options, notices)
@@ -63,17 +64,47 @@ def _steps(input: object, output: Path | None, options: Options, notices: Notice
         link_added_evidence(study, spectra, notices)
     design.apply(study, notices)
     if options.only_with_evidence:
-        study = conversion.study = with_evidence_only(study, notices)
+        conversion.study = with_evidence_only(study, notices)
     record_provenance(conversion, options)
-    apply_base_uri(study.metadata, options.base_uri)
+    apply_base_uri(conversion.study.metadata, options.base_uri)
+    if options.for_reader:
+        linking = _tailor(conversion, linking, options.for_reader, notices)
+    study = conversion.study
     prepare(study, options.mztab_version, notices)
     parts = split_by_polarity(study, conversion.input_name) if options.split_polarity else {"": study}
+    if options.for_reader:
+        finish_for(options.for_reader, parts.values(), notices)
     notice_table_name(output, notices)
     conversion.notices, conversion.links = list(notices), dict(linking.counts(study))
     if options.strict:
         refuse_warnings(notices)
     deliver(conversion, parts, linking, output, options)
     return conversion
+
+
+def _with_version_for_reader(options: Options) -> Options:
+    if options.for_reader is None:
+        return options
+    return replace(options, mztab_version=version_for(options.for_reader, options.mztab_version, pack=options.pack))
+
+
+def _select_samples(conversion: Conversion, options: Options, notices: Notices) -> tuple[Design, LinkSettings]:
+    """Apply `--exclude-samples`. Returns the design and the spectra files of the samples that remain."""
+    settings, spectra = _design_settings(options), link_settings(options)
+    if options.exclude_samples:
+        return exclude_samples(conversion, options.exclude_samples, settings, spectra, notices)
+    return read_design(conversion.study, settings, notices), spectra
+
+
+def _tailor(conversion: Conversion, linking: Linking, reader: Reader, notices: Notices) -> Linking:
+    """Tailor the conversion's study. Returns the linking without the runs that this left out, in their new order."""
+    tailored = tailor_for(reader, conversion.study, notices)
+    conversion.study, runs, dropped = tailored.study, tailored.runs, linking.dropped
+    if len(dropped):
+        dropped = dropped[dropped["run"].isin(list(runs))]
+        dropped = dropped.assign(run=dropped["run"].map(runs).astype(INTEGER))
+    indexes = {runs[old]: index for old, index in linking.indexes.items() if old in runs}
+    return replace(linking, indexes=indexes, dropped=dropped)
 
 
 def _design_settings(options: Options) -> DesignSettings:
