@@ -1,6 +1,7 @@
 """`tomztab index`."""
 
 import sys
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -11,18 +12,26 @@ from tomztab.cli import flags
 from tomztab.cli.terminal import progress_bars, say
 
 
-class _WithoutUnusedLibraries:
-    """pyarrow and pyteomics load these if they are installed, which takes a third of the time of `index`."""
+class _NotInstalled:
+    """An import hook that makes pandas and psims look absent."""
 
     @staticmethod
     def find_spec(name: str, path: object = None, target: object = None) -> None:
         if name in ("pandas", "psims"):
-            raise ModuleNotFoundError(f"`tomztab index` does not load {name}", name=name)
+            raise ModuleNotFoundError(name=name)
 
 
-def skip_unused_libraries() -> None:
-    """Only for a process that does nothing but index: the libraries remember what they could not load."""
-    sys.meta_path.insert(0, _WithoutUnusedLibraries)
+def load_only_what_index_uses() -> None:
+    """pyarrow and pyteomics load pandas and psims if they find them, which would take a third of the command's time.
+
+    They remember what they did not find, so this is only for a process that does nothing but index.
+    """
+    sys.meta_path.insert(0, _NotInstalled)
+    try:
+        import_module("pyteomics.xml")
+        import_module("pyarrow").array([])
+    finally:
+        sys.meta_path.remove(_NotInstalled)
 
 
 def index(
