@@ -23,6 +23,10 @@ def main() -> None:
     try:
         from tomztab.cli.app import run
 
+        if sys.argv[1:2] == ["index"]:
+            from tomztab.cli.index import load_only_what_index_uses
+
+            load_only_what_index_uses()
         run()
     except KeyboardInterrupt:  # before a command has started
         print("error: Interrupted.", file=sys.stderr)
