@@ -1,4 +1,4 @@
-"""The command that the error for an unknown table suggests must work as it stands."""
+"""The command that the error for an unknown table suggests must be right as it stands, or leave a blank."""
 
 import shlex
 from pathlib import Path
@@ -17,9 +17,10 @@ def suggestion(path, *flags):
 
 
 def follow(path, *flags):
-    result = run(*shlex.split(suggestion(path, *flags))[1:])
+    blanks = {"UNIT": "minutes", "POLARITY": "positive"}
+    result = run(*(blanks.get(word, word) for word in shlex.split(suggestion(path, *flags))[1:]))
     assert result.code == 0, result.err
-    return Written(Path("study.mztab"))
+    return Written(Path("refused.mztab"))
 
 
 def assays(written):
@@ -32,8 +33,8 @@ def assays(written):
 
 def test_the_stored_sample_converts_with_all_its_columns():
     path = TESTDATA / "table" / "features.csv"
-    written = follow(path)
     assert "--polarity" not in suggestion(path)  # the adducts give it
+    written = follow(path)
     assert assays(written)[:2] == ["qc_1", "control_1"]
     assert (written.features[6]["opt_global_source_id"], written.features[6]["retention_time_in_seconds"]) == (
         "F007",
@@ -74,9 +75,59 @@ def test_a_sample_with_a_bad_cell_stays_a_sample():
     assert "-O rt=rt -O samples=a|b --" in " ".join(shlex.split(command))
 
 
-def test_guesses_are_called_guesses():
-    message = refusal(save("t.csv", "mz,rt,a\n100.5,2,1\n"))
-    assert "check them first: the columns, the unit of time, the polarity." in message
+def test_an_unknown_unit_and_polarity_are_blanks_that_do_not_run():
+    path = save("t.csv", "mz,rt,S/N,a\n100.5,2,7,1\n")
+    message = refusal(path)
+    assert "Taken as samples (1 column): 'a'.\nOther columns of numbers: 'S/N'.\n" in message
+    assert "Fill in UNIT (minutes or seconds), POLARITY (positive or negative)." in message
+    assert run(*shlex.split(suggestion(path))[1:]).code == 2
+
+
+@pytest.mark.parametrize(
+    ("heads", "values", "samples"),
+    [
+        ("npeaks,KO,WT,ko1,ko2,wt1", "3,2,1,5e4,6e4,7e4", ["ko1", "ko2", "wt1"]),
+        ("Detections,MinMz,Low,Liver_A,Liver_B", "2,100.4,100.3,5e4,6e4", ["Liver_A", "Liver_B"]),
+        ("a1,a2,b1,log2FC,p-value,a/b ratio,QC RSD", "5e4,6e4,7e4,1,0.1,2,12", ["a1", "a2", "b1"]),
+        ("Goodness,Liver,Kidney,Blank", "0.9,5e4,6e4,3", ["Liver", "Kidney", "Blank"]),
+        ("s1,s2,s3", "n.d.,5e4,<LOD", ["s1", "s2", "s3"]),
+        ("Area: a.raw,Area: b.raw,Norm. Area: a.raw,Norm. Area: b.raw,Gap: a.raw", "5,6,1,2,8", ["a.raw", "b.raw"]),
+    ],
+)
+def test_counts_ratios_and_p_values_are_not_samples(heads, values, samples):
+    assert assays(follow(save("t.csv", f"m/z,RT,{heads}\n100.5,2,{values}\n100.6,3,{values}\n"))) == samples
+
+
+@pytest.mark.parametrize(
+    ("heads", "values"),
+    [
+        ("KO,WT,npeaks,a,b", "x,y,4,2,2"),
+        ("Magnitude,s1,s2", "9e4,5e4,6e4"),
+        ("s1,s2,s1,s2", "5e4,6e4,5e3,6e3"),
+        ("wt_1,wt_2,CV_1,CV_2", "5e4,6e4,5e4,6e4"),
+        ("area_1,area_2,control_1", "5e4,6e4,5e4"),
+        ("PC1,PC2,s1,s2", "-3,4,5e4,6e4"),
+        ("Area,File", "5e4,F1"),
+    ],
+)
+def test_doubtful_samples_are_left_to_fill_in(heads, values):
+    assert "-O samples=PATTERN" in suggestion(save("t.csv", f"m/z,RT,{heads}\n100.5,2,{values}\n"))
+
+
+def test_the_given_options_are_kept():
+    path = save("t.csv", "m/z,RT,a Area,b Area,a Height,b Height\n100.5,400,1,2,3,4\n")
+    sheet = save("my sheet.csv", "filename,diet\na,lean\nb,fat\n")
+    given = ["--polarity", "neg", "--quantity", "height", "--rt-unit", "minutes", "--samples", sheet, "--no-pack"]
+    written = follow(path, *given, "--exclude-samples", "diet=lean", "-O", "software=Peaky 2")
+    feature = written.features[0]
+    assert (feature["abundance_assay[1]"], feature["retention_time_in_seconds"]) == ("4", "24000")
+    assert all(words in written.text for words in ("negative scan", "pack = false", "Peaky 2"))
+
+
+def test_generated_ids_are_not_names_and_a_theoretical_mass_is_not_measured():
+    written = follow(save("t.csv", "name,Theoretical m/z,Observed m/z,s1,s2\nM100T2,100.4,100.5,5e4,6e4\n"))
+    feature = written.features[0]
+    assert (feature["opt_global_source_id"], feature["exp_mass_to_charge"], written.evidence) == ("M100T2", "100.5", [])
 
 
 def test_what_cannot_be_guessed_is_left_to_fill_in():

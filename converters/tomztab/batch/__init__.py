@@ -10,6 +10,7 @@ from tomztab.base.diagnostics import TomztabError
 from tomztab.base.options import Options
 from tomztab.base.outputs import Outputs, as_json, make_folder
 from tomztab.base.workers import WorkerDied, run_in_workers
+from tomztab.batch.file_options import check_all_used, read_file_options
 from tomztab.batch.finding import find_files
 from tomztab.batch.planning import plan
 from tomztab.batch.task import Outcome, Task, batch_summary, failed, perform
@@ -22,12 +23,16 @@ def run_batch(
     *,
     relative_to: Path | None,
     skip_existing: bool,
+    file_options: Path | None = None,
     on_outcome: Callable[[Outcome, int, int], None],
 ) -> list[Outcome]:
     """The outcomes, sorted by file. `on_outcome` gets each as it comes, with the files done and the files in all."""
     archive = find_files(inputs, out_dir, relative_to)
+    rows = read_file_options(file_options) if file_options else []
+    if relative_to is None:  # one sheet serves all the chunks of an archive
+        check_all_used(rows, [member.within for member in archive.members])
     make_folder(out_dir)
-    tasks = plan(archive, out_dir, options, skip_existing)
+    tasks = plan(archive, out_dir, options, skip_existing, rows)
     outcomes = list(archive.passed_over)
     # Even one job gets a process of its own: a crash in a native library must not end the batch.
     with closing(run_in_workers(perform, tasks, options.jobs)) as finished:

@@ -8,13 +8,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path, PurePosixPath
 
 from tomztab.base import limits
 from tomztab.base.diagnostics import Place, TomztabError, UsageError, did_you_mean
 from tomztab.base.options import Options, input_paths, no_progress
 from tomztab.base.outputs import check_destinations, check_side_outputs
+from tomztab.batch.file_options import Row, own_options
 from tomztab.batch.finding import Archive, Member, folded, real
 from tomztab.batch.task import Task, is_convertible
 from tomztab.model.names import input_stem
@@ -27,16 +28,24 @@ _FILE_FOR_EACH_INPUT = ("qc", "report", "multiqc")
 EXTENSION = ".mztab"
 
 
-def plan(archive: Archive, out_dir: Path, options: Options, skip_existing: bool) -> list[Task]:
+def plan(
+    archive: Archive, out_dir: Path, options: Options, skip_existing: bool, rows: Sequence[Row] = ()
+) -> list[Task]:
+    """`rows` are those of the sheet of `--file-options`."""
     members = [member for member in archive.members if not _is_earlier_summary(member.path, options)]
     _check_options(options, several=len(members) > 1)
-    stems = output_stems([*members, *archive.neighbours], partial(is_convertible, options=options))
+    of_file = {member.path: own_options(member.within, rows, options) for member in (*members, *archive.neighbours)}
+    for own in (own for own in of_file.values() if own is not options):
+        _check_options(own, several=False)
+    stems = output_stems([*members, *archive.neighbours], lambda path: is_convertible(path, of_file[path]))
     inputs = {_identity(member.path) for member in (*members, *archive.neighbours)} - {None}
     among_inputs = any(real(out_dir).is_relative_to(folder) for folder in archive.folders)
     jobs = max(1, options.jobs // max(1, len(members)))
     tasks = []
     for member in members:
-        own = replace(_with_qc_files(out_dir, stems[member], options), summary=None, jobs=jobs, progress=no_progress)
+        own = replace(
+            _with_qc_files(out_dir, stems[member], of_file[member.path]), summary=None, jobs=jobs, progress=no_progress
+        )
         output = out_dir / f"{stems[member]}{EXTENSION}"
         _check_outside(output, out_dir, archive.folders)
         obstacle = _obstacle(destinations(output, own), inputs, among_inputs)

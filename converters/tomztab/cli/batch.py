@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 import sys
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -18,6 +19,7 @@ from tomztab.batch.task import Outcome, totals
 from tomztab.cli.terminal import progress_bars, say, show, show_notices
 
 _COUNTS = {"features": "features", "annotated_features": "annotated", "molecules": "molecules", "assays": "assays"}
+_INDENT = "    "
 
 
 def convert_batch(
@@ -28,6 +30,7 @@ def convert_batch(
     skip_existing: bool,
     quiet: bool,
     relative_to: Path | None = None,
+    file_options: Path | None = None,
 ) -> None:
     with progress_bars(quiet) as progress:
 
@@ -39,14 +42,22 @@ def convert_batch(
         progress("Converting", 0, 1)
         try:
             outcomes = run_batch(
-                inputs, out_dir, options, relative_to=relative_to, skip_existing=skip_existing, on_outcome=on_outcome
+                inputs,
+                out_dir,
+                options,
+                relative_to=relative_to,
+                skip_existing=skip_existing,
+                file_options=file_options,
+                on_outcome=on_outcome,
             )
         except KeyboardInterrupt:
             say("The finished files are kept. Add --skip-existing to resume.")
             raise
     _show_warnings(outcomes)
     output_line = say if options.summary == STANDARD_OUTPUT else show
-    for line in _table([outcome for outcome in outcomes if not quiet or outcome.result == "failed"]):
+    shown = [outcome for outcome in outcomes if not quiet or outcome.result == "failed"]
+    is_terminal = (sys.stderr if options.summary == STANDARD_OUTPUT else sys.stdout).isatty()
+    for line in _fitted_table(shown, shutil.get_terminal_size().columns) if is_terminal else _table(shown):
         output_line(line)
     counts = totals(outcomes)
     if not quiet:
@@ -79,6 +90,7 @@ def _show_warnings(outcomes: Sequence[Outcome]) -> None:
 
 
 def _table(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """For a log or a pipe: one line for each file, however long."""
     if not outcomes:
         return
     rows = [["file", "outcome", *_COUNTS.values(), "cause"], *map(_row, outcomes)]
@@ -86,6 +98,30 @@ def _table(outcomes: Sequence[Outcome]) -> Iterator[str]:
     for file, result, *counts, cause in rows:
         numbers = (count.rjust(width) for count, width in zip(counts, widths[2:], strict=False))
         yield "  ".join([file.ljust(widths[0]), result.ljust(widths[1]), *numbers, cause]).rstrip()
+
+
+def _fitted_table(outcomes: Sequence[Outcome], width: int) -> Iterator[str]:
+    """For a terminal: a long name gets a line of its own, and a cause goes under its row."""
+    from rich.cells import cell_len, set_cell_size
+
+    rows = [["file", "outcome", *_COUNTS.values(), ""], *map(_row, outcomes)] if outcomes else []
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    name_width = min(widths[0], max(len("file"), width - sum(each + 2 for each in widths[1:-1]))) if rows else 0
+    for file, result, *counts, cause in rows:
+        if cell_len(file) > name_width:
+            yield from _wrapped(file, width)
+        name = set_cell_size(file if cell_len(file) <= name_width else "", name_width)
+        numbers = (count.rjust(each) for count, each in zip(counts, widths[2:], strict=False))
+        yield "  ".join([name, result.ljust(widths[1]), *numbers])
+        yield from (_INDENT + line for line in _wrapped(cause, width - len(_INDENT)))
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    """Counts the width of each character on the screen, which `textwrap` does not."""
+    from rich.console import Console
+    from rich.text import Text
+
+    return [line.plain.rstrip() for line in Text(text).wrap(Console(), max(width, 20), overflow="fold")] if text else []
 
 
 def _row(outcome: Outcome) -> list[str]:

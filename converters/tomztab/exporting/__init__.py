@@ -25,7 +25,7 @@ _EXTENSIONS = {".xlsx": "xlsx", ".csv": "csv", ".tsv": "tsv", ".tab": "tsv", ".t
 # How the header of each exported table starts.
 _EARLIER_EXPORT = re.compile(
     rb"\A(?:\xef\xbb\xbf)?(?:SM[LFE]_ID[,\t]chemical_name|sample[,\t]assay[,\t]run|key[,\t]value\r?\nmzTab-version"
-    rb"|(?:dataMatrix|sampleMetadata|variableMetadata)\t)"
+    rb"|(?:dataMatrix|sampleMetadata|variableMetadata)\s)"
 )
 
 
@@ -59,6 +59,8 @@ def export(
         message = f"The file has no {tables[0].name}, so the table has no rows."
         notices.warn("empty-table", message, remedy="Choose another with --table.", count=not len(tables[0]))
         if format == "w4m":
+            if not study.metadata.assays:
+                raise TomztabError("no-abundances", "The file has no assays.", "Export it as .xlsx, .csv or .tsv.")
             tables = w4m_tables(study, tables[0], notices)
             make_folder(destination)
         for path, content in zip(paths, tables, strict=True):

@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tomztab.model import terms
 from tomztab.model.columns import (
     INTEGER,
     INTEGERS,
@@ -96,6 +97,8 @@ def text_of(column: pd.Series[Any]) -> pd.Series[str]:
 
 
 def _term_text(param: Param) -> str:
+    if param.accession == terms.MS_LEVEL.accession and param.value:
+        return param.value
     return f"{param.name}: {param.value}" if param.value else param.name
 
 

@@ -190,7 +190,7 @@ def _columns(frame: pd.DataFrame, names: Sequence[str], metadata: Metadata) -> l
             head += f" ({elements.get((element, int(number)), f'{element} {number}')})" if element else ""
         if name in units and units[name].name not in name:
             head += f" [{units[name].name}]"
-        is_free_text = frame[name].dtype == TEXT and (scoped or name == "reliability")
+        is_free_text = (scoped and frame[name].dtype == TEXT) or name in ("reliability", "ms_level")
         columns.append((guessed_column if is_free_text else column_of)(head, frame[name]))
     return columns
 

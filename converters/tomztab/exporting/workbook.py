@@ -22,7 +22,7 @@ from tomztab.base.diagnostics import Notices, TomztabError
 from tomztab.base.options import Progress
 from tomztab.exporting.columns import Column, Matrix, Table, numbers_in
 from tomztab.exporting.tables import SPECTRA
-from tomztab.model.columns import Floats, is_not_calculable
+from tomztab.model.columns import EVIDENCE_COLUMNS, FEATURE_COLUMNS, MOLECULE_COLUMNS, Floats, is_not_calculable
 
 AUTHOR = "tomztab"
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_576, 16_384, 32_767  # Excel's limits
@@ -30,6 +30,10 @@ _CREATED = datetime(2000, 1, 1)  # fixed, so that the same input gives the same 
 _NUMBER_WIDTH, _WIDEST, _WIDEST_METADATA = 13, 42, 110  # in characters
 _ROWS_FOR_WIDTHS = 2000
 _HEAD = {"bold": True, "text_wrap": True, "valign": "top", "bottom": 1, "bg_color": "#E7E6E6"}
+# These get spaces, at which they can wrap. On one line they would push the samples off the screen.
+_WRAPPED_HEADS = {
+    name for name in (*FEATURE_COLUMNS, *MOLECULE_COLUMNS, *EVIDENCE_COLUMNS) if name.count("_") > 2 and name.islower()
+}
 _SAMPLE_COLOUR = "#DDEBF7"
 _Cell = str | float | None
 
@@ -122,9 +126,11 @@ def _write_sheet(book: Any, table: Table, progress: Progress) -> None:
 def _lay_out(book: Any, sheet: Any, table: Table) -> None:
     """Heads, widths, filters, and frozen heads and names."""
     plain, of_sample = book.add_format(_HEAD), book.add_format(_HEAD | {"bg_color": _SAMPLE_COLOUR})
-    as_text = book.add_format({"num_format": "@"})  # so that editing a cell does not turn it into a date either
+    # As text, so that editing a cell does not turn it into a date either.
+    as_text = book.add_format({"num_format": "@", "align": "left", "indent": 1})
     heads = table.heads()
     parts = [part for part in table.parts for _ in ([part] if isinstance(part, Column) else part.heads)]
+    heads = [head.replace("_", " ") if head in _WRAPPED_HEADS else head for head in heads]
     widths = [_width(head, part, table) for head, part in zip(heads, parts, strict=True)]
     lines = max(math.ceil(len(head) / (width - 3)) for head, width in zip(heads, widths, strict=True))
     sheet.set_row(0, 15 * min(lines, 5) + 3)
@@ -140,7 +146,7 @@ def _width(head: str, part: Column | Matrix, table: Table) -> int:
     content = _NUMBER_WIDTH
     if isinstance(part, Column):
         lengths = np.asarray(pc.utf8_length(part.cells.drop_null()[:_ROWS_FOR_WIDTHS]))
-        content = math.ceil(1.1 * np.quantile(lengths, 0.95, method="higher")) + 2 if len(lengths) else 0
+        content = math.ceil(1.1 * np.quantile(lengths, 0.95, method="higher")) + 3 if len(lengths) else 0
         content = min(content, _NUMBER_WIDTH) if part.is_numeric else content
     longest_word = min(max(map(len, head.split()), default=0), 28)
     wanted = max(content, longest_word + 5, len(head) // 2 + 5)
