@@ -98,6 +98,7 @@ def test_spellings(spelling, written, mz):
         *["M+1", "[M+1]+", "[M+H+1]+", "[12][M]+"],  # isotope peaks
         *["M+FA", "M-H2O", "M+Fe-2H", "M+H-Cl", "M+Hex+H"],  # the charge is not certain
         *["M+2H+", "M+2H2+", "M+Ca2+", "M-H+", "[M+Ca2+]2+", "[M2+H]+", "[M+H 2O]+", "[2(M-H)+Na]-"],
+        *["M+K+C6H10O51+", "M+H+(ACN)21+", "M-2Ca+Na3-", "M+NH 4+"],  # the number may be a count or the charge
         *["M+H, M+Na", "[M+H]+/[M+Na]+", "[M+Cl]- 360.231", "[M+H]+ [M+Na]+"],
     ],
 )

@@ -144,3 +144,15 @@ def test_a_term_newer_than_the_installed_vocabulary_is_kept_with_a_warning(argum
     assert file.metadata["instrument[1]-name"] == "[MS, MS:1999001, Prototype X, ]"
     assert "unknown-term" in file.messages
     assert "is MS:1001911" in refusal(*with_model("{accession: 'MS:1999001', name: Q Exactive}"))
+
+
+def test_one_column_for_several_injections_of_a_sample(isa, custom, groups):
+    assays = "Sample Name,Raw Spectral Data File;r1,x1.raw;r1,x2.raw;r2,y.raw"
+    file = convert(*isa(f"m1,{MOUSE},r1,a,,;m2,{MOUSE},r2,b,,", assays))
+    assert groups(file) == {"a": [1], "b": [2]}
+    assert custom(file, 1)["Raw Spectral Data File"] == "x1.raw + x2.raw"
+
+
+def test_a_sheet_whose_name_and_accession_are_two_instruments(designed):
+    file = designed(["file", "instrument", "ion source"], ["a", "LTQ Orbitrap (MS:1001911)", "ESI"])
+    assert "sheet-term-conflict" in file.messages

@@ -39,6 +39,7 @@ _FORMS = tuple(
 )
 _GROUP = re.compile(r"(?<=[+-])([1-9][0-9]?)?x?\(([^()]+)\)([1-9][0-9]?)?(?=[+-]|$)")
 _LABEL = re.compile(r"(?<=[+-])(?:\[([0-9]+)([A-Z][a-z]?)\]|[(\[]([0-9]+)[)\]]([A-Z][a-z]?))(?=[+-]|$)")
+_UNCLEAR_NUMBER = re.compile(r"[0-9](?<!NH[34])(?<!CO2)[+-]+$")  # a count, or the size of the charge
 _USUAL_CASE = {name.upper(): name for name in ("H", "Na", "K", "Li", "Cl", "Br", "NH4", "NH3", "H2O", "HCOO", "CH3COO")}
 _USUAL_CASE["H20"] = "H2O"  # with a zero, as in the rules that CAMERA ships
 
@@ -95,7 +96,7 @@ def _tidied(text: str) -> str:
     """The text with one spelling for signs, blanks, radical dots and wrappers."""
     text = re.sub(r"(?<=[A-Za-z0-9\u2080-\u2089])(?=[\u00b9\u00b2\u00b3\u2074-\u2079]+[\u207a\u207b])", ";", text)
     text = unicodedata.normalize("NFKC", text).translate(_SIGNS).strip().removeprefix("ION=")
-    text = re.sub(r"(?<=[A-Za-z0-9])\s+([0-9]+[+-])$", r";\1", text)  # in `M+2H 2+` the blank ends the part
+    text = re.sub(r"(M|[+-]\s*[0-9]*(?:H|Na|K|Li|Cl|NH4))\s+([0-9]+[+-])$", r"\1;\2", text)  # M+2H 2+
     text = re.sub(r"(?<![A-Za-z0-9\s])\s+|\s+(?![0-9\s])", "", text)  # but `H 2O` stays, and is not read
     text = _RADICAL_DOT.sub("", text)
     text = re.sub(r"^\[(\[.*[+-])\]$", r"\1", text)  # a list of one
@@ -119,8 +120,8 @@ def _adduct(molecules: int, body: str, written_charge: str) -> Adduct | None:
     implied = implied_charge(parts)
     charge = _signed(written_charge or last_signs) if written_charge or last_signs else implied
     # Without a bracket before it, the sign of `M+2H+` or `M+Ca2+` may belong to the last part or to the ion.
-    is_clear = not implied and not written_charge and not body.removesuffix(last_signs)[-1:].isdigit()
-    if not charge or (last_signs and charge != implied and not is_clear):
+    is_clear = charge == implied or not (implied or written_charge)
+    if not charge or (last_signs and (not is_clear or _UNCLEAR_NUMBER.search(body))):
         return None
     return Adduct(molecules, "".join(map(str, _added_up(with_anions_spelt_out(parts, charge), charge))), charge)
 

@@ -46,7 +46,9 @@ def parse_formula(text: str) -> Mapping[str, int] | None:
     if len(text) > _LONGEST or _NOT_A_FORMULA.fullmatch(text):
         return None
     found = _plain_atoms(text) if _PLAIN.fullmatch(text) else _spelt_atoms(text)
-    return found if found and found.keys() <= _atom_masses().keys() and max(found.values()) <= _MOST_ATOMS else None
+    if not found or not found.keys() <= _atom_masses().keys() or (most := max(found.values())) > _MOST_ATOMS:
+        return None
+    return None if most == 1 and _NOT_A_FORMULA.fullmatch(hill_formula(found)) else found
 
 
 def _plain_atoms(text: str) -> dict[str, int]:
@@ -142,8 +144,7 @@ def normalise_formula(text: str) -> str | None:
     if _USUAL_AND_IN_ORDER.fullmatch(text):
         return text
     atoms = parse_formula(text)
-    formula = hill_formula(atoms) if atoms else None
-    return None if formula is None or _NOT_A_FORMULA.fullmatch(formula) else formula
+    return hill_formula(atoms) if atoms else None
 
 
 @lru_cache(maxsize=65536)

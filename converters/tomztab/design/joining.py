@@ -8,9 +8,9 @@ from difflib import get_close_matches
 from urllib.parse import unquote
 
 from tomztab.base.diagnostics import Notices, Place, TomztabError, listed
-from tomztab.design.pools import pooled_samples, with_pools
+from tomztab.design.pools import pooled_samples, with_injections_merged, with_pools
 from tomztab.design.roles import KEY_ROLES, Role
-from tomztab.design.sheet import ISA_STUDY, SampleSheet, SheetColumn
+from tomztab.design.sheet import ISA_ASSAYS, ISA_STUDY, SampleSheet, SheetColumn
 from tomztab.model.metadata import Metadata
 from tomztab.model.names import NAME_STEPS, loose_name, owners_by_name
 
@@ -105,7 +105,7 @@ def join_sheets(sheets: Sequence[SampleSheet], injections: list[AssayRun], notic
         alike = []
         for sheet in sheets:
             if bool(sheet.with_role(Role.FILE) or sheet.with_role(Role.ASSAY)) == of_files:
-                alike.append(_join(with_pools(sheet, pools), injections))
+                alike.append(_join(with_pools(sheet, pools), injections, notices))
                 _name_samples(alike[-1], injections)
         if alike:
             _report_unmatched(alike, injections, notices)
@@ -113,7 +113,7 @@ def join_sheets(sheets: Sequence[SampleSheet], injections: list[AssayRun], notic
     return joined
 
 
-def _join(sheet: SampleSheet, injections: list[AssayRun]) -> Joined:
+def _join(sheet: SampleSheet, injections: list[AssayRun], notices: Notices) -> Joined:
     contents = list(zip(*(column.cells for column in sheet.columns), strict=True))
 
     def matches(columns: list[SheetColumn]) -> Iterator[tuple[SheetColumn, Match]]:
@@ -128,9 +128,25 @@ def _join(sheet: SampleSheet, injections: list[AssayRun]) -> Joined:
     if not tried:
         raise _no_match(sheet, keys or sheet.columns, injections)
     key, match = max(tried, key=lambda pair: (_reach(pair[1]), not pair[1].ties))
+    is_by_sample = sheet.kind == ISA_ASSAYS and key.meaning.role is Role.SAMPLE
+    if is_by_sample and match.ties and all(_are_injections(key, *tie) for tie in match.ties):
+        names = listed(key.cells[rows[0]] for rows, _ in match.ties)
+        message = f"The input has one column for several injections of {names}; the sample lists their files."
+        notices.info("sheet-rows-merged", message, count=len(match.ties), places=[Place(sheet.name)])
+        return _join(with_injections_merged(sheet, _rows_of_names(key, match)), injections, notices)
     if match.ties:
         raise _ambiguous(sheet, key, match, injections)
     return Joined(sheet, key, match.rows)
+
+
+def _are_injections(key: SheetColumn, rows: list[int], matched: list[int]) -> bool:
+    """Whether rows with one sample name all match one column, as in a MetaboLights assignment file."""
+    return len(matched) == 1 and len({key.cells[row] for row in rows}) == 1
+
+
+def _rows_of_names(key: SheetColumn, match: Match) -> list[list[int]]:
+    rows_of_name = owners_by_name({row: [name] for row, name in enumerate(key.cells)}, str)
+    return [rows_of_name[key.cells[rows[0]]] for rows, _ in match.ties]
 
 
 def _reach(match: Match) -> int:

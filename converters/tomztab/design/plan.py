@@ -76,7 +76,7 @@ class Design:
     def _apply_sheets(self, study: Study, table: SampleTable, version: str, notices: Notices) -> SampleTable:
         metadata = study.metadata
         runs.complete_locations(metadata, {run: path.name for run, path in self.run_files.items()})
-        runs.set_instruments(metadata, self.table, self.injections)
+        runs.set_instruments(metadata, self.table, self.injections, notices)
         table = merge_fractions(study, table, notices, by_sample=self.is_sdrf)
         name_assays(metadata, table)
         factors = named_factors(self.settings.group, table) or _choose_factors(study, table, notices)

@@ -26,8 +26,25 @@ def with_pools(sheet: SampleSheet, pools: Sequence[list[str]]) -> SampleSheet:
         names = _cells(sheet, "samplename")
         for pool in (each for each in pools if set(each) <= set(names)):
             groups.append([row for name in pool for row, own in enumerate(names) if own == name])
-    if all(len(rows) == 1 for rows in groups):
-        return sheet
+    return sheet if all(len(rows) == 1 for rows in groups) else _with_rows_merged(sheet, groups)
+
+
+def with_injections_merged(sheet: SampleSheet, groups: list[list[int]]) -> SampleSheet:
+    """The assay file with one row for each group of injections, for a table that has one column for their sample.
+
+    Files and assay names that differ within a group name no single run, so they become plain attributes.
+    """
+    grouped = {row for rows in groups for row in rows}
+    columns = []
+    for column in sheet.columns:
+        differs = any(len({column.cells[row] for row in rows}) > 1 for rows in groups)
+        is_plain = differs and column.meaning.role in (Role.FILE, Role.ASSAY, Role.INSTRUMENT, Role.ION_SOURCE)
+        columns.append(replace(column, meaning=replace(column.meaning, role=Role.OTHER)) if is_plain else column)
+    single = [[row] for row in range(len(sheet.lines)) if row not in grouped]
+    return _with_rows_merged(replace(sheet, columns=columns), sorted([*groups, *single]))
+
+
+def _with_rows_merged(sheet: SampleSheet, groups: list[list[int]]) -> SampleSheet:
     columns = [merged for column in sheet.columns for merged in _merged(column, groups)]
     return replace(sheet, columns=columns, lines=[sheet.lines[rows[0]] for rows in groups])
 

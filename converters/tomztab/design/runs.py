@@ -63,12 +63,12 @@ def set_polarities(metadata: Metadata, stated: Mapping[int, set[int]], notices: 
     notices.assume("polarity-contradicted", message, remedy=remedy, count=len(contradicted), level="warning")
 
 
-def set_instruments(metadata: Metadata, table: SampleTable, injections: Sequence[AssayRun]) -> None:
+def set_instruments(metadata: Metadata, table: SampleTable, injections: Sequence[AssayRun], notices: Notices) -> None:
     """The sheet's model and ion source override those of the run's current instrument."""
     columns = (table.values(role) for role in (Role.INSTRUMENT, Role.ION_SOURCE, Role.POLARITY))
     before = {run.instrument for run in metadata.runs}
     for injection, model, source, polarity in zip(injections, *columns, strict=True):
-        name, ionisation = _term(model, INSTRUMENT_MODEL), _term(source, ION_SOURCE)
+        name, ionisation = _term(model, INSTRUMENT_MODEL, notices), _term(source, ION_SOURCE, notices)
         if polarity and "(" in polarity.text and not ionisation:  # ReDU: "electrospray ionization (positive)"
             ionisation = find_term(polarity.text.partition("(")[0], [ION_SOURCE])
         if injection.run is None or not (name or ionisation):
@@ -81,10 +81,14 @@ def set_instruments(metadata: Metadata, table: SampleTable, injections: Sequence
     drop_replaced_instruments(metadata, before)
 
 
-def _term(value: Value | None, parent: str) -> Param | None:
+def _term(value: Value | None, parent: str, notices: Notices) -> Param | None:
     if value is None:
         return None
-    return find_term(value.term.accession or value.term.name, [parent]) or value.term
+    term = find_term(value.term.accession or value.term.name, [parent]) or value.term
+    if (named := find_term(value.term.name, [parent])) and named.accession != term.accession:
+        message = f"'{named.name}' is {named.accession}, but the sheet gives {term.accession}, which was used."
+        notices.warn("sheet-term-conflict", message, remedy="Correct the name or the accession.", places=[value.place])
+    return term
 
 
 def declare_instrument(metadata: Metadata, instrument: Instrument) -> int:

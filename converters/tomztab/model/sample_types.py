@@ -29,7 +29,9 @@ _OTHER_CONTROLS = {
     *("standard", "standards", "std", "mix", "reference", "ltr", "sst", "suitability"),
     *("conditioning", "equilibration"),
 }
-_DILUTION = re.compile(r"(?i:dilut|(?<![a-z])dil(?![a-z])|linearity|^dqc)|Dil(?![a-z])|\d ?%|(?<![\d.])1 ?(?::|in) ?\d")
+_DILUTION = re.compile(
+    r"(?i:(?<!un)dilut|(?<![a-z])dil(?![a-z])|linearity|^dqc)|Dil(?![a-z])|\d ?%|(?<![\d.])1 ?(?::|in) ?\d"
+)
 DILUTED_QC = "QC dilution"
 
 

@@ -56,8 +56,8 @@ def read_cells(
     conversion = pyarrow.csv.ConvertOptions(
         include_columns=[names[position] for position in wanted or [0]],
         column_types=dict(zip(names, types, strict=True)),
-        null_values=[""],
-        strings_can_be_null=True,
+        null_values=["", "NA"] if numeric else [""],  # R's tables are full of NA
+        strings_can_be_null=not numeric,  # in text, NA stays
         check_utf8=False,
     )
 
@@ -84,6 +84,8 @@ def read_cells(
 
     tables = list(map_in_threads(parse, blocks(), settings.jobs))
     columns = pa.concat_tables(tables).columns if tables else [pa.chunked_array([], types[each]) for each in wanted]
+    if numeric:
+        columns = [pc.if_else(pc.equal(each, ""), None, each) if each.type == pa.string() else each for each in columns]
     return Cells(np.array(numbers, dtype=np.int64), dict(zip(wanted, columns, strict=False)))
 
 

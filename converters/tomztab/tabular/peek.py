@@ -188,9 +188,12 @@ def _whole_rows(lines: list[bytes], mark: bytes) -> list[bytes]:
 
 def _line_keys(line: bytes, mark: bytes) -> list[str]:
     """A line's `column_key`s. Plain cells take a shortcut, since every source tests every line near the top."""
-    if b'"' in line or not line.isascii() or mark.isalpha():
+    if not line.isascii() or mark.isalpha():
         return [column_key(name) for name in _cells(line, mark)]
-    cells = line.decode().lower().split(mark.decode())
+    if b'"' in line:
+        cells = b"\n".join(split_cells(line, mark)).decode().lower().split("\n")
+    else:
+        cells = line.decode().lower().split(mark.decode())
     return [cell if " " not in cell and cell.isprintable() else column_key(cell) for cell in cells]
 
 

@@ -32,6 +32,20 @@ def split_cells(line: bytes, separator: bytes) -> list[bytes]:
     return [quoted.replace(b'""', b'"') or bare for quoted, bare in _any_cell(separator).findall(line + separator)]
 
 
+@cache
+def _all_but_quotes_and(separator: bytes) -> bytes:
+    return bytes(range(256)).translate(None, b'"' + separator)
+
+
+def _width_if_simply_quoted(line: bytes, separator: bytes) -> int | None:
+    """The number of cells, if quotes enclose only cells without quotes and separators. Far faster than a pattern."""
+    marks = line.translate(None, _all_but_quotes_and(separator))
+    quotes = marks.count(b'"')
+    opening = line.count(separator + b'"') + line.startswith(b'"')
+    closing = line.count(b'"' + separator) + line.endswith(b'"')
+    return len(marks) - quotes + 1 if 2 * marks.count(b'""') == 2 * opening == 2 * closing == quotes else None
+
+
 def _joined(cells: Iterable[bytes], separator: bytes) -> bytes:
     return separator.join(
         b'"' + cell.replace(b'"', b'""') + b'"' if b'"' in cell or separator in cell or b"\n" in cell else cell
@@ -83,6 +97,8 @@ class RecordReader:
     def _plain_width(self, line: bytes) -> int | None:
         """The number of cells, if the line's quoting is regular."""
         if b'"' in line:
+            if (width := _width_if_simply_quoted(line, self._separator)) is not None:
+                return width
             line = _quoted_cell(self._separator).sub(b"", line)
             if b'"' in line:
                 return None

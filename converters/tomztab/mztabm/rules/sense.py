@@ -21,6 +21,7 @@ _RT_ROUNDING = 0.01
 _HEAVIEST_IN_GC = 1300  # Da
 _MOST_ADDED_IN_GC = 600  # Da, by eight trimethylsilyl groups
 _FEWEST_ROWS_OF_GC = 5
+_USUAL_MZ_IN_GC = 400
 _MZ = "exp_mass_to_charge"
 
 
@@ -184,10 +185,9 @@ def _flag_unfit(
     unfit &= ~np.isin(rows, rows[~unfit])
     is_absurd = (masses > _HEAVIEST_IN_GC) & (measured < masses / 2)
     is_absurd[unfit] |= each_distinct(formulas[unfit], has_too_many_hydrogens, False)
-    # GC-MS tables often do not state their ion source. Their m/z is a fragment's, of the formula or of a derivative.
-    is_gc_table = unfit.sum() >= max(_FEWEST_ROWS_OF_GC, len(rows) / 2)
     may_be_fragment = (measured < masses) & (supported[chosen] | is_bare | (measured > masses / 2))
-    impossible = unfit & (is_absurd | ~(may_be_fragment | is_gc_table & (measured < masses + _MOST_ADDED_IN_GC)))
+    may_be_derivative = (measured < masses + _MOST_ADDED_IN_GC) & _is_gc(document.study, measured, unfit & ~is_absurd)
+    impossible = unfit & (is_absurd | ~(may_be_fragment | may_be_derivative))
     is_first = ~pd.Series(rows).duplicated().to_numpy()
     for code, wrong in (("formula-impossible", impossible), ("mz-unexplained", unfit & ~impossible & ~is_bare)):
         shown = wrong & is_first
@@ -196,6 +196,14 @@ def _flag_unfit(
             for formula, mass in zip(formulas[shown], masses[shown], strict=True)
         ]
         document.flag_rows(code, section, _MZ, rows[shown], hint=hints)
+
+
+def _is_gc(study: Study, measured: Floats, unfit: Mask) -> bool:
+    """GC-MS tables seldom state their ion source. They show by their method, or by many low m/z that fit no ion."""
+    is_not_lc = study.metadata.quantification_method == terms.RAW_FEATURE_QUANTITATION
+    if is_not_lc and (study.features["retention_time_in_seconds"] > 0).any():
+        return True
+    return bool(unfit.sum() >= max(_FEWEST_ROWS_OF_GC, len(unfit) / 2) and np.median(measured[unfit]) < _USUAL_MZ_IN_GC)
 
 
 def _giving(expected: Floats) -> list[str]:
