@@ -139,6 +139,10 @@ def convert(
         Path | None,
         Option(metavar="DIR", help="Mirror the paths below this folder.", rich_help_panel=_MANY),
     ] = None,
+    file_options: Annotated[
+        Path | None,
+        Option(metavar="SHEET", help="A table that gives files their own options.", rich_help_panel=_MANY),
+    ] = None,
     strict: flags.Strict = False,
     jobs: flags.Jobs = 1,
     quiet: flags.Quiet = False,
@@ -159,12 +163,20 @@ def convert(
     if out_dir is not None:
         from tomztab.cli.batch import convert_batch
 
-        convert_batch(inputs, out_dir, options, skip_existing=skip_existing, quiet=quiet, relative_to=relative_to)
+        convert_batch(
+            inputs,
+            out_dir,
+            options,
+            skip_existing=skip_existing,
+            quiet=quiet,
+            relative_to=relative_to,
+            file_options=file_options,
+        )
         return
-    if skip_existing or relative_to:
+    if skip_existing or relative_to or file_options:
         raise UsageError(
             "bad-option",
-            "--skip-existing and --relative-to need --out-dir.",
+            "--skip-existing, --relative-to and --file-options need --out-dir.",
             "Remove them, or use --out-dir in place of -o.",
         )
     _check_one_file(inputs)

@@ -23,6 +23,7 @@ from tomztab.pipeline.polarities import require_polarity, set_stated_polarities,
 from tomztab.pipeline.provenance import apply_base_uri, record_provenance
 from tomztab.sources import read_input
 from tomztab.sources.polarity import SuspendedPolarity
+from tomztab.sources.unrecognised import keep_given_options
 from tomztab.spectra.linking import link_added_evidence, link_spectra
 from tomztab.spectra.links import Linking
 
@@ -43,6 +44,7 @@ def run_conversion(input: object, output: Path | None, options: Options) -> Conv
         return _steps(input, output, options, notices)
     except TomztabError as error:
         error.notices = list(notices)
+        keep_given_options(error, options, output)
         raise
 
 
