@@ -100,7 +100,13 @@ class Findings:
         """Suppress further findings on a line whose cells may be under the wrong columns."""
         self._muted.add(line)
 
-    def _record(self, code: str, count: int, lines: list[int], examples: list[str], section: str) -> None:
+    def merge(self, other: Findings) -> None:
+        """Add the findings of another collector, and mute its lines too."""
+        self._muted |= other._muted
+        for code, finding in other._found.items():
+            self._record(code, finding.count, finding.lines or [0], finding.examples, *other._sections.get(code, ()))
+
+    def _record(self, code: str, count: int, lines: list[int], examples: list[str], *sections: str) -> None:
         rule = rules()[code]
         if code not in self._found:
             self._found[code] = Finding(
@@ -111,5 +117,5 @@ class Findings:
         if len(finding.lines) < LINES_KEPT or lines[0] < finding.lines[-1]:
             finding.lines = sorted({*finding.lines, *lines} - {0})[:LINES_KEPT]
         finding.examples = list(dict.fromkeys([*finding.examples, *examples]))[:_EXAMPLES_KEPT]
-        if section:
-            self._sections.setdefault(code, set()).add(section)
+        if any(sections):
+            self._sections.setdefault(code, set()).update(sections)

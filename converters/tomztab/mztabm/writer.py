@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
@@ -18,6 +19,7 @@ import pyarrow.compute as pc
 from tomztab.base.diagnostics import Notice, Notices
 from tomztab.base.options import Progress, check_choice, no_progress
 from tomztab.base.outputs import Outputs, check_destinations
+from tomztab.base.threads import map_in_threads
 from tomztab.model import terms
 from tomztab.model.columns import TEXT, TEXTS, Floats, group_lists, joined_cells, to_arrow
 from tomztab.model.metadata import Metadata
@@ -50,8 +52,10 @@ def write(
     return list(notices)
 
 
-def write_study(study: Study, stream: BinaryIO, *, pack: bool = True, progress: Progress = no_progress) -> None:
-    """`pack` writes the optional columns of a table that is too wide for jmzTab-m as one."""
+def write_study(
+    study: Study, stream: BinaryIO, *, pack: bool = True, progress: Progress = no_progress, jobs: int = 1
+) -> None:
+    """`pack` writes the optional columns of a table that is too wide for jmzTab-m as one. `jobs` counts threads."""
     tables = {section.prefix: _with_links(study, section) for section in SECTIONS}
     metadata = copy.copy(study.metadata)
     for section in SECTIONS if pack else ():
@@ -61,7 +65,7 @@ def write_study(study: Study, stream: BinaryIO, *, pack: bool = True, progress: 
     ]
     comments = [f"COM\t{guarded_text(comment)}\n" for comment in metadata.comments]
     stream.write("".join([*keyed, *comments]).encode())
-    abundances = _AbundanceText(study)
+    abundances = _AbundanceText(study, jobs)
     done, total = 0, sum(len(getattr(study, section.attribute)) for section in SECTIONS)
     for section in SECTIONS:
         rows, columns = len(getattr(study, section.attribute)), tables[section.prefix]
@@ -70,10 +74,15 @@ def write_study(study: Study, stream: BinaryIO, *, pack: bool = True, progress: 
         names, optional = section.column_names(metadata), [name for name in columns if name not in section.layout]
         stream.write(("\n" + "\t".join([section.header, *names, *optional]) + "\n").encode())
         parts = list(_parts(study, [*section.layout, *optional], columns, abundances))
-        for block in _blocks(rows, len(names) + len(optional)):
-            stream.write(_content(joined_cells(section.prefix, *(part(block) for part in parts), "\n")))
-            done += block.stop - block.start
+        blocks = _blocks(rows, len(names) + len(optional))
+        for lines in map_in_threads(partial(_lines, section.prefix, parts), blocks, jobs):
+            stream.write(_content(lines))
+            done += len(lines)
             progress("Writing", done, total)
+
+
+def _lines(prefix: str, parts: list[_Part], block: slice) -> pa.Array:
+    return joined_cells(prefix, *(part(block) for part in parts), "\n")
 
 
 def _content(lines: pa.Array) -> pa.Buffer:
@@ -82,13 +91,14 @@ def _content(lines: pa.Array) -> pa.Buffer:
     return text[: np.frombuffer(offsets, np.int64)[len(lines)]]
 
 
-def _all_rows(matrix: Floats) -> pa.Array:
+def _all_rows(matrix: Floats, jobs: int) -> pa.Array:
     """`format_rows`, block by block into one buffer: concatenating the blocks would hold all the text twice."""
     step = len(matrix) // _ROWS_FOR_AN_ESTIMATE + 1
     text = np.empty(int(format_rows(matrix[::step]).nbytes * step * 1.1), np.uint8)
     offsets = np.zeros(len(matrix) + 1, np.int64)
-    for block in _blocks(*matrix.shape):
-        rows, start = format_rows(matrix[block]), offsets[block.start]
+    blocks = list(_blocks(*matrix.shape))
+    for block, rows in zip(blocks, map_in_threads(_matrix_part(matrix), blocks, jobs), strict=True):
+        start = offsets[block.start]
         offsets[1:][block] = start + np.cumsum(pc.binary_length(rows))
         if (end := offsets[block.stop]) > len(text):
             text.resize(end + end // 4, refcheck=False)
@@ -120,9 +130,9 @@ def _blocks(rows: int, width: int) -> Iterator[slice]:
 class _AbundanceText:
     """The abundances as text. A molecule of one ion repeats that ion's numbers, which are formatted only once."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, jobs: int) -> None:
         self._molecules, self._features = study.molecule_abundances, study.feature_abundances
-        self._rows = _all_rows(self._features)
+        self._rows = _all_rows(self._features, jobs)
         owners, members = study.molecule_features()
         self._an_ion = np.zeros(len(self._molecules), dtype=np.int64)
         self._an_ion[owners] = members

@@ -70,7 +70,7 @@ def validate(
     result = Validation(path=Path(path), strict=strict)
     result.readers = dict.fromkeys(map(reader_named, [readers] if isinstance(readers, str) else readers), False)
     try:
-        document = read_document(result.path)
+        document = read_document(result.path, jobs=jobs)
     except TomztabError as error:
         result.findings = list(_as_findings([error.as_notice()], result.path))
         return result

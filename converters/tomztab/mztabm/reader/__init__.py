@@ -52,7 +52,7 @@ def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> Study:
     return document.study
 
 
-def read_document(path: Path, encoding: str | None = None) -> Document:
+def read_document(path: Path, encoding: str | None = None, jobs: int = 1) -> Document:
     peek = Peek(path, encoding=encoding)
     if _is_json_form(peek):
         message = "This is the JSON form of mzTab-M. tomztab reads only the tab-separated form."
@@ -63,7 +63,7 @@ def read_document(path: Path, encoding: str | None = None) -> Document:
     findings = Findings()
     if marked := marked_encoding(peek.head):
         findings.add("byte-order-mark", f"the file is marked as {marked.upper()}", 1)
-    return assemble(scan(path, encoding, findings), findings)
+    return assemble(scan(path, encoding, findings, jobs), findings)
 
 
 def refuse_unreadable(document: Document, name: str) -> None:

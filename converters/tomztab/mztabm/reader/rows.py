@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -97,73 +98,111 @@ def _rank(section: Section, part: str | Series | None) -> int:
     return section.layout.index(part) - (isinstance(part, Series) and part.matrix == "variable_variations")
 
 
-class Rows:
-    def __init__(self, file: str, header: Header, findings: Findings) -> None:
-        self.header = header
-        self._file, self.findings = file, findings
-        self._width, self._needed = len(header.names), header.needed
-        self._lines: list[int] = []
-        self._waiting: list[bytes] = []
-        # Scores are few, and one that cannot be read is kept as text.
-        self._numeric = {} if header.section is EVIDENCE else header.series
-        scores = [position for each in header.series.values() for position in each.values() if not self._numeric]
-        self._texts: dict[int, list[pa.Array]] = {position: [] for position in [*header.columns.values(), *scores]}
-        self._blocks: dict[Series, list[Floats]] = {series: [] for series in self._numeric}
+@dataclass
+class Block:
+    """Some rows of a table. `parse` changes nothing outside the block, so several can be parsed at once."""
 
-    def add(self, number: int, row: bytes) -> None:
-        """Take a line without its prefix."""
-        if row.count(b"\t") + 1 != self._width:
-            row = self._fitted(number, row)
-        self._lines.append(number)
-        self._waiting.append(row)
-        if len(self._waiting) * self._width > _CELLS_AT_ONCE:
-            self.parse_waiting()
+    table: Rows
+    lines: Integers
+    rows: list[bytes]  # with their prefix
+    findings: Findings = field(default_factory=Findings)
+    texts: dict[int, pa.Array] = field(default_factory=dict)  # by position in the header
+    matrices: dict[Series, Floats] = field(default_factory=dict)
 
-    def _fitted(self, number: int, row: bytes) -> bytes:
-        """The row at the header's width. Spreadsheets pad lines with tabs."""
-        cells = row.rstrip(b"\t ").split(b"\t", self._width)
+    def parse(self) -> Block:
+        header = self.table.header
+        flat = self._split()
+        starts = np.arange(len(self.lines)) * (len(header.names) + 1) + 1
+        self.texts = {position: flat.take(starts + position) for position in self.table.text_positions}
+        for series, positions in self.table.numeric.items():
+            wanted = np.array(list(positions.values()), dtype=np.int64)
+            names = [header.names[position] for position in positions.values()]
+            cells = self._cells(flat.take((starts[:, None] + wanted).ravel()), names)
+            values, _ = parse_doubles(cells, unreadable="unreadable-abundance")
+            self.matrices[series] = values.reshape(len(self.lines), len(wanted))
+        return self
+
+    def _split(self) -> pa.Array:
+        """All cells, row after row. Each row has its prefix and then one cell for each column."""
+        header, rows, self.rows = self.table.header, self.rows, []
+        cells, has_quotes = _split_at_tabs(rows)
+        misfits = np.flatnonzero(np.asarray(pc.list_value_length(cells)) != len(header.names) + 1)
+        if len(misfits):
+            needed = header.needed
+            for row in misfits.tolist():
+                rows[row] = b"\t" + self._fitted(int(self.lines[row]), rows[row].partition(b"\t")[2], needed)
+            cells, has_quotes = _split_at_tabs(rows)
+        flat = cells.flatten()
+        if max(map(len, rows)) > limits.CELL_CHARACTERS:
+            self._check_cell_length(flat)
+        return unquoted(self._cells(flat, ["prefix", *header.names])) if has_quotes else flat
+
+    def _fitted(self, number: int, row: bytes, needed: int) -> bytes:
+        """A row, without its prefix, at the header's width. Spreadsheets pad lines with tabs."""
+        header, width = self.table.header, len(self.table.header.names)
+        cells = row.rstrip(b"\t ").split(b"\t", width)
         present = row.count(b"\t") + 1
-        if len(cells) > self._width or present < self._width:
+        if len(cells) > width or present < width:
             count = row.rstrip(b"\t ").count(b"\t") + 1
-            example = f"{count} cells under the {self._width} columns of {self.header.section.header}"
-            only_optional = self._needed <= present < self._width
+            example = f"{count} cells under the {width} columns of {header.section.header}"
+            only_optional = needed <= present < width
             self.findings.add("optional-cells-missing" if only_optional else "row-length", example, number)
             if not only_optional:
                 self.findings.mute(number)
-        filler = b"null" if present < self._width else b""
-        return b"\t".join([*cells[: self._width], *[filler] * (self._width - len(cells))])
+        filler = b"null" if present < width else b""
+        return b"\t".join([*cells[:width], *[filler] * (width - len(cells))])
 
-    def parse_waiting(self) -> None:
-        if not self._waiting:
-            return
-        if len(self._lines) * self._width > limits.CELLS:
-            raise limits.exceeded(f"more than {limits.CELLS:,} cells", Place(self._file, self._lines[-1]))
-        rows, self._waiting = self._waiting, []
-        lines = np.array(self._lines[-len(rows) :], dtype=np.int64)
-        text = pa.array(rows, pa.large_binary()).view(pa.large_string())
-        flat = pc.split_pattern(text, "\t").flatten()
-        if max(map(len, rows)) > limits.CELL_CHARACTERS:
-            self._check_cell_length(flat, lines)
-        if any(b'"' in row for row in rows):
-            flat = unquoted(self._cells(flat, lines, self.header.names))
-        starts = np.arange(len(rows)) * self._width
-        for position, chunks in self._texts.items():
-            chunks.append(flat.take(starts + position))
-        for series, positions in self._numeric.items():
-            wanted = np.array(list(positions.values()), dtype=np.int64)
-            names = [self.header.names[position] for position in positions.values()]
-            cells = self._cells(flat.take((starts[:, None] + wanted).ravel()), lines, names)
-            values, _ = parse_doubles(cells, unreadable="unreadable-abundance")
-            self._blocks[series].append(values.reshape(len(rows), len(wanted)))
-
-    def _check_cell_length(self, flat: pa.Array, lines: Integers) -> None:
+    def _check_cell_length(self, flat: pa.Array) -> None:
         lengths = np.asarray(pc.utf8_length(flat))
         if lengths.max() > limits.CELL_CHARACTERS:
-            place = Place(self._file, int(lines[lengths.argmax() // self._width]))
+            place = Place(self.table.file, int(self.lines[lengths.argmax() // (len(self.table.header.names) + 1)]))
             raise limits.exceeded(f"a cell of more than {limits.CELL_CHARACTERS:,} characters", place)
 
-    def _cells(self, text: pa.Array, lines: Integers, names: list[str]) -> Cells:
-        return Cells(text, lines, names, self.header.section, self.findings)
+    def _cells(self, text: pa.Array, names: list[str]) -> Cells:
+        return Cells(text, self.lines, names, self.table.header.section, self.findings)
+
+
+def _split_at_tabs(rows: list[bytes]) -> tuple[pa.Array, bool]:
+    """The cells of each row, and whether any holds a quote."""
+    text = b"".join(rows)
+    offsets = np.cumsum([0, *map(len, rows)], dtype=np.int64)
+    lines = pa.LargeStringArray.from_buffers(len(rows), pa.py_buffer(offsets), pa.py_buffer(text))
+    return pc.split_pattern(lines, "\t"), b'"' in text
+
+
+class Rows:
+    """A table being read. Its lines leave as blocks, which come back parsed and in order."""
+
+    def __init__(self, file: str, header: Header, findings: Findings) -> None:
+        self.file, self.header, self.findings = file, header, findings
+        # Scores are few, and one that cannot be read is kept as text.
+        self.numeric = {} if header.section is EVIDENCE else header.series
+        scores = [position for each in header.series.values() for position in each.values() if not self.numeric]
+        self.text_positions = [*header.columns.values(), *scores]
+        self._lines: list[int] = []
+        self._waiting: list[bytes] = []
+        self._texts: dict[int, list[pa.Array]] = {position: [] for position in self.text_positions}
+        self._blocks: dict[Series, list[Floats]] = {series: [] for series in self.numeric}
+
+    def add(self, number: int, line: bytes) -> None:
+        self._lines.append(number)
+        self._waiting.append(line)
+
+    def take_blocks(self) -> Iterator[Block]:
+        """The lines that were added since the last call."""
+        rows, self._waiting = self._waiting, []
+        width = len(self.header.names)
+        if rows and len(self._lines) * width > limits.CELLS:
+            raise limits.exceeded(f"more than {limits.CELLS:,} cells", Place(self.file, self._lines[-1]))
+        lines, step = np.array(self._lines[len(self._lines) - len(rows) :], dtype=np.int64), _CELLS_AT_ONCE // width + 1
+        for start in range(0, len(rows), step):
+            yield Block(self, lines[start : start + step], rows[start : start + step])
+
+    def store(self, parsed: Block) -> None:
+        for position, cells in parsed.texts.items():
+            self._texts[position].append(cells)
+        for series, matrix in parsed.matrices.items():
+            self._blocks[series].append(matrix)
 
     def lines(self) -> Integers:
         return np.array(self._lines, dtype=np.int64)
@@ -171,16 +210,17 @@ class Rows:
     def take_column(self, position: int, lines: Integers) -> Cells:
         """A column as text. It can be taken once."""
         text = pa.chunked_array(self._texts.pop(position), pa.large_string()).combine_chunks()
-        return self._cells(text, lines, [self.header.names[position]])
+        return Cells(text, lines, [self.header.names[position]], self.header.section, self.findings)
 
     def take_matrix(self, series: Series, indices: list[int]) -> Floats:
         """The columns of a series in the order of `indices`, missing where the table lacks one."""
-        matrix, blocks = missing(len(self._lines), len(indices)), self._blocks.pop(series)
+        blocks, shape = self._blocks.pop(series), (len(self._lines), len(indices))
         column_of = {index: column for column, index in enumerate(indices)}
         columns = [column_of[index] for index in self.header.series[series]]
-        start = 0
+        is_complete = columns == [*range(len(indices))]
+        matrix, start = np.empty(shape) if is_complete else missing(*shape), 0
         while blocks:
             block = blocks.pop(0)
-            matrix[start : start + len(block), slice(None) if columns == [*range(len(indices))] else columns] = block
+            matrix[start : start + len(block), slice(None) if is_complete else columns] = block
             start += len(block)
         return matrix

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,10 +11,11 @@ import numpy as np
 
 from tomztab.base import limits
 from tomztab.base.diagnostics import Notices, Place
+from tomztab.base.threads import map_in_threads
 from tomztab.mztabm.cells import unguarded_text
 from tomztab.mztabm.findings import Findings, quoted
 from tomztab.mztabm.reader.keys import KeyLine
-from tomztab.mztabm.reader.rows import Rows, read_header
+from tomztab.mztabm.reader.rows import Block, Rows, read_header
 from tomztab.mztabm.reader.values import plain_text
 from tomztab.mztabm.schema import SECTIONS, Section
 from tomztab.tabular.lines import read_lines
@@ -30,15 +32,13 @@ class Scanned:
     tables: dict[str, Rows] = field(default_factory=dict)  # by row prefix
 
 
-def scan(path: Path, encoding: str | None, findings: Findings) -> Scanned:
+def scan(path: Path, encoding: str | None, findings: Findings, jobs: int) -> Scanned:
     scanner, decoding = _Scanner(path.name, findings), Notices()
-    done = 0
-    for block in read_lines(path, encoding, decoding):
-        for number, line in enumerate(block, done + 1):
-            scanner.take(number, line)
-        done += len(block)
-        for rows in scanner.scanned.tables.values():
-            rows.parse_waiting()
+    of_cells = Findings()  # apart from the scanner's, so that their order does not depend on how far it is ahead
+    for block in map_in_threads(Block.parse, scanner.blocks(read_lines(path, encoding, decoding)), jobs):
+        block.table.store(block)
+        of_cells.merge(block.findings)
+    findings.merge(of_cells)
     for notice in decoding:
         lines = np.resize([place.line or 0 for place in notice.places], notice.count)
         findings.add_all("not-utf8", lines, lambda _: "read as Windows-1252")
@@ -52,10 +52,19 @@ class _Scanner:
         self._section = "MTD"
         self._open: dict[bytes, Rows] = {}  # the table being read, by the start of its rows
 
-    def take(self, number: int, line: bytes) -> None:
-        if rows := self._open.get(line[:4]):
-            rows.add(number, line[4:])
-            return
+    def blocks(self, batches: Iterable[list[bytes]]) -> Iterator[Block]:
+        done = 0
+        for lines in batches:
+            for number, line in enumerate(lines, done + 1):
+                if rows := self._open.get(line[:4]):
+                    rows.add(number, line)
+                else:
+                    self._take(number, line)
+            done += len(lines)
+            for rows in self.scanned.tables.values():
+                yield from rows.take_blocks()
+
+    def _take(self, number: int, line: bytes) -> None:
         start, _, rest = line.partition(b"\t")
         prefix = self._text(start.decode(), number)
         if re.match(r"MTD\s", prefix):
@@ -73,7 +82,7 @@ class _Scanner:
             self._header(_OF_HEADER[prefix], number, rest.decode())
         elif prefix in self.scanned.tables:
             self._enter(prefix, number)
-            self.scanned.tables[prefix].add(number, rest)
+            self.scanned.tables[prefix].add(number, b"\t" + rest)
         elif prefix in _ORDER:
             self._findings.add("row-without-header", f"a row of {prefix}", number)
         elif line.strip(b' \t"\x1a'):

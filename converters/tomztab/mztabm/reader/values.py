@@ -99,16 +99,18 @@ def _plain_decimals(text: pa.Array) -> Floats | None:
     """The usual case, detected from the bytes without a regular expression: only plain decimals and `null`."""
     if not len(text):
         return np.empty(0)
-    if text.offset or text.null_count or pc.min(pc.binary_length(text)).as_py() == 0:
-        return None
     _, offsets, data = text.buffers()
-    present = pc.not_equal(text, NULL)
-    letters = data.to_pybytes()[: np.frombuffer(offsets, np.int64)[len(text)]].translate(None, b"0123456789.-")
-    if len(letters) != len(NULL) * present.false_count:
+    if text.offset or text.null_count or data is None:
         return None
-    with_nulls = pa.Array.from_buffers(text.type, len(text), [present.buffers()[1], offsets, data])
+    # From '-' to '9' there is also '/', on which the cast fails, as it does on an empty cell.
+    characters = np.frombuffer(data, np.uint8)[: np.frombuffer(offsets, np.int64)[len(text)]]
+    if letters := np.count_nonzero(characters - np.uint8(ord("-")) > ord("9") - ord("-")):
+        present = pc.not_equal(text, NULL)
+        if letters != len(NULL) * present.false_count:
+            return None
+        text = pa.Array.from_buffers(text.type, len(text), [present.buffers()[1], offsets, data])
     try:
-        values = np.asarray(with_nulls.cast(pa.float64()).to_numpy(zero_copy_only=False))
+        values = np.asarray(text.cast(pa.float64()).to_numpy(zero_copy_only=False))
     except pa.ArrowInvalid:
         return None
     return None if np.isinf(values).any() else values
