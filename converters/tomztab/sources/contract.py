@@ -155,6 +155,9 @@ def _value(option: SourceOption, given: object) -> object:
 
 
 def read_mztabm(path: Path, options: Options, notices: Notices, columns: ColumnLedger) -> Study:
-    """An mzTab-M file, repaired, for a source whose tool writes that format."""
+    """An mzTab-M file, repaired, for a source whose tool writes that format.
+
+    Pass its retention times through `Request.seconds`, which applies `--rt-unit`.
+    """
     relinking = options.has_spectra or options.mgf is not None
-    return read_repaired(path, options.encoding, notices, columns, relinking=relinking)
+    return read_repaired(path, options.encoding, notices, columns, relinking=relinking, rt_unit=options.rt_unit)
