@@ -47,7 +47,7 @@ def deliver(
         for name, study in parts.items() if output is not None else ():
             conversion.outputs.append(_of_part(output or STANDARD_OUTPUT, name))
             with outputs.open(conversion.outputs[-1]) as stream:
-                write_study(study, stream, pack=options.pack, progress=options.progress)
+                write_study(study, stream, pack=options.pack, progress=options.progress, jobs=options.jobs)
         if options.qc or options.report or options.multiqc:
             from tomztab.qc import QcFiles, write_quality_files  # a plain conversion need not load the validator
 
