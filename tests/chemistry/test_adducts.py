@@ -94,7 +94,21 @@ def test_spellings(spelling, written, mz):
 @pytest.mark.parametrize(
     "spelling",
     [
-        *["", "M", "[M]", "Cat", "unknown", "Mannose", "MK", "[M+?]+", "[0M+H]+", "[M+0H]+", "[M+H]0+", "[M+H]+-"],
+        *[
+            "",
+            "M",
+            "[M]",
+            "Cat",
+            "unknown",
+            "Mannose",
+            "MK",
+            "[M+?]+",
+            "[0M+H]+",
+            "[M+0H]+",
+            "[M+H]0+",
+            "M+999Ca",
+            "[M+H]+-",
+        ],
         *["M+1", "[M+1]+", "[M+H+1]+", "[12][M]+"],  # isotope peaks
         *["M+FA", "M-H2O", "M+Fe-2H", "M+H-Cl", "M+Hex+H"],  # the charge is not certain
         *["M+2H+", "M+2H2+", "M+Ca2+", "M-H+", "[M+Ca2+]2+", "[M2+H]+", "[M+H 2O]+", "[2(M-H)+Na]-"],

@@ -22,6 +22,7 @@ ADDUCT_PATTERN = r"\[\d*M(?:[+-][A-Za-z0-9]+)*\]\d*[+-]"
 """What tomztab writes. mzTab-M's own pattern also lets underscores pass."""
 
 _LONGEST = 120
+_MOST_CHARGES = 999
 _START = re.compile(r"\s*(?:ION=)?(?:[\s(\[{\d]*(?:M|Cat)|[(\[]\d*m)")
 _SIGNS = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014{}", "------[]")
 _RADICAL_DOT = re.compile(r"[.*\u2022\u00b7\u2219\u22c5](?=[\])]|[0-9]*[+-]*$|[+-][0-9]$)")
@@ -121,7 +122,7 @@ def _adduct(molecules: int, body: str, written_charge: str) -> Adduct | None:
     charge = _signed(written_charge or last_signs) if written_charge or last_signs else implied
     # Without a bracket before it, the sign of `M+2H+` or `M+Ca2+` may belong to the last part or to the ion.
     is_clear = charge == implied or not (implied or written_charge)
-    if not charge or (last_signs and (not is_clear or _UNCLEAR_NUMBER.search(body))):
+    if not 0 < abs(charge) <= _MOST_CHARGES or (last_signs and (not is_clear or _UNCLEAR_NUMBER.search(body))):
         return None
     return Adduct(molecules, "".join(map(str, _added_up(with_anions_spelt_out(parts, charge), charge))), charge)
 

@@ -75,7 +75,7 @@ def _custom_values(table: SampleTable, factors: Sequence[Attribute]) -> Iterator
     for attribute in (each for each in table.attributes if each.headers):
         texts = attribute.texts
         if attribute.role in KEYS:
-            cells = pd.Series([text if is_stated(text) else "" for text in texts], dtype=TEXT)
+            cells: pd.Series[str] = pd.Series([text if is_stated(text) else "" for text in texts], dtype=TEXT)
             restored = whole_numbers if attribute.role is Role.INJECTION_ORDER else without_zero_decimals
             stated = restored(cells).tolist()
             values = list(map(sample_type, stated)) if attribute.role is Role.SAMPLE_TYPE else stated
@@ -114,10 +114,11 @@ def _sample_names(metadata: Metadata, table: SampleTable, factors: Sequence[Attr
     remedy = "Give every sample its own name to avoid this."
     notices.assume("sample-name-repeated", message, remedy=remedy, count=len(repeated))
     # The sheet's own names come first, so that none of them is changed.
-    samples = sorted({(row in labels, name, *labels.get(row, ())) for row, name in enumerate(names)})
-    spelt = (f"{name} ({', '.join(groups)})" if groups else name for _, name, *groups in samples)
+    of_rows = [(tuple(labels.get(row, ())), name) for row, name in enumerate(names)]
+    samples = sorted(set(of_rows))
+    spelt = (f"{name} ({', '.join(groups)})" if groups else name for groups, name in samples)
     unique = dict(zip(samples, numbered_names(spelt), strict=True))
-    return [unique[row in labels, name, *labels.get(row, ())] for row, name in enumerate(names)]
+    return [unique[sample] for sample in of_rows]
 
 
 def _restarting_groups(metadata: Metadata, rows_of_names: Iterable[list[int]]) -> list[list[str]]:

@@ -98,6 +98,8 @@ def _unix_line_ends(data: bytes) -> bytes:
 
 def _split_lines(data: bytes) -> list[bytes]:
     """As `data.split(b"\\n")`, which takes five times as long for the lines of a wide table."""
+    if data.count(b"\n", 0, 1000) > 10:  # short lines, as in XML
+        return data.split(b"\n")
     lines, start = [], 0
     while (end := data.find(b"\n", start)) >= 0:
         lines.append(data[start:end])

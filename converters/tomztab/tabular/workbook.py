@@ -9,13 +9,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tomztab.base import limits
 from tomztab.base.diagnostics import Place, TomztabError
 from tomztab.base.inputs import open_input
-from tomztab.model.columns import Mask
+
+if TYPE_CHECKING:  # `tomztab index` loads this module, and runs without pandas
+    from tomztab.model.columns import Mask
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"[^>]*\bt="e"[^>]*>.*?<(?:\w+:)?v>([^<]*)<', re.DOTALL)

@@ -92,7 +92,7 @@ def _expected_mz(formulas: pd.Series[str], adducts: pd.Series[str]) -> tuple[Flo
 
 
 def _is_bare(shifts: Floats, charges: Floats) -> Mask:
-    return (np.abs(shifts) < 0.01) & (charges == 1)
+    return np.asarray((np.abs(shifts) < 0.01) & (charges == 1))
 
 
 def _deviation(measured: Floats, expected: Floats, may_be_fragment: Mask) -> Floats:
