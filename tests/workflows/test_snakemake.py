@@ -67,7 +67,22 @@ def test_the_example_runs_with_no_set_up():
     snakemake("--cores", 2)
     assert len(list(Path("results/indexes").iterdir())) == 9
     files = ["--spectra", EXAMPLE / "mzml", "--samples", EXAMPLE / "samples.tsv", "--mgf", EXAMPLE / "features.mgf"]
-    assert_as_one_command(EXAMPLE / "features.csv", *files)
+    annotations = yaml.safe_load(Path("example.yaml").read_text())["annotations"]
+    assert_as_one_command(EXAMPLE / "features.csv", *files, *(f"--annotations={path}" for path in annotations))
+
+
+def test_the_findings_survive_a_failed_validation():
+    table = save("unnamed.csv", "row ID,row m/z,row retention time,a.mzML Peak area\n1,100.5,2,7\n")
+    settings = {
+        "features": str(table),
+        "convert_options": "--polarity positive",
+        "validate_options": "--for gnps --strict",
+    }
+    said = snakemake("--cores", 1, "--configfile", save("settings.yaml", yaml.safe_dump(settings)), code=1)
+    assert "The findings are in results/validation.json" in said
+    assert "gnps" in Path("results/validation.json").read_text().lower()
+    assert Path("results/report.html").exists()
+    assert not Path("results/validation.done").exists()
 
 
 @pytest.mark.parametrize("executor", ["local", "cluster-generic"])

@@ -5,6 +5,7 @@ properties:
   features: {type: string}
   spectra: {type: [string, array], items: {type: string}, default: []}
   samples: {type: [string, array], items: {type: string}, default: []}
+  annotations: {type: [string, array], items: {type: string}, default: []}
   metadata: {type: string}
   mgf: {type: string}
   convert_options: {type: string, default: ""}

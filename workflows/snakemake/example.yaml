@@ -5,6 +5,9 @@ features: ../../testdata/example/features.csv
 spectra: ../../testdata/example/mzml
 samples: ../../testdata/example/samples.tsv
 mgf: ../../testdata/example/features.mgf
+annotations:
+  - ../../testdata/example/annotations/gnps_library_hits.tsv
+  - ../../testdata/example/annotations/structure_identifications.tsv
 
 # The target `migrate`: an archive.
 archive: ../../testdata/sources

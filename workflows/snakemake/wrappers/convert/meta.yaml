@@ -8,6 +8,7 @@ input:
   - samples: sample sheets (optional)
   - metadata: the study's metadata, as YAML (optional)
   - mgf: the MGF that was exported with the table (optional)
+  - annotations: identifications from GNPS, SIRIUS, MS2Query, MZmine or your own sheet (optional)
 output:
   - mztab: the mzTab-M file; not for a batch
   - summary: the summary of the conversion, as JSON (optional; a batch's only declared output)
@@ -15,7 +16,7 @@ output:
   - qc: quality metrics, as mzQC (optional)
   - report: the HTML report (optional)
 params:
-  - features, spectra, samples, metadata, mgf: in place of the inputs, for names that a cluster job script would misread
+  - features, spectra, samples, metadata, mgf, annotations: in place of the inputs, for names that a cluster job script would misread
   - extra: further options of `tomztab convert`
   - out_dir: makes it a batch, with its files written here
   - relative_to: the folder whose layout a batch mirrors

@@ -13,7 +13,7 @@ def flags(name, entries, flag=None):
 
 
 words = [f"--jobs={snakemake.threads}", *flags("mztab", snakemake.output, "output")]
-for name in ("spectra", "samples", "metadata", "mgf"):
+for name in ("spectra", "samples", "metadata", "mgf", "annotations"):
     words += flags(name, snakemake.input) + flags(name, snakemake.params)
 for name in ("summary", "multiqc", "qc", "report"):
     words += flags(name, snakemake.output)

@@ -1,5 +1,5 @@
 name: tomztab validate
-description: Check mzTab-M files, and their spectrum links if the runs are given. The job fails if a file is invalid.
+description: Check mzTab-M files, and their spectrum links if the runs are given.
 authors:
   - The tomztab contributors
 input:
@@ -7,5 +7,9 @@ input:
   - spectra: runs or their indexes (optional)
 output:
   - findings: the findings, as JSON; the log repeats them
+  - exit_code: the command's exit code, for a later rule to check (optional)
 params:
   - extra: further options of `tomztab validate`
+notes: >-
+  Without `exit_code`, an invalid file fails the job, and Snakemake deletes the findings. With it, the job succeeds
+  whenever findings were written.
