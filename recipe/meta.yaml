@@ -1,5 +1,6 @@
 # A recipe in Bioconda's style. Not built or run by this project's tests.
-# It builds from the checkout. To submit it, give `source` a release's url and sha256, and fill in the placeholders.
+# It builds from the checkout. To submit it, give `source` a release's url and sha256, and add
+# `about.home` and `extra.recipe-maintainers`.
 package:
   name: tomztab
   version: "0.1.0"
@@ -28,7 +29,7 @@ requirements:
     - matplotlib-base >=3.9
     - numpy >=2.0
     - orjson >=3.10
-    - pandas >=3.0
+    - pandas >=2.2.2
     - psims >=1.4,<2
     - pyarrow >=19.0.1
     - pyopenms >=3.3
@@ -37,6 +38,7 @@ requirements:
     - pyyaml >=6.0.1
     - rich >=13.8
     - typer >=0.20
+    - xlsxwriter >=3.2
 
 test:
   imports:
@@ -46,12 +48,7 @@ test:
     - tomztab sources mzmine
 
 about:
-  home: https://example.org/tomztab
   license: MIT
   license_family: MIT
   license_file: LICENSE
   summary: Convert metabolomics results to mzTab-M with checked spectrum links
-
-extra:
-  recipe-maintainers:
-    - your-name

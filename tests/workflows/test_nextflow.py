@@ -8,11 +8,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import jsonschema
 import pytest
 import yaml
 
 from support import EXAMPLE, ROOT, TESTDATA
-from support.running import offline_environment, run, save
+from support.running import convert, offline_environment, run, save
 from tomztab import __version__
 
 PIPELINE = ROOT / "workflows" / "nextflow"
@@ -113,6 +114,35 @@ def test_a_module_has_nf_cores_parts_and_describes_them(command):
     assert list(meta["output"]) == re.findall(r"emit: (\w+)", section(command, "output"))
 
 
+@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize("kind", ["meta", "environment"])
+def test_a_module_passes_nf_cores_schemas(command, kind):
+    if not (folder := os.environ.get("NF_CORE_SCHEMAS")):
+        pytest.skip("NF_CORE_SCHEMAS does not name the folder of meta-schema.json and environment-schema.json")
+    schema = json.loads((ROOT / folder / f"{kind}-schema.json").read_text("utf-8"))
+    jsonschema.validate(yaml.safe_load(module(command, f"{kind}.yml").read_text()), schema)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_nf_test_file_fits_its_module(command):
+    """nf-test does not run here, so check what it would stumble over: channels, outputs and files."""
+    text = module(command, "tests/main.nf.test").read_text()
+    real, stub = text.split("\n    test(")[1:]
+    assert f'process "TOMZTAB_{command.upper()}"' in text
+    assert ('options "-stub"' in real, 'options "-stub"' in stub) == (False, True)
+    channels = [str(number) for number in range(section(command, "input").count("tuple"))]
+    assert re.findall(r"input\[(\d)\]", real) == re.findall(r"input\[(\d)\]", stub) == channels
+    assert set(re.findall(r"process\.out\.(\w+)", text)) == set(re.findall(r"emit: (\w+)", section(command, "output")))
+    patterns = re.findall(r'"\$\{projectDir\}/\.\./\.\./(.+?)"', text)
+    assert patterns
+    assert all(any(ROOT.glob(pattern)) for pattern in patterns)
+
+
+def test_no_task_asks_for_more_memory_than_a_laptop_has():
+    requests = re.findall(r"memory = (\d+)\.GB", (PIPELINE / "nextflow.config").read_text())
+    assert max(map(int, requests)) <= 4
+
+
 @needs_bash
 @pytest.mark.parametrize("command", COMMANDS)
 def test_the_stub_makes_every_output_and_the_version_is_emitted(command):
@@ -149,6 +179,15 @@ def test_the_scripts_joined_give_the_bytes_of_one_command(monkeypatch):
 def test_optional_inputs_may_be_absent():
     made = run_task("convert", "study", {"features": [EXAMPLE / "features.csv"], "mgf": [EXAMPLE / "features.mgf"]})
     assert "features.mgf" in made["mztab"][0].read_text()
+
+
+@needs_bash
+def test_annotation_files_are_joined():
+    files, table = sorted(EXAMPLE.glob("annotations/*")), EXAMPLE / "features.csv"
+    made = run_task("convert", "study", {"features": [table], "annotations": files}, "--polarity positive")
+    direct = convert(table, "--polarity", "positive", *(f"--annotations={path}" for path in files))
+    assert made["mztab"][0].read_text("utf-8") == direct.text
+    assert all(path.name in direct.text for path in files)
 
 
 @needs_bash

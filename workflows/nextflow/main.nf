@@ -17,8 +17,11 @@ workflow {
     def found = params.spectra ? files(params.spectra, checkIfExists: true).sort() : []
     def runs = found.withIndex().collect { run, number -> [[id: 'run_' + (number + 1)], run] }
 
+    // One path or pattern, or several separated by commas.
+    def annotations = (params.annotations ?: '').tokenize(',').collectMany { pattern -> files(pattern, checkIfExists: true).sort() }
+
     TOMZTAB(
-        channel.value([study, optionalFile(params.features), optionalFile(params.mgf), []]),
+        channel.value([study, optionalFile(params.features), optionalFile(params.mgf), [], annotations]),
         channel.fromList(runs),
         [study, optionalFile(params.samples), optionalFile(params.metadata)]
     )

@@ -33,7 +33,7 @@ class Scores:
 def read_scores(sheet: Sheet, keys: Keys, producer: Producer, of_descriptions: Floats) -> Scores:
     columns = sheet.numbered(_SCORE_COLUMN)
     named_scores = (key for key in sheet.names if re.fullmatch(_SCORE_COLUMN, key) or key == "search_engine_score")
-    of_params = [key for key in named_scores if sheet.text(key).str.startswith("[").any()]
+    of_params = [key for key in named_scores if sheet.text(key).str.startswith("[", na=False).any()]
     columns = {n: key for n, key in columns.items() if key not in of_params}
     numbers = sorted(keys.indices(_SCORE_KEY) | {n for n, key in columns.items() if sheet.text(key).notna().any()})
     measures = [keys.param(f"{_SCORE_KEY}[{n}]") or Param.user(f"search engine score {n}") for n in numbers]

@@ -6,7 +6,7 @@ include { TOMZTAB_VALIDATE } from '../../../modules/local/tomztab/validate/main'
 
 workflow TOMZTAB {
     take:
-    ch_features // [meta, features, mgf or [], companions or []]
+    ch_features // [meta, features, mgf or [], companions or [], annotation files or []]; the last may be left out
     ch_runs // [meta, run] for each run, each with its own meta.id; may be empty
     design // [meta, sample sheets or [], metadata or []]
 
@@ -19,7 +19,9 @@ workflow TOMZTAB {
         .toSortedList { a, b -> a.name <=> b.name }
         .map { indexes -> [[id: 'indexes'], indexes] }
 
-    TOMZTAB_CONVERT(ch_features, ch_indexes, design)
+    ch_studies = ch_features.map { study -> study.size() == 4 ? study + [[]] : study }
+
+    TOMZTAB_CONVERT(ch_studies, ch_indexes, design)
     TOMZTAB_VALIDATE(TOMZTAB_CONVERT.out.mztab, ch_indexes)
 
     emit:

@@ -7,7 +7,7 @@ process TOMZTAB_CONVERT {
 
     // Each input has a folder of its own, so bash finds the files and no name is pasted into the script.
     input:
-    tuple val(meta), path(features, stageAs: 'features/*'), path(mgf, stageAs: 'mgf/*'), path(companions, stageAs: 'companions/*')
+    tuple val(meta), path(features, stageAs: 'features/*'), path(mgf, stageAs: 'mgf/*'), path(companions, stageAs: 'companions/*'), path(annotations, stageAs: 'annotations/*')
     tuple val(meta2), path(spectra, stageAs: 'spectra/*')
     tuple val(meta3), path(samples, stageAs: 'samples/*'), path(metadata, stageAs: 'metadata/*')
 
@@ -28,7 +28,7 @@ process TOMZTAB_CONVERT {
     """
     shopt -s nullglob
     inputs=(features/*)
-    for kind in mgf spectra samples metadata; do
+    for kind in mgf annotations spectra samples metadata; do
         for file in "\$kind"/*; do inputs+=("--\$kind" "\$file"); done
     done
 

@@ -8,6 +8,7 @@ keywords:
 tools:
 - tomztab:
     description: Converts metabolomics results to mzTab-M
+    doi: no DOI available
     licence:
     - MIT
     identifier: ''
@@ -30,6 +31,11 @@ input:
       type: file
       description: Files that ext.args names as companions/NAME, or []
       pattern: '*'
+      ontologies: []
+  - annotations:
+      type: file
+      description: Identifications from GNPS, SIRIUS, MS2Query, MZmine or your own sheet, or []
+      pattern: '*.{tsv,csv,txt,xlsx}'
       ontologies: []
 - - meta2:
       type: map
@@ -123,7 +129,4 @@ topics:
     - tomztab --version:
         type: eval
         description: The version of the tool
-authors:
-- '@your-name'
-maintainers:
-- '@your-name'
+authors: []

@@ -1,4 +1,4 @@
-# Until tomztab is published, pip installs it from the checkout that TOMZTAB_CHECKOUT names.
+# Until tomztab is published: build this version with workflows/build_wheel.py, and set PIP_FIND_LINKS to its folder.
 channels:
   - conda-forge
   - bioconda
@@ -6,4 +6,4 @@ dependencies:
   - conda-forge::python=3.12
   - conda-forge::pip=25.1
   - pip:
-      - ${TOMZTAB_CHECKOUT}
+      - tomztab==0.1.0+checkout

@@ -8,6 +8,7 @@ keywords:
 tools:
 - tomztab:
     description: Converts metabolomics results to mzTab-M
+    doi: no DOI available
     licence:
     - MIT
     identifier: ''
@@ -52,7 +53,4 @@ topics:
     - tomztab --version:
         type: eval
         description: The version of the tool
-authors:
-- '@your-name'
-maintainers:
-- '@your-name'
+authors: []
