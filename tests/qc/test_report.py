@@ -181,3 +181,50 @@ def test_the_page_stays_under_5_mb_for_50000_annotated_features(table):
 )
 def test_wording(worded, expected):
     assert worded == expected
+
+
+def test_identifications_are_counted_by_tool_and_the_tools_are_compared():
+    files = [f"--annotations={path}" for path in (EXAMPLE / "annotations").iterdir()]
+    page = report(EXAMPLE / "features.csv", *files)
+    gnps = next(row for row in page.rows("identifications") if row["Kind"] == "GNPS library hits")
+    assert (gnps["Joined"], gnps["Analog"], gnps["Contradicted"]) == ("5", "1", "0")
+    named = [list(row.values()) for row in page.rows("identifications", 1)]
+    assert list(page.rows("identifications", 1)[0])[1:] == [
+        "Annotation sheet",
+        "Feature table",
+        "GNPS",
+        "SIRIUS",
+        "All",
+    ]
+    assert [row[1:] for row in named] == [["2", "", "", "", "2"], ["", "10", "1", "", "11"], ["", "", "", "1", "1"]]
+    agreement = {row["Tools"]: (row["Agree"], row["Disagree"]) for row in page.rows("identifications", 2)}
+    assert agreement["GNPS and SIRIUS"] == ("4", "1")
+    (differing,) = page.rows("identifications", 3)
+    assert list(differing.values()) == [
+        "84",
+        "181.0723",
+        "GNPS: Theobromine (C7H8N4O2)",
+        "SIRIUS: Paraxanthine (C7H8N4O2)",
+    ]
+    assert "Organoheterocyclic compounds" in page.labels("Compound classes")
+
+    assert run("qc", "out.mztab", "--report", "again.html").code == 0
+    assert Page("again.html").rows("identifications", 2) == [differing]
+
+
+def test_every_point_of_the_pca_has_its_name_and_the_outlier_is_labelled(table):
+    rng = random.Random(1)
+    abundances = {f"s{number}": [rng.uniform(90, 110) for _ in range(6)] for number in range(40)}
+    page = report(*table(abundances | {"odd": [900, 5, 800, 4, 100, 100]}))
+    assert "odd" in page.labels("Principal components by group")
+    lefts = {
+        each.get("data-name"): float(re.search(r"left:([\d.]+)%", each.get("style"))[1])
+        for each in page.tree.find_class("spot")
+    }
+    assert len(lefts) == len(page.rows("plots")) == 41
+    assert max(lefts, key=lefts.get) == "odd.mzML"
+
+
+def test_a_blank_with_nearly_the_signal_of_the_samples_needs_a_look(table):
+    page = report(*table({"a": [50, 50], "b": [60, 40], "c": [45, 55], "blank_1": [1, 2], "blank_2": [40, 40]}))
+    assert page.answers["What needs a look"].startswith("The signal of the blank 'blank_2.mzML' is 80% of the samples'")

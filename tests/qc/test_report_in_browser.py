@@ -66,3 +66,14 @@ def test_names_stay_text_and_the_search_reaches_rows_that_are_not_shown(browser,
     assert browser.evaluate("document.title") == "</title><b>x: quality report"
     assert browser.evaluate("document.querySelectorAll('script, i, [onload], [onerror]').length") == 1
     check_quiet_and_offline(browser, Path("a.html"))
+
+
+def test_pointing_at_an_assay_in_the_pca_shows_its_name(browser, example):
+    browser.open(example / "study.html")
+    spot = "document.querySelector('.spot[data-name=\"treated_2.mzML\"]')"
+    label = f"getComputedStyle({spot}, '::after').content"
+    assert browser.evaluate(label) == "none"
+    browser.evaluate(f"{spot}.scrollIntoView({{block: 'center'}})")
+    move = {"type": "pointerMove", "origin": browser.evaluate(spot), "x": 0, "y": 0}
+    browser.call("/actions", {"actions": [{"type": "pointer", "id": "mouse", "actions": [move]}]})
+    assert browser.evaluate(label) == '"treated_2.mzML"'

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from tomztab.annotations.companions.rows import NAMED_BY, TOOL
+from tomztab.annotations.given import texts
 from tomztab.model.columns import IDENTITY, TEXT, Floats, Mask, flatten_lists
 from tomztab.model.study import Study
 
@@ -35,10 +37,14 @@ def annotated_features(study: Study) -> Mask:
 
 def feature_levels(study: Study) -> pd.Series[str]:
     """The reliability of each feature's molecule; "" where there is none."""
-    levels = np.full(len(study.features), "", dtype=object)
+    return _of_features(study, study.molecules["reliability"])
+
+
+def _of_features(study: Study, of_molecules: pd.Series[str]) -> pd.Series[str]:
+    cells = np.full(len(study.features), "", dtype=object)
     molecules, features = study.molecule_features()
-    levels[features] = study.molecules["reliability"].fillna("").to_numpy(object)[molecules]
-    return pd.Series(levels, dtype=TEXT)
+    cells[features] = of_molecules.fillna("").to_numpy(object)[molecules]
+    return pd.Series(cells, dtype=TEXT)
 
 
 def best_evidence(study: Study) -> Mask:
@@ -51,6 +57,9 @@ def mass_errors(study: Study) -> Floats:
     errors = ppm(evidence["exp_mass_to_charge"].to_numpy(), evidence["theoretical_mass_to_charge"].to_numpy())
     features, cited = study.feature_evidence()
     usable = (best_evidence(study) & np.isfinite(errors))[cited]
+    if NAMED_BY in study.molecules:  # the error must be that of the compound which the molecule shows
+        tools = texts(evidence, TOOL).fillna("").to_numpy(object)[cited]
+        usable &= tools == _of_features(study, texts(study.molecules, NAMED_BY)).to_numpy(object)[features]
     rows, first = np.unique(features[usable], return_index=True)
     of_features = np.full(len(study.features), np.nan)
     of_features[rows] = errors[cited[usable][first]]

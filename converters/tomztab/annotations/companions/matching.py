@@ -111,8 +111,9 @@ def _refusal(match: Match, ids: pd.Series[str], own: pd.Series[str], file: Place
     in_table, compared = int((match.features >= 0).sum()), int(match.compared.sum())
     if in_table:
         counts = (
-            f"{in_table:,} of its {counted(len(ids), 'row')} have an id of the table, but only {match.agreeing:,} of "
-            f"the {compared:,} that can be compared have that feature's m/z and retention time."
+            f"{in_table:,} of its {counted(len(ids), 'row')} have an id of the table, and {match.agreeing:,} of "
+            f"the {compared:,} that can be compared agree with that feature in m/z and retention time "
+            f"({_LEAST_AGREEMENT:.0%} must)."
         )
     else:
         counts = (

@@ -11,6 +11,7 @@ import jinja2
 from tomztab._version import __version__
 from tomztab.qc.inputs import QcInput, feature_links, linked_features
 from tomztab.qc.report import annotation_panels, assay_panels, link_panels, text
+from tomztab.qc.report.identifications import describe_identifications
 from tomztab.qc.report.molecules import list_molecules
 from tomztab.qc.report.text import printable
 from tomztab.qc.report.verdict import reach_verdict
@@ -33,7 +34,7 @@ def render_report(qc_input: QcInput) -> bytes:
         link_panels.coverage(study, links, runs),
         link_panels.precursor_error(study, links, runs),
     ]
-    concerns = [panel.concern for panel in panels if panel.concern]
+    concerns = list(filter(None, [*(each.concern for each in panels), assay_panels.strong_blanks(abundances, assays)]))
     # The page's security policy lets no script run but this one.
     script = (files(_PACKAGE) / "templates" / "search.js").read_text("utf-8")
     environment = jinja2.Environment(
@@ -47,6 +48,7 @@ def render_report(qc_input: QcInput) -> bytes:
         title=study.metadata.title or qc_input.name,
         verdict=reach_verdict(qc_input, concerns, linked_features(links)),
         panels=panels,
+        identifications=describe_identifications(qc_input.conversion),
         molecules=list_molecules(study, max(_BUDGET - sum(len(panel.image) for panel in panels), _BUDGET // 4)),
         variables=text.variable_table(study.metadata),
         assays=text.assay_table(qc_input),

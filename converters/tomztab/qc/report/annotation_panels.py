@@ -65,18 +65,23 @@ def feature_map(study: Study) -> Panel:
     return Panel(title, caption, plot(draw, "Retention time (min)", "m/z", wide=True), legend, method, wide=True)
 
 
-def _series(study: Study, annotated: Mask) -> list[tuple[Mark, Mask]]:
-    if not annotated.any():
-        return [(Mark("Not annotated", drawing.GREY, "o"), ~annotated)]
+def level_label(study: Study, level: str) -> str:
+    """A reliability with its meaning on the study's scale."""
     scale = study.metadata.reliability_scale
     known = _CONFIDENCE_LEVELS if scale and scale.accession == terms.CONFIDENCE_LEVEL.accession else {}
     meanings = known if scale else _DEFAULT_LEVELS
+    return f"Level {level}: {meanings[level]}" if level in meanings else f"Level {level}" if level else "No level"
+
+
+def _series(study: Study, annotated: Mask) -> list[tuple[Mark, Mask]]:
+    if not annotated.any():
+        return [(Mark("Not annotated", drawing.GREY, "o"), ~annotated)]
     levels = feature_levels(study).where(annotated, "")
     common = sorted(levels[levels != ""].value_counts().index[: len(_STYLES)])
     spare = (style for level, style in _STYLES.items() if level not in common)
     series = []
     for level in common:
-        label = f"Level {level}: {meanings[level]}" if level in meanings else f"Level {level}"
+        label = level_label(study, level)
         series.append((Mark(label, *(_STYLES.get(level) or next(spare))), (levels == level).to_numpy()))
     others = annotated & ~levels.isin(common).to_numpy()
     return [

@@ -15,7 +15,7 @@ from tomztab.qc.abundances import FEWEST_ASSAYS, Abundances
 from tomztab.qc.injections import NO_GROUP, Injections
 from tomztab.qc.report import drawing
 from tomztab.qc.report.drawing import Mark, Panel, plot, points
-from tomztab.qc.report.text import compact, share, shortened, span
+from tomztab.qc.report.text import TextTable, compact, share, shortened, span
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +24,7 @@ _NO_ABUNDANCES = "Needs abundances for each assay."
 _COLOURS = (drawing.BLUE, drawing.ORANGE, drawing.GREEN, drawing.PURPLE, drawing.SKY, drawing.VERMILION)
 _MARKERS = "os^vP"
 _MOST_GROUPS = 12
-_MOST_LABELLED = 6  # more names would cover each other
+_STRONG_BLANK = 0.5  # of the samples' median total
 _UNITS = {terms.AREA.accession: "peak area", terms.HEIGHT.accession: "peak height"}
 _BARS_AND_OUTLINE: tuple[dict[str, Any], ...] = ({"rwidth": 0.9}, {"histtype": "step", "linewidth": 1.6})
 _USUAL_VARIATION = 30  # percent; the customary limit for pooled QCs in untargeted studies
@@ -123,16 +123,16 @@ def principal_components(abundances: Abundances, assays: Injections) -> Panel:
         return Panel(title, "Needs three or more assays, other than blanks, with abundances that differ.")
     series = [(mark, np.isin(found.assays, members)) for mark, members in _marks(assays)]
     series = [(mark, rows) for mark, rows in series if rows.any()]
+    names, places = [assays.names[position] for position in found.assays], found.scores[:, :2]
+    drawn: list[Axes] = []
 
     def draw(axes: Axes) -> None:
         axes.grid(axis="x")
         axes.margins(0.12)
         for mark, rows in series:
             points(axes, found.scores[rows, 0], found.scores[rows, 1], mark, _point_size(len(found.assays)) + 1)
-        if len(found.assays) <= _MOST_LABELLED:
-            names = shortened([assays.names[position] for position in found.assays])
-            for name, (x, y) in zip(names, found.scores[:, :2], strict=True):
-                axes.annotate(name, (x, y), (0, 6), textcoords="offset points", ha="center", size=7, color=drawing.GREY)
+        drawing.label_points(axes, shortened(names), places)
+        drawn.append(axes)
 
     first, second = found.explained[:2]
     caption = f"Similar assays lie close together. The plot holds {share(first + second, 1)} of the variance."
@@ -140,7 +140,29 @@ def principal_components(abundances: Abundances, assays: Injections) -> Panel:
     method += ", without blanks." if assays.blank.any() else "."
     method += " A sample sheet (--samples) gives the groups." if set(assays.groups) == {NO_GROUP} else ""
     image = plot(draw, f"PC1 ({first:.0%} of variance)", f"PC2 ({second:.0%} of variance)")
-    return Panel(title, caption, image, [mark for mark, _ in series] if _legend(assays) else [], method)
+    legend = [mark for mark, _ in series] if _legend(assays) else []
+    rows = [(name, f"{x:z.2f}", f"{y:z.2f}") for name, (x, y) in zip(names, places, strict=True)]
+    values = TextTable(["Assay", "PC1", "PC2"], rows, ["PC1", "PC2"])
+    method += " Point at an assay to see its name."
+    return Panel(title, caption, image, legend, method, spots=drawing.spots(drawn[0], names, places), values=values)
+
+
+def strong_blanks(abundances: Abundances, assays: Injections) -> str:
+    """A concern for the verdict: such a blank is contaminated, carries over, or is a mislabelled sample."""
+    samples = ~assays.blank & ~assays.pooled
+    samples = samples if samples.any() else ~assays.blank
+    if not abundances.known or not samples.any() or not (usual := np.median(abundances.total_per_assay[samples])):
+        return ""
+    shares = abundances.total_per_assay / usual
+    strong = [position for position in np.argsort(-shares, kind="stable") if assays.blank[position]]
+    strong = [position for position in strong if shares[position] >= _STRONG_BLANK]
+    if not strong:
+        return ""
+    return (
+        f"The signal of the blank{'s' * (len(strong) > 1)} {listed(assays.names[position] for position in strong)} is "
+        f"{span(shares[strong].min(), shares[strong].max(), '.0%')} of the samples' median total. "
+        "Check for carry-over, contamination or a wrong label."
+    )
 
 
 def _per_assay(values: Floats | Integers, assays: Injections, label: str, format_ticks: Callable[[Axes], None]) -> str:

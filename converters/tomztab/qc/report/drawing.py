@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import numpy.typing as npt
 
-from tomztab.qc.report.text import compact, shortened
+from tomztab.model.columns import Floats
+from tomztab.qc.report.text import TextTable, compact, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,6 +27,8 @@ INK, GREY, PALE = "#22272e", "#6b7480", "#b9c0c9"
 
 MOST_NAMED = 30  # beyond this, assays and runs are numbered along an axis
 _MOST_VECTOR_POINTS = 1000
+_MOST_OUTLIERS = 8  # that are labelled in a plot of many points
+_AXES_SIZE, _HALF_LETTER = (315, 185), 2.0  # roughly, in points
 # matplotlib's markers as SVG paths on a square of 12, for the legends, which are HTML so that they wrap.
 _SHAPES = {
     "o": "M1 6a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
@@ -70,6 +73,15 @@ class Mark:
 
 
 @dataclass(frozen=True)
+class Spot:
+    """A point that shows its name when the pointer is on it. Its place is in percent of the image."""
+
+    name: str
+    left: float
+    top: float
+
+
+@dataclass(frozen=True)
 class Panel:
     """A plot and its caption. Without an image, the caption says which input the plot needs."""
 
@@ -80,6 +92,8 @@ class Panel:
     method: str = ""
     concern: str = ""  # repeated in the verdict
     wide: bool = False
+    spots: Sequence[Spot] = ()
+    values: TextTable | None = None  # the plotted numbers, shown on request
 
 
 def plot(draw: Callable[[Axes], None], x: str, y: str, *, wide: bool = False, height: float = 3.1) -> str:
@@ -122,6 +136,29 @@ def _silence() -> Iterator[None]:
 def points(axes: Axes, x: npt.ArrayLike, y: npt.ArrayLike, mark: Mark, size: float, alpha: float = 0.9) -> None:
     style = {"marker": mark.marker, "markersize": size, "markeredgewidth": 0, "color": mark.colour, "alpha": alpha}
     axes.plot(x, y, linestyle="none", clip_on=False, in_layout=False, **style)  # type: ignore[arg-type]
+
+
+def spots(axes: Axes, names: Sequence[str], places: Floats) -> list[Spot]:
+    """Where these data points lie in the image. Call it after `plot`, which moves the axes."""
+    percents = 100 * (axes.transData + axes.figure.transSubfigure.inverted()).transform(places)
+    return [Spot(name, round(x, 1), round(100 - y, 1)) for name, (x, y) in zip(names, percents.tolist(), strict=True)]
+
+
+def label_points(axes: Axes, names: Sequence[str], places: Floats) -> None:
+    """Write names beside their points, the outermost first, wherever they cover no other name and no point."""
+    axes.autoscale_view()
+    at = axes.transLimits.transform(places) * _AXES_SIZE
+    taken = [(x, y, 3.0, 3.0) for x, y in at]  # centres, and half the width and height
+    outermost = np.argsort(-np.hypot(*(at - np.median(at, axis=0)).T), kind="stable")
+    for position in outermost[: len(names) if len(names) <= MOST_NAMED else _MOST_OUTLIERS]:
+        (x, y), width, height = at[position], _HALF_LETTER * len(names[position]), 4.0
+        for dx, dy in ((0, 8), (0, -9), (width + 6, 0), (-width - 6, 0), (width, 8), (-width, 8), (width, -9)):
+            inside = width - 8 <= x + dx <= _AXES_SIZE[0] - width + 8
+            if inside and all(abs(x + dx - a) >= width + w or abs(y + dy - b) >= height + h for a, b, w, h in taken):
+                taken.append((x + dx, y + dy, width, height))
+                style: dict[str, Any] = {"ha": "center", "va": "center", "size": 7, "color": GREY, "in_layout": False}
+                axes.annotate(names[position], tuple(places[position]), (dx, dy), textcoords="offset points", **style)
+                break
 
 
 def compact_numbers(axis: Axis) -> None:

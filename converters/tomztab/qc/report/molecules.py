@@ -13,10 +13,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tomztab.annotations.companions.rows import NAMED_BY
+from tomztab.annotations.given import texts
 from tomztab.base.diagnostics import counted
 from tomztab.model.columns import TEXT, TEXTS, Floats, flatten_lists, group_lists, text_column, to_arrow
 from tomztab.model.study import Study
 from tomztab.qc.annotations import holds_value, mass_errors, named_molecules
+from tomztab.qc.identifications import TABLE
 from tomztab.qc.report.text import TextTable
 
 _NUMERIC = ("SML_ID", "m/z", "RT (min)", "Error (ppm)", "Level", "Score")
@@ -63,7 +66,9 @@ def _columns(study: Study) -> dict[str, pd.Series[str]]:
     ions = np.full(len(molecules), -1)
     ions[rows] = members[order][first]
 
+    # A molecule of one ion has the adduct of the candidate that names it, which may not be the table's.
     adducts = features["adduct_ion"].reindex(ions).reset_index(drop=True)
+    adducts = adducts.where(np.bincount(owners, minlength=len(molecules)) > 1)
 
     def of_ion(values: npt.ArrayLike, form: str) -> pd.Series[str]:
         return _numbers(np.append(values, np.nan)[ions], form)
@@ -77,6 +82,7 @@ def _columns(study: Study) -> dict[str, pd.Series[str]]:
         "RT (min)": of_ion(features["retention_time_in_seconds"] / 60, ".2f"),
         "Error (ppm)": of_ion(errors, "+z.1f"),
         "Level": molecules["reliability"].fillna(""),
+        "Named by": texts(molecules, NAMED_BY).fillna(TABLE if NAMED_BY in molecules else ""),
         "Score": _numbers(molecules["best_id_confidence_value"].to_numpy(), ".4g"),
         "Identifier": _joined(molecules["database_identifier"]),
     }

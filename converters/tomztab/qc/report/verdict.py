@@ -81,6 +81,8 @@ def _what_went_in(qc_input: QcInput) -> Iterator[str]:
         + (f", from {tools}" if tools else "")
         + (f", in {modes} mode." if modes else ".")
     )
+    if files := qc_input.conversion.annotations:
+        yield f"Identifications from {counted(len(files), 'further file')} were joined."
     if qc_input.linking.indexes:
         yield f"The spectra of {len(qc_input.linking.indexes):,} of {counted(len(metadata.runs), 'run')} were read."
     else:
