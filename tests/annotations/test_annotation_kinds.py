@@ -74,7 +74,8 @@ def test_a_cluster_summary_names_features_unless_the_library_file_is_given(table
 def test_sirius_structures_are_ranked_by_their_score_and_not_by_the_file_s_rank(table, given, id_columns, ids):
     structures = given(
         "structures.tsv",
-        f"rank ; ConfidenceScore ; CSI:FingerIDScore ; molecularFormula ; adduct ; InChIkey2D ; name ; smiles ; {id_columns}",
+        "rank ; ConfidenceScore ; CSI:FingerIDScore ; molecularFormula ; adduct ; InChIkey2D ; name ; smiles ; "
+        + id_columns,
         f"1 ; 0.9 ; -40.5 ; C7H8N4O2 ; [M + H]+ ; AAAAAAAAAAAAAA ; Second ; CN ; {ids}",
         f"2 ; -Infinity ; -12.5 ; C7H8N4O2 ; [M + H]+ ; BBBBBBBBBBBBBB ; null ; CO ; {ids}",
     )
@@ -113,7 +114,7 @@ def test_formulas_de_novo_structures_and_classes_claim_no_more_than_level_4(tabl
 def test_sirius_library_hits_follow_the_rules_for_analogs(table, given):
     hits = given(
         "matches.tsv",
-        "spectralMatchRank ; similarity ; referenceName ; referencePrecursorMz ; analogHit ; ionMass ; providedFeatureId",
+        "spectralMatchRank ; similarity ; referenceName ; referencePrecursorMz ; analogHit ; ionMass ; featureId",
         "1 ; 0.91 ; Caffeine ; 195.088 ; false ; 195.088 ; 1",
         "1 ; 0.8 ; Isomer ; 181.072 ; true ; 181.072 ; 2",
         "1 ; 0.7 ; Far ; 219.113 ; false ; 205.097 ; 3",

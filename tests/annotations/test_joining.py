@@ -141,11 +141,14 @@ def test_ids_that_lost_their_prefix_are_joined_only_if_the_mz_confirms_them(give
     assert "the table's are 'FT001'" in refusal(*options, given("m.csv", "id ; name", "2 ; x"))
 
 
-def test_an_mztab_file_without_source_ids_is_refused(table, given):
+def test_an_mztab_file_without_source_ids_needs_the_mz_to_confirm_the_join(table, given):
     study = tomztab.convert(table[0], polarity="positive").study
     del study.features["opt_global_source_id"]
     tomztab.write(study, "foreign.mztab")
     assert "no feature ids from its source" in refusal("foreign.mztab", given("m.csv", "id ; name", "1 ; a"))
+    file = convert("foreign.mztab", given("m.csv", "id ; name ; m/z", "1 ; a ; 195.088"))
+    assert file.molecules[0]["chemical_name"] == "a"
+    assert "joined by SMF_ID" in file.messages
 
 
 @pytest.fixture

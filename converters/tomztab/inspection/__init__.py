@@ -82,7 +82,9 @@ def _read_without_rt_unit(path: Path, options: Options, error: TomztabError) -> 
 
 def _describe_companion(path: Path, options: Options, error: TomztabError) -> dict[str, object] | None:
     settings, unrecognised = table_settings(options), error.code == "unrecognised"
-    if annotations := describe_annotations(path, settings, or_sheet=unrecognised):
+    # An unknown feature table has ids and names too. The error says which of the two this is.
+    is_table = unrecognised and "Give it with --annotations" not in error.remedy
+    if not is_table and (annotations := describe_annotations(path, settings, or_sheet=unrecognised)):
         return {"kind": "annotations", "name": path.name, **annotations}
     sheet = describe_sheet(path, settings) if unrecognised else None
     return sheet and {"kind": "sample sheet", "name": path.name, **sheet}

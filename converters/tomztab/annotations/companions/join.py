@@ -13,8 +13,9 @@ from tomztab.annotations.companions.candidates import add_candidates
 from tomztab.annotations.companions.matching import RT_TOLERANCE
 from tomztab.annotations.companions.rows import SHEET, STATED_LEVEL, Kind, as_text
 from tomztab.annotations.given import for_each_value
-from tomztab.base.diagnostics import Notices, Place
+from tomztab.base.diagnostics import Notices, Place, TomztabError
 from tomztab.chemistry.adducts import parse_adduct
+from tomztab.model import terms
 from tomztab.model.columns import TEXT, Mask
 from tomztab.model.conversion import AnnotationCounts, Conversion
 from tomztab.model.metadata import Metadata, Software
@@ -30,6 +31,8 @@ def join_annotations(conversion: Conversion, files: Sequence[AnnotationFile], no
         remedy = "Add identifications from GNPS, SIRIUS, MS2Query or a sheet of your own with --annotations FILE."
         notices.info("no-evidence", "No feature has evidence for an identification.", remedy=remedy)
     logged = {column.column for column in conversion.columns}
+    if conversion.source == "mztabm" and not any(terms.SOURCE_ID in name for name in logged):
+        _check_stand_in_ids(files, notices)
     has_library = any(file.kind is gnps.LIBRARY_HITS and len(file.lines) for file in files)
     for kind, group in groupby(files, key=lambda file: file.kind):
         alike = [_SortedRows(file, study) for file in group]
@@ -50,6 +53,20 @@ def join_annotations(conversion: Conversion, files: Sequence[AnnotationFile], no
         for each in new:
             each.report(notices)
     _record_provenance(study.metadata, files)
+
+
+def _check_stand_in_ids(files: Sequence[AnnotationFile], notices: Notices) -> None:
+    """An mzTab-M file without source ids gets its SMF_IDs as such. They may only count its rows."""
+    for file in (file for file in files if len(file.lines)):
+        if not file.match.agreeing:
+            message = (
+                f"The input has no feature ids from its source ({terms.SOURCE_ID}), and this file has no m/z to "
+                "confirm that its ids are the SMF_IDs."
+            )
+            remedy = "Convert the feature table itself with --annotations, or add a column 'mz' to this file."
+            raise TomztabError("annotations-need-ids", message, remedy, Place(file.name))
+        message = "The input has no source ids, so annotations were joined by SMF_ID. Their m/z or times confirm it."
+        notices.assume("annotations-by-smf-id", message)
 
 
 class _SortedRows:
