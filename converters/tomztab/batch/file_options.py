@@ -13,6 +13,7 @@ from tomztab.base.diagnostics import Notices, Place, TomztabError, UsageError, d
 from tomztab.base.options import Options, TableSettings
 from tomztab.batch.finding import folded
 from tomztab.model.names import name_key
+from tomztab.tabular.peek import Peek
 from tomztab.tabular.table import open_table
 
 _TEXTS = (
@@ -52,6 +53,9 @@ class Row:
 
 
 def read_file_options(path: Path) -> list[Row]:
+    if not Peek(path).header(_has_file_column):
+        remedy = "Give it a column 'file' and a column for each option, such as polarity."
+        raise UsageError("bad-option", "This is not a sheet of options.", remedy, Place(path.name))
     table = open_table(path, _has_file_column, TableSettings(), Notices(), short_rows=True)
     names = list(table.names)
     columns = [table.text(position, missing=("",)).fillna("").tolist() for position in range(len(names))]

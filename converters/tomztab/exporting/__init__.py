@@ -19,12 +19,13 @@ from tomztab.model.columns import list_lengths
 from tomztab.model.study import Study
 from tomztab.mztabm.findings import as_notice, rules
 from tomztab.mztabm.reader import read_document, refuse_unreadable
+from tomztab.mztabm.rules.cells import holds_msdial_minutes
 
 _FORMATS = ("xlsx", "csv", "tsv", "w4m")
 _EXTENSIONS = {".xlsx": "xlsx", ".csv": "csv", ".tsv": "tsv", ".tab": "tsv", ".txt": "tsv"}
 # How the header of each exported table starts.
 _EARLIER_EXPORT = re.compile(
-    rb"\A(?:\xef\xbb\xbf)?(?:SM[LFE]_ID[,\t]chemical_name|sample[,\t]assay[,\t]run|key[,\t]value\r?\nmzTab-version"
+    rb"\A(?:\xef\xbb\xbf)?(?:SM[LFE]_ID[ (2)]*[,\t]chemical_name|sample[,\t]assay[,\t]run|key[,\t]value\r?\nmzTab-version"
     rb"|(?:dataMatrix|sampleMetadata|variableMetadata)\s)"
 )
 
@@ -120,6 +121,12 @@ def _read(path: Path, notices: Notices, progress: Progress) -> Study:
         count=max(0, cited - len(study.molecule_features()[0]) - len(study.feature_evidence()[0])),
         places=[Place(path.name)],
     )
+    if holds_msdial_minutes(study):
+        message = (
+            "The retention times are probably minutes, which MS-DIAL 5 exported as seconds. They were not changed."
+        )
+        remedy = "`tomztab convert` corrects them: export its result."
+        notices.warn("msdial-minutes", message, remedy=remedy, places=[Place(path.name)])
     progress("Reading", 1, 1)
     return study
 
