@@ -188,4 +188,5 @@ def test_mistakes():
     assert "same content" in refused(first, save("copy.mztab", first.read_bytes()), code=2)
     assert "pos.csv: This is not mzTab-M" in refused(first, "pos.csv")
     assert "No row of the sheet" in refused(first, second, "--samples", save("s.csv", "file,sample\nx,M1\n"))
+    assert "tomztab export" in run("merge", first, second, "-o", "both.xlsx").err
     assert "also an input" in run("merge", first, second, "-o", second).err

@@ -83,6 +83,9 @@ def merge(
 
     Example: tomztab merge positive.mztab negative.mztab -o both.mztab
     """
+    if output.suffix.lower() in (".xlsx", ".csv"):
+        remedy = f"Merge into both.mztab, and then run: tomztab export both.mztab -o {output.name}"
+        raise UsageError("bad-option", "merge writes mzTab-M, not a table.", remedy)
     flags.refuse_swapped(output, "tomztab merge positive.mztab negative.mztab -o both.mztab")
     from tomztab import merging
 

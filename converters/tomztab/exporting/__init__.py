@@ -25,8 +25,8 @@ _FORMATS = ("xlsx", "csv", "tsv", "w4m")
 _EXTENSIONS = {".xlsx": "xlsx", ".csv": "csv", ".tsv": "tsv", ".tab": "tsv", ".txt": "tsv"}
 # How the header of each exported table starts.
 _EARLIER_EXPORT = re.compile(
-    rb"\A(?:\xef\xbb\xbf)?(?:SM[LFE]_ID[ (2)]*[,\t]chemical_name|sample[,\t]assay[,\t]run|key[,\t]value\r?\nmzTab-version"
-    rb"|(?:dataMatrix|sampleMetadata|variableMetadata)\s)"
+    rb"\A(?:\xef\xbb\xbf)?(?:SM[LFE]_ID[ (2)]*[,\t]chemical_name|sample[,\t]assay[,\t]run"
+    rb"|key[,\t]value\r?\nmzTab-version|(?:dataMatrix|sampleMetadata|variableMetadata)\s)"
 )
 
 

@@ -108,14 +108,14 @@ def _is_named_after_a_run(name: str, members: Iterable[Member]) -> bool:
 
 def _add_replicates(sample: MatchedSample, members: list[Member], notices: Notices) -> None:
     """Technical replicates pair up by their assays' names, and the rest in their order."""
-    free, waiting = list(sample.assays), []
+    by_name = {loose_name(assay[0].assay.name): assay for assay in sample.assays}
+    waiting = []
     for member in members:
-        namesake = next((a for a in free if loose_name(a[0].assay.name) == loose_name(member.assay.name)), None)
-        if namesake is None:
+        if (namesake := by_name.pop(loose_name(member.assay.name), None)) is None:
             waiting.append(member)
         else:
-            free.remove(namesake)
             namesake.append(member)
+    free = [assay for assay in sample.assays if assay[-1].input is not members[0].input]
     if free and waiting and len(free) + len(waiting) > 2:
         message = (
             "The technical replicates of a sample were paired across the files in the order in which they are listed."
