@@ -26,6 +26,14 @@ def _convert(name: str, *options: str) -> Command:
     return _tomztab("convert", name, "--polarity", "positive", "--quiet", "-o", "out.mztab", *options)
 
 
+def _export(output: str) -> Command:
+    return _tomztab("export", "small.mztab", "--quiet", "-o", output)
+
+
+def _merge(*names: str) -> Command:
+    return _tomztab("merge", *names, "--quiet", "-o", "out.mztab")
+
+
 def _pandas(name: str, copies: int = 1, options: str = "") -> Command:
     return ("-c", f"import pandas; table = pandas.read_csv('{name}'{options})" + "; table.to_csv('out.csv')" * copies)
 
@@ -59,6 +67,7 @@ table.write_csv('out.2.csv')
 _READ = "from pyteomics import mztab; mztab.MzTab('legacy.mztab')"
 _LOAD = "import pyopenms as oms; oms.FeatureXMLFile().load('features.featureXML', oms.FeatureMap())"
 
+_SMALL_PAIR, _LARGE_PAIR = ("small.mztab", "small_negative.mztab"), ("large.mztab", "large_negative.mztab")
 _ANNOTATIONS = ("gnps.tsv", "structures.tsv", "classes.tsv")
 
 CASES = (
@@ -83,6 +92,10 @@ CASES = (
     Case("xcms", ("xcms.csv", "legacy.csv"), _convert("xcms.csv"), _convert("legacy.csv"), 1.5),
     Case("progenesis", ("progenesis.csv", "legacy.csv"), _convert("progenesis.csv"), _convert("legacy.csv"), 1.5),
     Case("featurexml", ("features.featureXML",), _convert("features.featureXML"), ("-c", _LOAD), 1.4),
+    Case("export-csv", ("small.mztab",), _export("out.export.csv"), _tomztab("validate", "small.mztab"), 2, 1000),
+    Case("export-xlsx", ("small.mztab",), _export("out.xlsx"), _tomztab("validate", "small.mztab"), 40, 1000),
+    Case("merge", _SMALL_PAIR, _merge(*_SMALL_PAIR), _tomztab("validate", *_SMALL_PAIR), 3, 1000),
+    Case("10x-merge", (*_SMALL_PAIR, *_LARGE_PAIR), _merge(*_LARGE_PAIR), _merge(*_SMALL_PAIR), 12, most_memory=12),
     _tenfold("10x-rows", "long.csv"),
     _tenfold("10x-samples", "wide.csv"),
     _tenfold("100000x1000", "huge.csv", 4000),

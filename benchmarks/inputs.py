@@ -9,7 +9,7 @@ from pathlib import Path
 
 import tomztab
 from benchmarks import annotations as annotation_files
-from benchmarks import other_tables, runs, tables
+from benchmarks import merging, other_tables, runs, tables
 
 
 def make(folder: Path, size: float, name: str) -> None:
@@ -26,6 +26,10 @@ def make(folder: Path, size: float, name: str) -> None:
         "progenesis.csv": lambda path: other_tables.progenesis(path, rows, samples),
         "long.csv": lambda path: tables.legacy(path, 10 * rows, samples),
         "wide.csv": lambda path: tables.legacy(path, rows, 10 * samples),
+        "small.mztab": lambda path: merging.converted(path, rows // 5, samples),
+        "small_negative.mztab": lambda path: merging.converted(path, rows // 5, samples, "negative"),
+        "large.mztab": lambda path: merging.converted(path, 2 * rows, samples),
+        "large_negative.mztab": lambda path: merging.converted(path, 2 * rows, samples, "negative"),
         "huge.csv": lambda path: tables.legacy(path, 2 * rows, 5 * samples),
         **dict.fromkeys(annotation_files.FILES, lambda path: annotation_files.write(path, rows)),
         "run.mzML": lambda path: runs.one_run(path, spectra, peaks=250),
