@@ -9,7 +9,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from tomztab.plugin import TEXT, Floats, Injection, Integers, Mask, Param, Request, Table, parse_adduct
+from tomztab.plugin import Floats, Injection, Integers, Mask, Param, Request, Table, parse_adduct
 from tomztab_mzmine import blocks, companion
 from tomztab_mzmine.candidates import (
     ANALOG,
@@ -109,11 +109,11 @@ def _described(matches: pd.DataFrame, column: str, count: int) -> dict[str, pd.S
     if not len(matches):
         return {}
     shown = matches.drop(columns=["feature", "kind", "method", "preferred", "rank"], errors="ignore")
+    shown = shown[sorted(shown, key=lambda name: name != "name")]
     labels = [str(name).removeprefix("opt_global_").removeprefix("score:") for name in shown]
     lines = [
         ", ".join(f"{label}: {cell}" for label, cell in zip(labels, cells, strict=True) if pd.notna(cell))
         for cells in shown.itertuples(index=False)
     ]
     by_feature = pd.Series(lines).groupby(matches["feature"].to_numpy()).agg("; ".join)
-    cells: pd.Series[str] = by_feature.reindex(range(count)).astype(TEXT)
-    return {column: cells}
+    return {column: texts(by_feature.reindex(range(count)).to_frame(column), column)}

@@ -42,6 +42,7 @@ _BLOCKS: dict[str, tuple[str, _Scores]] = {
     "manual_annotation": (MANUAL, {}),
 }
 _PREFERRED = "preferred_annotation"
+_SEARCHED = ("spectral_db_matches", _PREFERRED)
 _OLD_IDENTITY = "manual_annotation:identity"
 
 
@@ -77,8 +78,8 @@ def _of_rows(table: Table, fields: Fields, frame: pd.DataFrame) -> pd.DataFrame:
     if is_lipid.any():
         frame = frame.assign(kind=frame["kind"].mask(is_lipid & _by_mass_alone(table, fields, frame), LIPID_BY_MASS))
     frame = frame.assign(feature=np.arange(len(table)))
-    # A formula or a comment without a name is not a candidate, but is kept with the feature.
-    return frame[frame[["name", "smiles", "inchi", "formula"]].notna().any(axis=1) | fields.comments.notna()]
+    # A formula, an adduct or a comment without a name is not a candidate, but is kept with the feature.
+    return frame[frame[["name", "smiles", "inchi", "formula", "adduct"]].notna().any(axis=1) | fields.comments.notna()]
 
 
 def _by_mass_alone(table: Table, fields: Fields, lipids: pd.DataFrame) -> Mask:
@@ -96,13 +97,16 @@ def rows_without_ms2(table: Table) -> Mask:
 
 
 def is_electron_ionisation(table: Table) -> bool:
-    """EI spectra are MS1: their matches have no precursor, and their rows no fragment scans."""
+    """EI spectra are MS1: their matches have no precursor or adduct, and their rows no fragment scans."""
     if any(key.startswith("gc_align") for key in table.keys):
         return True
-    blocks = [block for block in (*_BLOCKS, _PREFERRED) if any(key.startswith(f"{block}:") for key in table.keys)]
-    has_precursors = any(table.text(table.find(f"{block}:precursor_mz")).count() for block in blocks)
-    searched = {"spectral_db_matches", _PREFERRED}.intersection(blocks)
-    return bool(searched) and not has_precursors and "fragment_scans" not in table
+    blocks = [block for block in _SEARCHED if any(key.startswith(f"{block}:") for key in table.keys)]
+    if not blocks or "fragment_scans" in table:
+        return False
+    precursors = (table.text(table.find(f"{block}:precursor_mz")) for block in blocks)
+    adducts = (table.text(table.find(f"{block}:ion_adduct", f"{block}:adduct")).dropna() for block in blocks)
+    has_adducts = any(cells.str.contains("M[+-][0-9]*[A-Z]", na=False).any() for cells in adducts)
+    return not has_adducts and not any(cells.count() for cells in precursors)
 
 
 def analog_names(table: Table) -> pd.Series[str]:

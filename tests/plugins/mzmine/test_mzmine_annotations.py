@@ -196,3 +196,9 @@ def test_fa_alone_is_formate():
     sucrose = {"mz": 387.1144} | block("manual_annotation", compound_name="Sucrose", mol_formula="C12H22O11")
     file = convert(modular(sucrose | block("manual_annotation", ion_adduct="[M+FA]-")))
     assert float(file.evidence[0]["theoretical_mass_to_charge"]) == pytest.approx(387.1144, abs=1e-4)
+
+
+@pytest.mark.parametrize(("adduct", "level"), [("[M]+", "1"), ("[M+H]+", "2")])
+def test_only_a_molecular_ion_without_a_precursor_is_taken_for_electron_ionisation(adduct, level):
+    table = f"mz,datafile:a.mzML:area,{LIBRARY}:compound_name,{LIBRARY}:ion_adduct\n194.08,1,Caffeine,{adduct}\n"
+    assert levels(convert(save("t.csv", table))) == [level]
