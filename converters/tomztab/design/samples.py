@@ -75,7 +75,7 @@ def _custom_values(table: SampleTable, factors: Sequence[Attribute]) -> Iterator
     for attribute in (each for each in table.attributes if each.headers):
         texts = attribute.texts
         if attribute.role in KEYS:
-            cells: pd.Series[str] = pd.Series([text if is_stated(text) else "" for text in texts], dtype=TEXT)
+            cells = pd.Series([text if is_stated(text) else "" for text in texts], dtype=TEXT)
             restored = whole_numbers if attribute.role is Role.INJECTION_ORDER else without_zero_decimals
             stated = restored(cells).tolist()
             values = list(map(sample_type, stated)) if attribute.role is Role.SAMPLE_TYPE else stated

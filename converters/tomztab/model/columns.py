@@ -21,15 +21,16 @@ DType: TypeAlias = Any
 """A pandas or NumPy dtype. The pandas stubs have no common type that their functions accept."""
 AnySeries: TypeAlias = "pd.Series[Any]"
 
+# These say `Any` itself: through the alias, mypy would take pandas' first overload for them.
 # Arrow strings with NaN for a missing cell, which pandas 2.2 has under another name.
 _TEXT_ARGUMENTS: Any = ("pyarrow_numpy",) if pd.__version__.startswith("2.2.") else ("pyarrow", np.nan)
-TEXT: DType = pd.StringDtype(*_TEXT_ARGUMENTS)
-INTEGER: DType = pd.Int64Dtype()
-NUMBER: DType = np.dtype("float64")
-PARAM: DType = np.dtype("object")  # a Param or None
-TEXTS: DType = pd.ArrowDtype(pa.list_(pa.large_string()))
-INTEGERS: DType = pd.ArrowDtype(pa.list_(pa.int64()))
-NUMBERS: DType = pd.ArrowDtype(pa.list_(pa.float64()))
+TEXT: Any = pd.StringDtype(*_TEXT_ARGUMENTS)
+INTEGER: Any = pd.Int64Dtype()
+NUMBER: Any = np.dtype("float64")
+PARAM: Any = np.dtype("object")  # a Param or None
+TEXTS: Any = pd.ArrowDtype(pa.list_(pa.large_string()))
+INTEGERS: Any = pd.ArrowDtype(pa.list_(pa.int64()))
+NUMBERS: Any = pd.ArrowDtype(pa.list_(pa.float64()))
 
 IDENTITY = ("database_identifier", "chemical_formula", "smiles", "inchi", "chemical_name", "uri")
 MOLECULE_COLUMNS: dict[str, DType] = {
