@@ -62,9 +62,9 @@ def both(first, second):
     return lambda text: second(first(text))
 
 
-def no_apostrophes(text):
-    """One in a molecule's name would close a quote that the metadata leaves open."""
-    return text.replace("'", "")
+def no_quotes(text):
+    """Any later apostrophe, or pair of double quotes, would close a quote that the title leaves open."""
+    return re.sub("['\"]", "", text)
 
 
 def draft(_):
@@ -85,8 +85,8 @@ CHANGES = [
     ("metaboanalyst-dropped", "warning", cell("SML", "chemical_name", "null")),
     ("metaboanalyst-hash", "warning", cell("SML", "smiles", "CC#N")),
     ("metaboanalyst-groups", "error", both(key("study_variable[1]", "dose #1"), key("study_variable[2]", "dose #2"))),
-    ("metaboanalyst-quote", "error", both(no_apostrophes, key("title", "Crohn's disease"))),
-    ("metaboanalyst-quote", "error", both(no_apostrophes, key("title", "'-Fe against +Fe"))),
+    ("metaboanalyst-quote", "error", both(no_quotes, key("title", "Crohn's disease"))),
+    ("metaboanalyst-quote", "error", both(no_quotes, key("title", "'-Fe against +Fe"))),
     ("metaboanalyst-quote", "error", key("custom[1]", "[, , note, \"the 'a' group, twice\"]")),
     ("gnps-no-data", "error", without("SEH", "SME")),
     ("gnps-no-evidence", "error", cell("SMF", "SME_ID_REFS", "null")),
