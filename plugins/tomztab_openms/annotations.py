@@ -181,6 +181,17 @@ def _shared_targets(
         }
 
 
+def count_other_adducts(candidates: Candidates, adducts: list[str | None]) -> int:
+    """How many features have an adduct that none of their best candidates has."""
+    if candidates.annotations is None:
+        return 0
+    best, agrees = candidates.annotations[candidates.annotations["rank"] == 1], dict[int, bool]()
+    for feature, stated in zip(best["feature"].tolist(), best["adduct"].fillna(""), strict=True):
+        if (own := parse_adduct(adducts[feature] or "")) and (theirs := parse_adduct(stated)):
+            agrees[feature] = agrees.get(feature, False) or own.is_same_ion(theirs)
+    return len(agrees) - sum(agrees.values())
+
+
 def _agreed_adducts(targets: pd.DataFrame) -> dict[int, str]:
     """A feature was extracted as its targets' adduct, unless they differ in it."""
     agreed = targets.drop_duplicates(["feature", "adduct"]).drop_duplicates("feature", keep=False)

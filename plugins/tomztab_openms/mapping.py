@@ -8,7 +8,7 @@ import pandas as pd
 
 from tomztab.plugin import Floats, Place, Request, Study, TomztabError, build_study, opt_name, terms
 from tomztab_openms import tools
-from tomztab_openms.annotations import find_candidates
+from tomztab_openms.annotations import Candidates, count_other_adducts, find_candidates
 from tomztab_openms.assays import assign_runs, of_consensus_map, of_feature_map, rt_bounds, stored_links
 from tomztab_openms.extraction import PEAK_LISTS, Content
 from tomztab_openms.meta import FeatureMeta, count_contradictions, feature_adducts
@@ -27,7 +27,7 @@ def to_study(request: Request, content: Content) -> Study:
     assays = of_consensus_map(request, content, meta) if is_linked else of_feature_map(request, content, meta)
     _check_values(request, content, assays.abundances)
     candidates = find_candidates(request, content, meta, assays)
-    features = _features(request, content, meta, candidates.adducts)
+    features = _features(request, content, meta, candidates)
     if not is_linked:
         features["rt_start"], features["rt_end"] = rt_bounds(request, content, meta)
         request.columns.mapped("convexhull", "retention_time_in_seconds_start and _end")
@@ -76,10 +76,16 @@ def _check_values(request: Request, content: Content, abundances: Floats) -> Non
 
 
 def _features(
-    request: Request, content: Content, meta: FeatureMeta, of_targets: dict[int, str]
+    request: Request, content: Content, meta: FeatureMeta, candidates: Candidates
 ) -> dict[str, npt.ArrayLike]:
     observed = feature_adducts(meta, content["charges"], request.notices)
-    adducts = [of_targets.get(row, adduct) for row, adduct in enumerate(observed)]
+    adducts = [candidates.adducts.get(row, adduct) for row, adduct in enumerate(observed)]
+    request.notices.info(
+        "adduct-contradicted",
+        "The best hit has a different adduct than the decharger found. The feature and the hit each keep their own.",
+        remedy="Run AccurateMassSearch with use_feature_adducts to search only for the decharger's adduct.",
+        count=count_other_adducts(candidates, adducts),
+    )
     polarities = _polarities(request, content, meta)
     request.notices.warn(
         "adduct-contradicts-polarity",

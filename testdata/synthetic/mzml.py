@@ -17,6 +17,10 @@ class Spectrum:
     id: str | None = None  # in place of Thermo's
     level: int | None = None  # in place of 1 or 2
     half_window: float = 0.5
+    target: float | None = None  # of the isolation window, if it is not the precursor
+    multiplexed: Sequence[float] = ()  # further precursors
+    inverse_mobility: float | None = None
+    drift_ms: float | None = None
 
 
 def native_id(scan: int) -> str:
@@ -70,7 +74,15 @@ def _spectrum(index: int, spectrum: Spectrum) -> str:
     polarity = term("MS:1000130", "positive scan") if spectrum.positive else term("MS:1000129", "negative scan")
     time = term("MS:1000016", "scan start time", f"{spectrum.seconds / 60:.6f}", ("UO:0000031", "minute"))
     level = spectrum.level or (1 if spectrum.precursor is None else 2)
-    precursor = "" if spectrum.precursor is None else _precursor(spectrum.precursor, spectrum.half_window)
+    if spectrum.inverse_mobility is not None:
+        time += term("MS:1002815", "inverse reduced ion mobility", spectrum.inverse_mobility)
+    if spectrum.drift_ms is not None:
+        time += term("MS:1002476", "ion mobility drift time", spectrum.drift_ms, ("UO:0000028", "millisecond"))
+    precursor = ""
+    if spectrum.precursor is not None:
+        ions = [(spectrum.precursor, spectrum.target or spectrum.precursor), *((mz, mz) for mz in spectrum.multiplexed)]
+        listed = "".join(_precursor(mz, target, spectrum.half_window) for mz, target in ions)
+        precursor = f'<precursorList count="{len(ions)}">{listed}</precursorList>\n'
     return f"""<spectrum index="{index}" id="{spectrum.id or native_id(index + 1)}" defaultArrayLength="{len(masses)}">
 {term("MS:1000511", "ms level", level)}{"" if spectrum.positive is None else polarity}
 {term("MS:1000127", "centroid spectrum")}{term("MS:1000285", "total ion current", f"{sum(intensities):.0f}")}
@@ -83,18 +95,17 @@ def _spectrum(index: int, spectrum: Spectrum) -> str:
 """
 
 
-def _precursor(mz: float, half_window: float) -> str:
+def _precursor(mz: float, target: float, half_window: float) -> str:
     unit = ("MS:1000040", "m/z")
     window = (
-        term("MS:1000827", "isolation window target m/z", f"{mz:.5f}", unit)
+        term("MS:1000827", "isolation window target m/z", f"{target:.5f}", unit)
         + term("MS:1000828", "isolation window lower offset", half_window, unit)
         + term("MS:1000829", "isolation window upper offset", half_window, unit)
     )
     ion = term("MS:1000744", "selected ion m/z", f"{mz:.5f}", unit)
-    return f"""<precursorList count="1"><precursor><isolationWindow>{window}</isolationWindow>
+    return f"""<precursor><isolationWindow>{window}</isolationWindow>
 <selectedIonList count="1"><selectedIon>{ion}</selectedIon></selectedIonList>
-<activation>{term("MS:1000422", "beam-type collision-induced dissociation")}</activation></precursor></precursorList>
-"""
+<activation>{term("MS:1000422", "beam-type collision-induced dissociation")}</activation></precursor>"""
 
 
 def _array(kind: str, values: Sequence[float]) -> str:

@@ -67,8 +67,10 @@ def hit(
     return f'\t\t\t<PeptideHit score="0" sequence="" charge="1">\n{user_params(meta)}\t\t\t</PeptideHit>\n'
 
 
-def identification(*hits: str, spectrum: str = "", score_type: str = "", meta: Meta | None = None) -> str:
-    reference = f' spectrum_reference="{spectrum}"' if spectrum else ""
+def identification(
+    *hits: str, spectrum: str = "", score_type: str = "", meta: Meta | None = None, rt: float | None = None
+) -> str:
+    reference = (f' spectrum_reference="{spectrum}"' if spectrum else "") + ("" if rt is None else f' RT="{rt}"')
     return (
         f'\t\t\t<PeptideIdentification identification_run_ref="PI_0" score_type="{score_type}" '
         f'higher_score_better="true" significance_threshold="0"{reference} >\n'

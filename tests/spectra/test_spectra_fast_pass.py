@@ -81,6 +81,8 @@ SPECTRA = st.lists(
         precursor=st.none() | st.floats(50, 2000),
         positive=st.sampled_from([True, False, None]),
         level=st.sampled_from([None, 3]),
+        multiplexed=st.lists(st.floats(50, 2000), max_size=2),
+        inverse_mobility=st.none() | st.floats(0.5, 2),
         id=st.none() | st.from_regex(r"[a-z]{1,4}=[0-9]{1,3}", fullmatch=True),
     ),
     min_size=1,

@@ -114,3 +114,10 @@ def test_memory_does_not_follow_the_files_size():
     tracemalloc.stop()
     assert spectra == 400
     assert peak < stream.tell() / 5
+
+
+def test_indexing_needs_neither_pandas_nor_psims(saved):
+    result = run_process("index", "a.mzML", "-o", "b.parquet", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert Path("b.parquet").read_bytes() == saved.read_bytes()
+    assert "pyteomics.mzml" in result.err
+    assert not [name for name in ("pandas.core", "psims.version", "sqlalchemy.orm") if name in result.err]

@@ -154,3 +154,42 @@ def test_however_it_was_saved(saved):
     clean = convert(EXAMPLE / "features.csv", "--mgf", EXAMPLE / "features.mgf")
     save("features.mgf", saved((EXAMPLE / "features.mgf").read_text()))
     assert convert(EXAMPLE / "features.csv", "--mgf", "features.mgf").features == clean.features
+
+
+def test_an_entry_without_peaks_is_counted_but_not_linked():
+    text = save_mgf("SCANS=1 PEPMASS=200", "SCANS=2 PEPMASS=300").read_text("utf-8")
+    table = apex_table([(200, 60), (300, 70)])
+    convert(table, "--mgf", "table.mgf", *POSITIVE, output="earlier.mztab")
+    save("table.mgf", text.replace("50.0 10", "Num Peaks: 0", 1))
+    file = convert(table, "--mgf", "table.mgf", *POSITIVE)
+    assert [links(file, 0), links(file, 1)] == [[], ["ms_run[2]:index=1"]]
+    code, found = link_findings("earlier.mztab", "--spectra", "table.mgf")
+    assert (code, found["link-mgf-entry"]) == (0, "warning")
+
+
+def test_ms1_scans_without_a_level_are_not_linked():
+    def entry(feature, scan, level=""):
+        return f'FEATURE_ID={feature} PEPMASS={100 + 100 * feature} {level}SOURCE_SCAN_USI=["mzspec:ID:a:{scan}"]'
+
+    sirius = save_mgf(entry(1, 7), entry(1, 8, "MSLEVEL=2 "), entry(2, 9))
+    file = convert(apex_table([(200, 60), (300, 70)]), "--mgf", sirius, *POSITIVE)
+    assert [links(file, 0), links(file, 1)] == [["ms_run[1]:scan=8", "ms_run[2]:index=1"], []]
+
+
+def test_the_entry_of_another_adduct_is_not_linked_to_the_feature():
+    table = save("table.csv", "row ID,row m/z,row retention time,best ion,a Peak area\n1,200,1,[M+H]+,5\n")
+    file = convert(table, "--mgf", save_mgf("SCANS=1 PEPMASS=221.982 ION=[M+Na]+", "SCANS=1 PEPMASS=200 ION=[M+H]+"))
+    assert links(file) == ["ms_run[2]:index=1"]
+    assert "different precursor" in refusal(table, "--mgf", save_mgf("SCANS=1 PEPMASS=230 ION=[M+Na]+"))
+
+
+@pytest.mark.parametrize(
+    ("ids", "origin"), [(("FT02", "FT01"), "stored"), (("x", "y"), "inferred"), ((1, 2), "inferred")]
+)
+def test_a_table_with_labels_or_row_numbers_for_ids(ids, origin):
+    table = save("table.csv", f"id,mz,rt,a\n{ids[0]},200,60,5\n{ids[1]},300,70,5\n")
+    entries = save_mgf("SCANS=1 PEPMASS=300 RTINSECONDS=70", "SCANS=2 PEPMASS=200 RTINSECONDS=60")
+    columns = [word for each in ("id=id", "mz=mz", "rt=rt", "samples=a") for word in ("-O", each)]
+    file = convert(table, "--from", "table", *columns, "--rt-unit", "seconds", "--mgf", entries, *POSITIVE)
+    assert [links(file, 0), links(file, 1)] == [["ms_run[2]:index=1"], ["ms_run[2]:index=0"]]
+    assert file.features[0]["opt_global_spectra_ref_origin"] == origin

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from spectra.small_studies import MS1, apex_table, link_findings, links, ms2, ref, save_mgf, save_run
-from support.running import convert, refusal, save
+from support.running import convert, refusal, run, save
 
 FIRST, SECOND = (ms2(200, 60),), (MS1, ms2(200, 60))
 BOTH = [ref(1, run=1), ref(2, run=2)]
@@ -104,3 +104,14 @@ def test_refusals(runs, options, said):
     save_run("a.mzML", *FIRST)
     Path("empty").mkdir()
     assert said in refusal(apex_table(runs=runs), *options)
+
+
+@pytest.mark.parametrize("hashed", [True, False])
+def test_runs_of_one_name_are_paired_by_hash_or_polarity(hashed):
+    for mode, mz in [("positive", 200), ("negative", 300)]:
+        spectra = save_run(f"{mode}/a.mzML", ms2(mz, 60, positive=mode == "positive"))
+        given = ["--spectra", spectra] if hashed else []
+        convert(apex_table([(mz, 60)]), "--polarity", mode, *given, output=f"{mode}.mztab")
+    assert run("merge", "positive.mztab", "negative.mztab", "-o", "both.mztab").code == 0
+    file = convert("both.mztab", "--spectra", "negative", "--spectra", "positive")
+    assert [links(file, 0), links(file, 1)] == [[ref(1)], [ref(1, run=2)]]

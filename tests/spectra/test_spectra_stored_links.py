@@ -187,3 +187,9 @@ def test_a_run_that_drifted_far_gives_no_error_in_validate():
     assert link_findings("out.mztab", "--spectra", "a.mzML") == (0, {})
     earlier = save("earlier.mztab", file.text.replace("largest time between", "a remark on the time between"))
     assert link_findings(earlier, "--spectra", "a.mzML") == (0, {"link-retention-time": "warning"})
+
+
+def test_a_spectrum_without_a_number_among_numbered_ones_is_counted_by_position():
+    summed = "merged=1 function=2 process=0 scans=3-5"
+    save_run("a.mzML", ms2(200, 80, id="function=2 process=0 scan=2"), ms2(200, 60, id=summed))
+    assert links(convert(apex_table(), "--mgf", scans_mgf(a=2), *WITH_RUN))[0] == f"ms_run[1]:{summed}"

@@ -58,13 +58,13 @@ def nearest_features(features: Points, spectra: Points, ppm: float) -> Pairs:
         near.append(replace(features, early=early, late=late))
         join = _Join(near[-1], spectra, ppm)
     waiting, found = np.arange(len(spectra)), []
-    while near:
+    while True:
         blocks = [_best(features, spectra, (ions, waiting[rows]), ppm) for ions, rows in join.blocks()]
         found.append(blocks[0] if len(blocks) == 1 else _best(features, spectra, _joined(blocks), ppm))
         near.pop()
-        if near:
-            waiting = np.setdiff1d(waiting, found[-1][1])
-            join = _Join(near[-1], spectra.at(waiting), ppm)
+        if not near or not len(waiting := waiting[~np.isin(waiting, found[-1][1])]):
+            break
+        join = _Join(near[-1], spectra.at(waiting), ppm)
     ions, rows = _joined(found)
     order = np.lexsort((rows, ions))
     return ions[order], rows[order]

@@ -81,7 +81,7 @@ def test_targets_are_named_by_their_label():
     second_target = {"expected_rt": 121.0, "alt_PeptideRef": ["2,8-other_m267.096754_z1_rt122.0"]}
     file = converted(feature(1, mz=268.104032, meta=target | second_target), feature(2, mz=268.104032, meta=target))
     seen = [(row["chemical_name"], row["chemical_formula"], row["rank"]) for row in file.evidence]
-    assert seen == [("adenosine", "C10H13N5O4", "1"), ("2,8-other", "null", "2"), ("adenosine", "C10H13N5O4", "1")]
+    assert seen == [("adenosine", "C10H13N5O4", "1"), ("2,8-other", "null", "1"), ("adenosine", "C10H13N5O4", "1")]
     assert column(file.molecules, "reliability") == ["3", "4"]
     assert "calculated m/z" in file.text
 
@@ -93,3 +93,48 @@ def test_mapped_spectra_are_links_of_the_feature_and_not_of_a_mass_match():
     both = f"ms_run[1]:{native_id(12)}|ms_run[1]:{native_id(15)}"
     assert column(file.features, "opt_global_spectra_ref") == [both, "null", "ms_run[1]:index=40"]
     assert column(file.evidence, "spectra_ref") == ["ms_run[1]:mz=195.0877;rt=120.5"]
+
+
+def target(name, formula, mass, mz, adduct, **more):
+    reference = f"{name}_m{mass}_z1_rt120.0"
+    meta = {"label": name, "sum_formula": formula, "PeptideRef": reference, "PrecursorMZ": mz, "expected_rt": 120.0}
+    return feature(1, mz=mz, charge=1, meta=meta | {"adduct": adduct} | more)
+
+
+def test_a_targets_adduct_is_that_of_its_ion_and_molecule_and_gives_the_polarity():
+    text = feature_map([target("glucose", "C6H12O6", 180.063385, 225.061593, "M+HCOO;1-")])
+    file = convert(save("map.featureXML", text), "--strict")
+    adducts = file.evidence[0]["adduct_ion"], file.features[0]["adduct_ion"], file.molecules[0]["adduct_ions"]
+    assert adducts == ("[M+HCOO]-",) * 3
+    assert "negative" in file.metadata["ms_run[1]-scan_polarity[1]"]
+
+
+def test_a_target_without_a_formula_keeps_its_name_and_mass():
+    (molecule,) = converted(target("standard 7", "", 342.116211, 365.105432, "M+Na;1+")).molecules
+    assert (molecule["chemical_name"], molecule["reliability"]) == ("standard 7", "3")
+    assert float(molecule["theoretical_neutral_mass"]) == pytest.approx(342.11621, abs=1e-5)
+
+
+@pytest.mark.parametrize(("mass", "adduct"), [("131.094635", "[M+H]+"), ("114.068077", "null")])
+def test_targets_that_share_a_feature_are_separate_candidates(mass, adduct):
+    shared = {"label": "L/D-leucine/other", "alt_PeptideRef": [f"other_m{mass}_z1_rt120.0"]}
+    file = converted(target("L/D-leucine", "C6H13NO2", 131.094635, 132.101906, "M+H;1+", **shared))
+    seen = [(row["chemical_name"], row["chemical_formula"], row["adduct_ion"]) for row in file.evidence]
+    assert seen == [("L/D-leucine", "C6H13NO2", "[M+H]+"), ("other", "null", adduct)]
+    assert (file.molecules[0]["chemical_name"], file.features[0]["adduct_ion"]) == ("L/D-leucine|other", adduct)
+
+
+def test_a_labelled_formula_has_the_labelled_mass():
+    found = hit(["STD:1"], ["Glucose-13C6-d2"], "(13)C6(2)H2(1)H10O6", "M+Na;1+")
+    file = converted(feature(1, identification(found), mz=211.0853))
+    assert float(file.molecules[0]["theoretical_neutral_mass"]) == pytest.approx(188.09607, abs=1e-5)
+    assert float(file.evidence[0]["theoretical_mass_to_charge"]) == pytest.approx(211.08529, abs=1e-5)
+
+
+def test_a_hit_keeps_its_own_adduct_beside_the_dechargers():
+    sodiated = hit(["A:1"], ["Dipeptide"], "C7H12N2O3", "M+Na;1+", 70.0)
+    file = converted(feature(1, identification(CAFFEINE, sodiated), charge=1, meta={"adducts": ["[M+Na]+"]}))
+    assert column(file.evidence, "adduct_ion") == ["[M+H]+", "[M+Na]+"]
+    assert (file.molecules[0]["chemical_name"], file.molecules[0]["adduct_ions"]) == ("Caffeine", "[M+H]+")
+    assert file.features[0]["adduct_ion"] == "[M+Na]+"
+    assert "adduct-contradicted" in file.messages
