@@ -168,7 +168,7 @@ def _shared_targets(
         label = own["name"]
     ion = parse_adduct(adduct)
     mass = round(ion.neutral_mass(mz), 6) if ion else nan
-    first = {"name": label, "formula": formula, "adduct": adduct, "neutral_mass": nan if formula else mass}
+    first: Row = {"name": label, "formula": formula, "adduct": adduct, "neutral_mass": nan if formula else mass}
     yield first | {"matched_rt": seconds > 0}
     for other in others:
         is_isomer = own is not None and own["mass"] == other["mass"]

@@ -231,4 +231,5 @@ def _scan_numbers(spectra: pd.DataFrame, positions: pd.Series[int]) -> pd.Series
     number = r"^(?:.* )?scan(?:Id)?=(\d+)(?: .*)?$"
     numbered = spectra["id"].str.fullmatch(number)
     numbers = spectra["id"].str.replace(number, r"\1", regex=True).where(numbered)
-    return numbers.fillna((positions + 1).astype(TEXT)).where(spectra["ms_level"].notna())
+    counted: pd.Series[str] = (positions + 1).astype(TEXT)
+    return numbers.fillna(counted).where(spectra["ms_level"].notna())

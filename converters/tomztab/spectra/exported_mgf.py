@@ -162,7 +162,9 @@ class ExportedMgf:
 
     def _ids_are_unrelated(self) -> bool:
         """Whether the table has labels or mere row numbers in place of the MGF's ids, so that most joins are wrong."""
-        software = " ".join(f"{each.term.name} {each.term.value}" for each in self._study.metadata.software)
+        software = " ".join(
+            f"{each.term.name} {each.term.value}" for each in self._study.metadata.software if each.term
+        )
         own = self._own_ids()
         only_counts = own.tolist() == list(map(str, range(1, len(own) + 1))) and not _EXPORTS_IDS.search(software)
         if not only_counts and own.str.fullmatch(r"\d+", na=False).any():

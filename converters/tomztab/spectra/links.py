@@ -86,7 +86,8 @@ def with_evidence_linked(
 def _of_ms1_evidence(study: Study, links: pd.DataFrame) -> pd.DataFrame:
     """A feature may share these links, which point to MS1 spectra."""
     levels = np.append(evidence_levels(study), np.nan)
-    return links[levels[positions_of(links["SME_ID"], study.evidence["SME_ID"])] == 1]
+    by_ms1: Mask = levels[positions_of(links["SME_ID"], study.evidence["SME_ID"])] == 1
+    return links[by_ms1]
 
 
 def _is_among(links: pd.DataFrame, others: pd.DataFrame) -> Mask:

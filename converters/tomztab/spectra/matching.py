@@ -78,7 +78,7 @@ def _best(features: Points, spectra: Points, pairs: Pairs, ppm: float) -> Pairs:
     def excess(values: Floats) -> Floats:
         least = np.full(len(spectra), np.inf)
         np.fmin.at(least, rows, values)
-        return values - least[rows]
+        return np.asarray(values - least[rows])
 
     kept = (features.signs[ions] * spectra.signs[rows] >= 0) & ~(mobility > MOBILITY_TOLERANCE)
     kept &= ~(excess(np.where(kept, mobility, np.nan)) > _CLEARLY_OTHER_MOBILITY)
