@@ -6,7 +6,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from tomztab.plugin import Floats, Place, Request, Study, TomztabError, build_study, opt_name, terms
+from tomztab.plugin import TEXT, Floats, Place, Request, Study, TomztabError, build_study, opt_name, terms
 from tomztab_openms import tools
 from tomztab_openms.annotations import Candidates, count_other_adducts, find_candidates
 from tomztab_openms.assays import assign_runs, of_consensus_map, of_feature_map, rt_bounds, stored_links
@@ -102,7 +102,7 @@ def _features(
         "mz": content["mz"],
         "rt": request.seconds(content["rt"], "seconds"),
         "charge": content["charges"],
-        "adduct": pd.Series(adducts, dtype="str"),
+        "adduct": pd.Series(adducts, dtype=TEXT),
         "polarity": polarities,
         "group": meta.texts("Group", to="SMF_ID_REFS"),
         _QUALITY: content["qualities"],
@@ -128,4 +128,4 @@ def _polarities(request: Request, content: Content, meta: FeatureMeta) -> pd.Ser
         return own
     if tools.setting(content, (tools.DECHARGER,), "algorithm:MetaboliteFeatureDeconvolution:negative_mode") == "true":
         scanned = scanned or {"negative"}
-    return pd.Series(next(iter(scanned), None), stated.index, dtype="str")
+    return pd.Series(next(iter(scanned), None), stated.index, dtype=TEXT)

@@ -11,7 +11,7 @@ from math import nan
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Adduct, ColumnLedger, Floats, Notices, opt_name, parse_adduct, terms
+from tomztab.plugin import TEXT, Adduct, ColumnLedger, Floats, Notices, opt_name, parse_adduct, terms
 from tomztab_openms.extraction import Content, Meta
 
 _BOOKKEEPING = ("dc_charge_adduct_mass", "is_backbone", "map_idx", "old_charge")
@@ -64,8 +64,8 @@ class FeatureMeta:
             self._mapped.add(name)
             self._log.mapped(name, to)
         if name not in self:
-            return pd.Series(nan, range(self._rows), dtype="str")
-        cells = pd.Series(self._columns[name], dtype="str")
+            return pd.Series(nan, range(self._rows), dtype=TEXT)
+        cells = pd.Series(self._columns[name], dtype=TEXT)
         return cells.where(cells != "")
 
     def numbers(self, name: str) -> Floats:
@@ -111,7 +111,7 @@ def feature_adducts(meta: FeatureMeta, charges: list[int], notices: Notices) -> 
 def count_contradictions(adducts: list[str | None], polarities: pd.Series[str]) -> int:
     """How many adducts have the sign of the other polarity."""
     opposite = polarities.map({"positive": "-", "negative": "+"})
-    return int((pd.Series(adducts, dtype="str").str[-1] == opposite).sum())
+    return int((pd.Series(adducts, dtype=TEXT).str[-1] == opposite).sum())
 
 
 @lru_cache(maxsize=4096)
