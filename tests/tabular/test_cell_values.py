@@ -55,6 +55,18 @@ def test_a_header_without_a_cell_for_row_names(separator, quote):
     assert "row-names" in file.messages
 
 
+def test_a_short_header_that_a_spreadsheet_filled_up():
+    expected = [["5", "100.5", "1", "2"], ["9", "200.5", "3", "null"]]
+    rows = [["1", "5", "100.5", "1", "2"], ["2", "9", "200.5", "3", "NA"]]
+    assert values(convert(save("t.csv", lines(",", [*HEADER, ""], *rows)), *POSITIVE)) == expected
+    assert values(convert(workbook(HEADER, *rows), *POSITIVE)) == expected
+
+
+def test_an_added_column_without_a_name_shifts_nothing():
+    table = save("t.csv", lines(",", [*HEADER, ""], ["1", "100.5", "1", "2", "3"], ["2", "200.5", "3", "4", "7"]))
+    assert values(convert(table, *POSITIVE)) == [["1", "100.5", "1", "2"], ["2", "200.5", "3", "4"]]
+
+
 def test_rows_that_end_in_a_separator_are_not_shifted():
     table = save("t.csv", lines(",", HEADER, ["5", "100.5", "1", "2", ""], ["9", "200.5", "3", "", ""]))
     assert values(convert(table, *POSITIVE)) == [["5", "100.5", "1", "2"], ["9", "200.5", "3", "null"]]

@@ -22,7 +22,7 @@ from tomztab.tabular import workbook
 from tomztab.tabular.lines import read_lines
 from tomztab.tabular.numbers import DecimalMark, decimal_mark
 from tomztab.tabular.peek import Layout
-from tomztab.tabular.records import RecordReader
+from tomztab.tabular.records import RecordReader, split_cells
 
 _BLOCK_BYTES = 3 * limits.MIB  # small enough for the allocator to reuse its memory
 _FEWEST_ROWS_IN_A_BLOCK = 1000
@@ -102,7 +102,9 @@ def _records(
         lines = enumerate(workbook.worksheets(path)[layout.worksheet].lines, 1)
     _, header = next(islice(lines, layout.header_line - 1, None))
     if layout.row_names:
-        header = b'""' + layout.separator.encode() + header
+        mark = layout.separator.encode()
+        is_filled_up = len(split_cells(header, mark)) == len(layout.names)
+        header = b'""' + mark + (header.rpartition(mark)[0] if is_filled_up else header)
     reader = RecordReader(
         path.name, header, layout.separator.encode(), short_rows=layout.short_rows, unchecked=unchecked
     )

@@ -26,6 +26,8 @@ _HEAD_BYTES = 4 * limits.MIB
 _START_BYTES = limits.MIB // 2
 _HEAD_LINES = 100
 _ROWS_FOR_ROW_NAMES = 30
+_NUMBER_OR_NA = re.compile(r"NA|-?[0-9][0-9.,eE+-]*")
+_MEASURED = re.compile(r"m[/.]?z|mass|(?<![a-z])rt|retention", re.IGNORECASE)
 _SEPARATORS = "\t;,|"
 _RARE_SEPARATORS = "~^!#$&*+=@:\\ "
 
@@ -138,6 +140,8 @@ def _layout(sheet: str | None, lines: list[bytes], separator: str, sign: HeaderS
             names = _cells(line, mark)
             if _has_row_names(line, lines[number:], mark):
                 return Layout(sheet, separator, number, ["", *names], above, row_names=True)
+            if _is_shifted(names, lines[number : number + _ROWS_FOR_ROW_NAMES], mark):
+                return Layout(sheet, separator, number, ["", *names[:-1]], above, row_names=True)
             if above and len(above[0]) + 1 == len(names) and above[0][-1] and [*above, names][1][0] == "1":
                 above[0].insert(0, "")  # R took the first of several header rows for the header
             return Layout(sheet, separator, number, names, above)
@@ -160,6 +164,22 @@ def _has_row_names(header: bytes, lines: list[bytes], mark: bytes) -> bool:
     # Unquoted decimal commas also add a cell to every row.
     may_be_split_number = mark == b"," and not any("." in cell for row in rows for cell in row)
     return 2 * filled >= len(rows) and not may_be_split_number and (len(rows) > 1 or mark == b"\t")
+
+
+def _is_shifted(names: list[str], lines: list[bytes], mark: bytes) -> bool:
+    """Whether a spreadsheet has filled up R's short header with an empty last cell.
+
+    A column that a user added without a name looks the same, so the first columns must show the shift too: row numbers
+    or ids under the name of a measured value.
+    """
+    if len(names) < 3 or names[-1] or not all(names[:-1]):
+        return False
+    rows = [row for line in lines if len(row := _cells(line, mark)) == len(names) and any(row)]
+    if len(rows) < 2 or not all(_NUMBER_OR_NA.fullmatch(row[-1]) for row in rows):
+        return False
+    counts = [all(row[n].isdecimal() for row in rows) and len({row[n] for row in rows}) == len(rows) for n in (0, 1)]
+    is_measured = [bool(_MEASURED.search(name)) for name in names[:2]]
+    return counts[0] and rows[0][0] == "1" and (is_measured[0] or (counts[1] and is_measured[1]))
 
 
 def _is_one_column_of_r(lines: list[bytes], mark: bytes) -> bool:
