@@ -40,6 +40,8 @@ def test_a_contradicted_row_is_left_out_and_more_than_one_in_twenty_refuse_the_f
         ([], "not a file of identifications"),
         ([GNPS, "1 ; 195.088 ; 0.9 ; a", "2 ; 181"], "line 3"),
         ([GNPS, "1 ; heavy ; 0.9 ; a"], "column 'SpecMZ': 'heavy' is not a number"),
+        ([GNPS, "1 ; 195.088 ; about 0.9 ; a"], "column 'MQScore': 'about 0.9' is not a number"),
+        ([GNPS, " ; 195.088 ; 0.9 ; a"], "No row of this file has a feature id"),
         ([SIRIUS, "-5 ; A ; a ;  ; 195.088 ; 60 ; id_12345678901234567890"], "ids of OpenMS"),
     ],
 )
@@ -78,6 +80,12 @@ def test_the_order_of_the_files_changes_nothing_even_across_conversions(table, g
     for name in ("chemical_name", "chemical_formula", "reliability", "opt_global_named_by"):
         assert column(later.molecules, name) == column(forward.molecules, name)
     assert len(set(column(later.evidence, "evidence_input_id"))) == len(later.evidence) == 9
+
+
+def test_headers_that_r_has_rewritten_are_read(table, given):
+    hits = given("g.tsv", GNPS.replace("#Scan#", "X.Scan."), "2 ; 181.072 ; 0.7 ; x")
+    predicted = given("s.tsv", SIRIUS.replace(":", "."), *structures([10]))
+    assert column(convert(*table, hits, predicted).evidence, "id_confidence_measure[2]") == ["null", "-5"]
 
 
 def test_one_hit_in_two_files_is_one_row_with_the_better_score(table, given):

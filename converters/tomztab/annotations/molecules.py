@@ -62,7 +62,8 @@ def name_molecules(
 def _replaced(old: pd.Series[str], new: pd.Series[str], chosen: Mask) -> pd.Series[str]:
     """As `new.where(chosen, old)`, which goes through Python objects for a column of lists."""
     rows = np.arange(len(old))
-    return pd.concat([old, new.astype(old.dtype)]).take(np.where(chosen, rows + len(old), rows)).set_axis(old.index)
+    both: pd.Series[str] = pd.concat([old, new.astype(old.dtype)])
+    return both.take(np.where(chosen, rows + len(old), rows)).set_axis(old.index)
 
 
 def _molecule_of_each_feature(study: Study) -> Integers:

@@ -72,4 +72,4 @@ def ppm(measured: Floats, theoretical: Floats) -> Floats:
 
 
 def holds_value(cells: pd.Series[str]) -> Mask:
-    return ~cells.astype(TEXT).fillna("").str.fullmatch(_NOTHING).to_numpy(bool)
+    return ~cells.fillna("").str.fullmatch(_NOTHING, na=False).to_numpy(bool)

@@ -7,9 +7,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from tomztab.annotations.companions.rows import CLASS_PREFIX, NAMED_BY, TOOL, TOOLS
+from tomztab.annotations.companions.rows import CLASS_PREFIX, NAMED_BY, PLANAR_KEY, TOOL, TOOLS
 from tomztab.annotations.given import texts
-from tomztab.model.columns import TEXT
 from tomztab.model.study import Study
 from tomztab.qc.annotations import holds_value, named_molecules
 
@@ -60,11 +59,11 @@ def _best_compounds(study: Study) -> pd.DataFrame:
     """Each tool's candidates of the best rank. A formula alone proposes no compound."""
     features, cited = study.feature_evidence()
     rows = study.evidence.iloc[cited].reset_index(drop=True)
-    keys = pd.Series(np.nan, rows.index, TEXT)
+    keys = texts(rows, PLANAR_KEY)
     for name in map(str, rows):
         if name.lower().replace("_", "").endswith(("inchikey", "inchikey2d")):
             cells = texts(rows, name)
-            keys = keys.fillna(cells.str.slice(0, 14).where(cells.str.match("[A-Z]{14}", na=False)))
+            keys = keys.mask(cells.str.match("[A-Z]{14}", na=False), cells.str.slice(0, 14))
     names = rows["chemical_name"].where(holds_value(rows["chemical_name"]))
     table = pd.DataFrame(
         {

@@ -51,7 +51,7 @@ def detect_kind(peek: Peek, *, is_given: bool = False) -> Kind | None:
 def describe_kind(peek: Peek) -> str | None:
     """Words for a message about a file that turned out to hold identifications."""
     kind = detect_kind(peek)
-    return kind and f"a file of identifications ({kind.title})"
+    return f"a file of identifications ({kind.title})" if kind else None
 
 
 def read_annotation_files(

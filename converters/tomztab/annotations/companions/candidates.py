@@ -51,7 +51,7 @@ def add_candidates(study: Study, kind: Kind, parts: Sequence[pd.DataFrame], noti
         else:
             message = "The input has a reliability scale of its own, so the new evidence does not name any molecule."
             notices.warn("annotations-other-scale", message, remedy="Convert the feature table with --annotations.")
-    return np.bincount(given["file"], minlength=len(parts)).tolist()
+    return list(map(int, np.bincount(given["file"], minlength=len(parts))))
 
 
 def _scale(study: Study) -> str | None:

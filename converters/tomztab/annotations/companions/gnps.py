@@ -19,6 +19,7 @@ from tomztab.annotations.companions.rows import (
     has,
     inchis,
     keep_columns,
+    numbers,
     score,
     smiles,
     text,
@@ -54,12 +55,14 @@ def _read_cluster_summary(table: Table) -> Rows:
     # GNPS 1 recomputes `parent mass` for a charge of 1, so it is the second choice.
     rows = _hits(table, text(table, "the feature's id", "cluster index"), compared(table, *masses), "RTMean")
     family = whole_numbers(text(table, FAMILY, *families))
-    # Feature-based networking gives minutes, and classical networking seconds.
-    return replace(rows, seconds_per_unit=(60, 1), of_features={FAMILY: family.mask(family == "-1")})
+    # A feature without a family has -1. Feature-based networking gives minutes, and the classical one seconds.
+    return replace(
+        rows, seconds_per_unit=(60, 1), of_features={FAMILY: family.where(family.str.fullmatch("[0-9]+", na=False))}
+    )
 
 
 def _hits(table: Table, ids: pd.Series[str], mz: Floats, time_column: str) -> Rows:
-    library_mz, difference = (table.numbers(table.find(name), lenient=True) for name in ("LibMZ", "MassDiff"))
+    library_mz, difference = (numbers(table, "", name) for name in ("LibMZ", "MassDiff"))
     library_mz = np.where(library_mz > 0, library_mz, np.nan)
     inchi, accessions = inchis(text(table, "inchi", "INCHI")), text(table, "database_identifier", "SpectrumID")
     modes = text(table, "compared with the feature", "IonMode").str.lower()

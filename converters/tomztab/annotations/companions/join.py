@@ -94,7 +94,7 @@ class _SortedRows:
                 self._table["adduct"], lambda text: getattr(parse_adduct(text), "charge", 0), float
             )
             signs.append(charges.to_numpy())
-        return np.logical_or.reduce([np.zeros(len(own), dtype=bool), *(own * each < 0 for each in signs)])
+        return np.asarray(np.any([np.zeros(len(own), dtype=bool), *(own * each < 0 for each in signs)], axis=0))
 
     def candidates(self) -> pd.DataFrame:
         return self._table[self._kept & self._is_hit & ~self._analog]

@@ -48,6 +48,9 @@ def match_rows(study: Study, rows: Rows, file: Place) -> Match:
         message = f"The input has no feature ids from its source ({terms.SOURCE_ID}), so the file cannot be joined."
         remedy = "Convert the feature table from which the spectra were exported, with --annotations."
         raise TomztabError("annotations-need-ids", message, remedy, file)
+    if len(rows.ids) and not rows.ids.count():
+        remedy = "Run the tool on the MGF that was exported with the table, and keep its column of feature ids."
+        raise TomztabError("annotations-without-ids", "No row of this file has a feature id.", remedy, file)
     ids = whole_numbers(rows.ids)
     first = best = _match(study, rows, ids, whole_numbers(own), np.arange(len(own)))
     if not len(ids) or first.belongs:
@@ -118,7 +121,7 @@ def _refusal(match: Match, ids: pd.Series[str], own: pd.Series[str], file: Place
     else:
         counts = (
             f"none of its {counted(len(ids), 'row')} has an id of the table. Its ids are "
-            f"{listed(ids.dropna().unique(), 2) or 'empty'}, and the table's are {listed(own.dropna(), 2)}."
+            f"{listed(ids.dropna().unique(), 2)}, and the table's are {listed(own.dropna(), 2)}."
         )
     remedy = "Give the results for the spectra that were exported with this table, or leave the file out."
     has_unique_ids = ids.str.fullmatch(_UNIQUE_ID, na=False).any()

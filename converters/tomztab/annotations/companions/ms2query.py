@@ -15,8 +15,10 @@ from tomztab.annotations.companions.rows import (
     differs,
     has,
     keep_columns,
+    numbers,
     score,
     smiles,
+    starting_with,
     text,
 )
 from tomztab.base.diagnostics import TomztabError
@@ -27,22 +29,22 @@ _PREDICTION = "ms2query_model_prediction"
 _GOOD_PREDICTION = 0.7  # the mark that MS2Query's authors give for good hits
 _IDS = ("feature_id", "id")
 _MASSES = ("precursor_mz_query_spectrum", "precursor_mz_analog", "precursor_mz_difference")
-_CLASS_SYSTEMS = ("cf_", "npc_")
 
 
 def _read(table: Table) -> Rows:
-    keep_columns(table, (*_IDS, *_MASSES, _PREDICTION, "analog_compound_name", "smiles", "inchikey"), _CLASS_SYSTEMS)
-    filled = next((name for name in _IDS if name in table and table.text(name).count()), None)
+    of_classes = starting_with(table, "cf", "npc")
+    keep_columns(table, (*_IDS, *_MASSES, _PREDICTION, "analog_compound_name", "smiles", "inchikey"), of_classes)
+    filled = next((name for name in _IDS if text(table, "", name).count()), None)
     if filled is None and len(table):
         message = "These MS2Query results have no feature ids: 'query_spectrum_nr' only counts the spectra."
         remedy = "Run MS2Query again with --additional_metadata feature_id, on an MGF that has FEATURE_ID."
         raise TomztabError("annotations-without-ids", message, remedy, table.place())
     mz, prediction = compared(table, "precursor_mz_query_spectrum"), score(table, _PREDICTION)
     library_mz = compared(table, "precursor_mz_analog")
-    difference = table.numbers(table.find("precursor_mz_difference"), to="decides between match and analog")
+    difference = numbers(table, "decides between match and analog", "precursor_mz_difference")
     difference = np.where(np.isnan(difference), np.abs(mz - library_mz).round(6), difference)
     is_match = (prediction >= _GOOD_PREDICTION) & ~np.isnan(difference) & ~differs(difference, np.zeros(len(table)))
-    classes = carry_all(table, "ms2query ", [key for key in table.keys if key.startswith(_CLASS_SYSTEMS)])
+    classes = carry_all(table, "ms2query ", [table.keys[position] for position in of_classes])
     return Rows(
         ids=text(table, "the feature's id", filled or _IDS[0]),
         mz=mz,
@@ -57,7 +59,7 @@ def _read(table: Table) -> Rows:
         },
         scores={_PREDICTION: prediction},
         analog=~is_match,
-        of_analogs={"mass_difference": as_text(difference), "class": table.text(table.find("cf_class"))},
+        of_analogs={"mass_difference": as_text(difference), "class": text(table, "", "cf_class")},
     )
 
 

@@ -49,7 +49,7 @@ def _read(table: Table) -> Rows:
     )
     methods = np.select([library, lipid, database], [0, 1, 2], 3)
     # A lipid's score is above 0 without any fragment, so only a query spectrum shows that fragments were matched.
-    by_spectrum = library | (lipid & table.text(table.find("query_spectrum_usi")).notna().to_numpy())
+    by_spectrum = library | (lipid & text(table, "", "query_spectrum_usi").notna().to_numpy())
     library_mz, scores = compared(table, "precursor_mz"), score(table, "score")
     structures = text(table, "smiles", "isomeric_smiles").fillna(text(table, "smiles", "smiles"))
     return Rows(

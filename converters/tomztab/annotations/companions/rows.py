@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from tomztab.model.columns import TEXT, Floats, Integers, Mask, opt_name
+from tomztab.base.diagnostics import TomztabError, listed
+from tomztab.model.columns import Floats, Integers, Mask, opt_name, text_column, to_arrow
+from tomztab.model.names import name_key
 from tomztab.model.vocabulary import Param
-from tomztab.tabular.numbers import MISSING
-from tomztab.tabular.peek import column_key
+from tomztab.tabular.numbers import MISSING, trimmed
 from tomztab.tabular.table import Table
 
 TOOL = "opt_global_annotation_tool"  # of evidence that was joined
@@ -31,6 +35,7 @@ NO_VALUE = (*MISSING, "na", "Na", "N/a", "NAN", "Null", "none", "NONE")
 _IDENTITY = ("name", "formula", "smiles", "inchi", "identifier")
 
 Texts = dict[str, "pd.Series[str]"]
+Columns = dict[str, "pd.Series[str] | Floats | Mask"]
 
 
 @dataclass(kw_only=True)
@@ -42,7 +47,7 @@ class Rows:
     times: Floats
     seconds_per_unit: Sequence[float] = (1,)  # the possible units of `times`
     mz_tolerance: float = MZ_TOLERANCE
-    candidates: Mapping[str, pd.Series[str] | Floats | Mask] = field(default_factory=dict)  # as for `build_study`
+    candidates: Columns = field(default_factory=dict)  # as for `build_study`
     scores: Mapping[str, Floats] = field(default_factory=dict)  # the most important first
     signs: Integers | None = None  # the polarity of each hit, where the file states one besides the adduct
     analog: Mask | None = None  # for a library search: the hits that are a similar compound and not this one
@@ -68,39 +73,68 @@ class Kind:
     read: Callable[[Table], Rows]
 
 
+@lru_cache(maxsize=4)
+def _positions(keys: tuple[str, ...]) -> dict[str, int]:
+    """Punctuation does not count, because R turns `CSI:FingerIDScore` into `CSI.FingerIDScore` and `#` into `X.`."""
+    return {name_key(key.removeprefix("x.")): position for position, key in reversed(list(enumerate(keys)))}
+
+
 def has(keys: Sequence[str], *names: str) -> bool:
-    return all(column_key(name) in keys for name in names)
+    return _positions(tuple(keys)).keys() >= set(map(name_key, names))
 
 
-def keep_columns(table: Table, names: Iterable[str], prefixes: tuple[str, ...] = ()) -> None:
+def find(table: Table, *names: str) -> int | None:
+    """The position of the first of these columns that the table has."""
+    positions = _positions(tuple(table.keys))
+    return next((positions[key] for key in map(name_key, names) if key in positions), None)
+
+
+def starting_with(table: Table, *words: str) -> list[int]:
+    """The positions of the columns whose first word is one of these."""
+    return [position for position, key in enumerate(table.keys) if re.split(r"[\W_]", key)[0] in words]
+
+
+def keep_columns(table: Table, names: Iterable[str], positions: Iterable[int] = ()) -> None:
     """Leave out all other columns. Call it before the first cell is read, so that they are not even parsed."""
-    wanted = set(map(column_key, names))
-    others = (position for position, key in enumerate(table.keys) if key not in wanted and not key.startswith(prefixes))
+    wanted = {*positions, *(find(table, name) for name in names)}
+    others = (position for position in range(len(table.keys)) if position not in wanted)
     table.leave_out(others, "it is a detail of the tool's run, not of the identification")
 
 
 def text(table: Table, to: str, *names: str) -> pd.Series[str]:
     """The first of these columns that the table has; all missing if it has none."""
-    return table.text(table.find(*names), to=to, missing=NO_VALUE)
+    return table.text(find(table, *names), to=to, missing=NO_VALUE)
+
+
+def numbers(table: Table, to: str, *names: str) -> Floats:
+    """As `text`, for numbers. `-Infinity`, which SIRIUS writes for a score that it could not compute, is missing."""
+    column = find(table, *names)
+    values = table.numbers(column, to=to, lenient=True)
+    if column is not None and np.isnan(values).any():
+        words = table.text(column, missing=NO_VALUE)[np.isnan(values)].dropna()
+        if len(words := words[~words.str.fullmatch("(?i)[+-]?(?:inf|infinity|\u221e)|-", na=False)]):
+            remedy, place = "Correct the cell, or empty it if there is no value.", table.place(words.index[0], column)
+            raise TomztabError("not-a-number", f"{listed(words[:1])} is not a number.", remedy, place)
+    return values
 
 
 def compared(table: Table, *names: str) -> Floats:
     """An m/z or a time of the feature. Tools write 0 where they have none."""
-    values = table.numbers(table.find(*names), to="compared with the feature")
+    values = numbers(table, "compared with the feature", *names)
     return np.where(values > 0, values, np.nan)
 
 
 def score(table: Table, *names: str) -> Floats:
-    """`-Infinity`, which SIRIUS writes for a confidence that it could not compute, becomes missing."""
-    return table.numbers(table.find(*names), to="id_confidence_measure", lenient=True)
+    return numbers(table, "id_confidence_measure", *names)
 
 
 def carry(table: Table, column: str | int, name: str) -> Texts:
     """The column as the optional column `name`, if the table has it."""
-    if isinstance(column, str) and column not in table:
+    position = find(table, column) if isinstance(column, str) else column
+    if position is None:
         return {}
-    cells = table.carry(column, name)
-    return {name: cells.mask(cells.isin(NO_VALUE))}
+    cells = table.carry(position, name)
+    return {name: text_column(trimmed(to_arrow(cells), NO_VALUE))}
 
 
 def carry_all(table: Table, prefix: str, columns: Iterable[str]) -> Texts:
@@ -133,5 +167,5 @@ def differs(mz: Floats, other: Floats) -> Mask:
 def as_text(values: Floats) -> pd.Series[str]:
     """Numbers for an optional column, without exponents."""
     codes, distinct = pd.factorize(values)
-    cells = pd.Series([*(np.format_float_positional(value, trim="-") for value in distinct), None], dtype=TEXT)
-    return cells.take(codes).reset_index(drop=True)
+    cells = pa.array([np.format_float_positional(value, trim="-") for value in distinct], pa.large_string())
+    return text_column(cells.take(pa.array(codes, mask=codes < 0)))

@@ -15,6 +15,7 @@ from tomztab.annotations.companions.rows import (
     SHEET,
     STATED_LEVEL,
     TOOL,
+    Columns,
     Kind,
     Rows,
     inchis,
@@ -90,7 +91,7 @@ def _read(table: Table) -> Rows:
     # A row that has only a key is identified by it.
     key_only = keys.where(pd.DataFrame(identity)[["name", "formula", "smiles", "inchi"]].isna().all(axis=1))
     levels = np.minimum(for_each_value(stated, _level, np.float64).to_numpy(np.float64), LEAST_RELIABLE)
-    candidates = {
+    candidates: Columns = {
         **identity,
         "identifier": key_only,
         "database": pd.Series("InChIKey", keys.index, TEXT).where(key_only.notna()),
@@ -103,7 +104,7 @@ def _read(table: Table) -> Rows:
     }
     mz, times = numbers("mz"), numbers("seconds") if "seconds" in roles else numbers("minutes") * 60
     rest = table.carry_rest([*candidates, TOOL, NAMED_BY])
-    return Rows(ids=ids, mz=mz, times=times, candidates=candidates | rest)
+    return Rows(ids=ids, mz=mz, times=times, candidates={**candidates, **rest})
 
 
 def _level(text: str) -> int | None:

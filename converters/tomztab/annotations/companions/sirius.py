@@ -13,6 +13,7 @@ from tomztab.annotations.companions.rows import (
     CLASS_PREFIX,
     INCHIKEY,
     PLANAR_KEY,
+    Columns,
     Kind,
     Rows,
     Texts,
@@ -21,11 +22,14 @@ from tomztab.annotations.companions.rows import (
     carry_all,
     compared,
     differs,
+    find,
     has,
     inchis,
     keep_columns,
+    numbers,
     score,
     smiles,
+    starting_with,
     text,
 )
 from tomztab.annotations.evidence import computed_mz
@@ -52,7 +56,6 @@ _STRUCTURE_SCORES = {
 _OF_STRUCTURES = ("formulaRank", "pubchemids", "links")
 _OF_FORMULAS = ("TreeScore", "IsotopeScore", "numExplainedPeaks", "explainedIntensity")
 _OLD_CLASSES = ("most specific class", "level 5", "subclass", "class", "superclass", "all classifications")
-_CLASS_SYSTEMS = ("npc#", "classyfire#")
 # OpenMS's SiriusExport names a compound <file>_<feature's unique id>-<scan>--<index>--<description>.
 _OPENMS_NAME = r"^.*_([0-9]+)-[0-9]+-+[0-9]+-.*$"
 
@@ -87,9 +90,10 @@ def _with_formula_mz(rows: Rows, ions: Texts) -> Rows:
 
 def _ranks(table: Table, column: str, ids: pd.Series[str], scores: Floats) -> Floats:
     """The columns `rank` and `confidenceRank` order the whole file, and not the candidates of one feature."""
-    if column in table:
-        return table.numbers(column, to="rank", lenient=True)
-    return pd.Series(np.nan_to_num(scores, nan=-np.inf)).groupby(ids).rank(method="dense", ascending=False).to_numpy()
+    if find(table, column) is not None:
+        return numbers(table, "rank", column)
+    ranks = pd.Series(np.nan_to_num(scores, nan=-np.inf)).groupby(ids).rank(method="dense", ascending=False)
+    return np.asarray(ranks, dtype=np.float64)
 
 
 def _read_structures(table: Table, *, de_novo: bool = False) -> Rows:
@@ -97,7 +101,7 @@ def _read_structures(table: Table, *, de_novo: bool = False) -> Rows:
     keep_columns(table, (*_POSITION, *described, *_OF_STRUCTURES, *sum(_STRUCTURE_SCORES.values(), ())))
     rows, ions = _positions(table), _ions(table)
     scores = {name: score(table, *columns) for name, columns in _STRUCTURE_SCORES.items()}
-    candidates = {
+    candidates: Columns = {
         **ions,
         "name": text(table, "chemical_name", "name"),
         "smiles": smiles(text(table, "smiles", "smiles")),
@@ -116,7 +120,7 @@ def _read_formulas(table: Table) -> Rows:
     keep_columns(table, (*_POSITION, *described, *_OF_FORMULAS, *sum(_FORMULA_SCORES.values(), ())))
     rows, ions = _positions(table), _ions(table)
     scores = {name: score(table, *columns) for name, columns in _FORMULA_SCORES.items()}
-    candidates = {
+    candidates: Columns = {
         **ions,
         "rank": _ranks(table, "formulaRank", rows.ids, scores["SiriusScore"]),
         "reliability": np.full(len(table), float(LEAST_RELIABLE)),
@@ -127,15 +131,15 @@ def _read_formulas(table: Table) -> Rows:
 
 
 def _read_classes(table: Table) -> Rows:
-    keep_columns(table, (*_POSITION, "name", "molecularFormula", "adduct", *_OLD_CLASSES), _CLASS_SYSTEMS)
+    of_classes = starting_with(table, "npc", "classyfire")
+    keep_columns(table, (*_POSITION, "name", "molecularFormula", "adduct", *_OLD_CLASSES), of_classes)
     rows = _positions(table, "id" if "id" in table else "name")
     ions = {"formula": text(table, CLASS_PREFIX + "formula", "molecularFormula")}
     ions["adduct"] = text(table, CLASS_PREFIX + "adduct", "adduct")
     columns = {CLASS_PREFIX + name: cells for name, cells in ions.items()}
-    for position, key in enumerate(table.keys):
-        if key.startswith(_CLASS_SYSTEMS) or key in _OLD_CLASSES:
-            name = opt_name(f"canopus classyfire {key}" if key in _OLD_CLASSES else f"canopus {key}", columns)
-            columns |= carry(table, position, name)
+    columns |= carry_all(table, "canopus classyfire ", _OLD_CLASSES)
+    for position in of_classes:
+        columns |= carry(table, position, opt_name(f"canopus {table.keys[position]}", columns))
     # The adduct is passed on only to compare the polarity.
     return replace(_with_formula_mz(rows, ions), candidates={"adduct": ions["adduct"]}, of_features=columns)
 
@@ -154,7 +158,7 @@ def _read_library_hits(table: Table) -> Rows:
             "smiles": smiles(text(table, "smiles", "referenceSmiles")),
             "adduct": text(table, "adduct_ion", "referenceAdduct"),
             "library_mz": library_mz,
-            "rank": table.numbers("spectralMatchRank", to="rank", lenient=True),
+            "rank": numbers(table, "rank", "spectralMatchRank"),
             "matched_spectrum": np.ones(len(table), dtype=bool),
             **carry(table, "InChIkey2D", PLANAR_KEY),
             **carry(table, "referenceInChIKey", INCHIKEY),
