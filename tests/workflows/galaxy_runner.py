@@ -40,9 +40,10 @@ def name_of(element):
 
 def value_of(param, given):
     kind, value = param.get("type"), None if given is None else given.get("value")
+    if kind == "data_collection":
+        return None if given is None else [Dataset(each, each.get("name")) for each in given.iter("element")]
     if kind == "data":
-        elements = [] if given is None else given.findall("collection/element")
-        found = [Dataset(each, each.get("name")) for each in elements] or ([Dataset(given)] if value else [])
+        found = [Dataset(given)] if value else []
         return found if param.get("multiple") else next(iter(found), None)
     if kind == "boolean":
         return param.get("truevalue" if (value or param.get("checked")) == "true" else "falsevalue")

@@ -12,7 +12,7 @@
 #import shlex
 #set $words = []
 #for $flag, $datasets in $files
-    #for $dataset in filter(None, $datasets)
+    #for $dataset in filter(None, $datasets or [])
         #set $name = str($dataset.element_identifier)
         ## Galaxy escapes the name of a dataset that is not in a collection, such as ' to __sq__.
         #if hasattr($dataset, 'unsanitized') and $name == str($dataset.name)
@@ -44,8 +44,8 @@
     </xml>
 
     <xml name="spectra">
-        <param argument="--spectra" type="data" format="mzml,mzxml" multiple="true" optional="true" label="Runs"
-               help="A collection or several datasets. Each is paired with a sample by its name, without the extension."/>
+        <param argument="--spectra" type="data_collection" collection_type="list" format="mzml,mzxml" optional="true" label="Runs"
+               help="Each is paired with a sample by its name, without the extension."/>
     </xml>
     <xml name="tolerances">
         <param argument="--mz-tolerance" type="float" value="10" min="0.001" label="Precursor tolerance in ppm"/>
