@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 
 from tomztab.plugin import (
@@ -17,9 +15,8 @@ from tomztab.plugin import (
     Table,
     TomztabError,
     build_study,
-    is_derived_column,
     listed,
-    name_key,
+    may_be_sample,
     terms,
 )
 from tomztab_maf.cells import MISSING, Cells, read_ions
@@ -35,12 +32,7 @@ _FIXED = {
     *(_SUMMARY, "smallmolecule_abundance_stdev_sub", "smallmolecule_abundance_std_error_sub"),
     *("chemical_shift", "multiplicity"),
 }
-# Columns of numbers that submitters add, as `name_key`s.
-_OWN_NUMBERS = re.compile(
-    r"ri|(?:kovats|retention)(?:index|time)\w*|kovats|rt(?:min|max|med|sec|s)?|mz(?:min|max|med)?|ccs|drifttime"
-    r"|(?:feature|peak|row|compound|metabolite|alignment|pubchem|chemspider|comp|chem)?c?id|index|npeaks|score"
-    r"|(?:exact|neutral|monoisotopic|quant)?mass|(?:mass)?(?:error)?ppm|masserror|msi(?:level)?"
-)
+_TOTALS = r"(?:grand )?totals?:?|sum:?"
 
 
 class MafSource(Source):
@@ -55,9 +47,11 @@ class MafSource(Source):
     def read(self, request: Request) -> Study:
         _refuse_other_tables(request.peek())
         table = request.open_table(_SUMMARY)
-        start = table.keys.index(_SUMMARY)
-        further = [column for column in range(start, len(table.keys)) if table.keys[column] not in _FIXED]
-        table.expect_numbers(column for column in further if _may_be_sample(table.names[column]))
+        added = [column for column, key in enumerate(table.keys) if key not in _FIXED]
+        further = [column for column in added if column > table.keys.index(_SUMMARY)]
+        further = added if table.keys[0] not in _FIXED and not further else further  # the columns were reordered
+        table.expect_numbers(column for column in further if may_be_sample(table.names[column]))
+        _skip_totals(table, request)
         cells = Cells(table, request)
         features = read_ions(cells) | {"reliability": (levels := read_reliabilities(cells))}
         candidates = read_candidates(cells, levels)
@@ -89,8 +83,13 @@ def _refuse_other_tables(peek: Peek) -> None:
         raise TomztabError("wrong-export", message, "Convert the m_*.tsv file of a mass spectrometry assay.", place)
 
 
-def _may_be_sample(name: str) -> bool:
-    return bool(name) and not _OWN_NUMBERS.fullmatch(name_key(name)) and not is_derived_column(name)
+def _skip_totals(table: Table, request: Request) -> None:
+    """A row without an m/z is a molecule here, so a spreadsheet's totals would become one."""
+    is_total = table.text(0).str.fullmatch(_TOTALS, case=False, na=False).to_numpy(bool)
+    if is_total.any():
+        places = (table.place(row) for row in np.flatnonzero(is_total))
+        request.notices.warn("row-skipped", "Skipped rows that hold totals.", count=is_total.sum(), places=places)
+        table.keep_rows(~is_total)
 
 
 def _samples(table: Table, further: list[int], request: Request) -> tuple[list[str], Floats]:
@@ -98,7 +97,7 @@ def _samples(table: Table, further: list[int], request: Request) -> tuple[list[s
     samples, others, doubtful = [], [], []
     for column in further:
         name = table.names[column]
-        if not _may_be_sample(name):
+        if not may_be_sample(name):
             others += [column] if name or table.text(column).count() else []
         elif not len(words := _rows_with_words(table, column)):
             samples.append(column)

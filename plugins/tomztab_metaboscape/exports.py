@@ -21,8 +21,8 @@ from tomztab.plugin import (
     TomztabError,
     accession_databases,
     ion_mz,
-    is_derived_column,
     listed,
+    may_be_sample,
     numeric_columns,
     report_non_samples,
     terms,
@@ -87,7 +87,7 @@ def is_gnps(peek: Peek) -> bool:
 def read_gnps(request: Request) -> Parts:
     table = request.open_table("PEPMASS")
     is_new = _is_new_export(table, request)
-    rest = [column for column in _after(table, _GNPS_COLUMNS) if not table.keys[column].endswith("_meanintensity")]
+    rest = [column for column in _unknown(table, _GNPS_COLUMNS) if not table.keys[column].endswith("_meanintensity")]
     table.expect_numbers(rest)
     table.skip_rows_without("PEPMASS")
     adducts = table.text(table.find("ADDUCT"), to="adduct_ion").str.removeprefix("ION=")
@@ -142,7 +142,7 @@ def read_bucket_table(request: Request) -> Parts:
         message = "This bucket table has no column 'm/z'; its labels hold only neutral masses."
         remedy = "In MetaboScape, export the bucket table with m/z and RT, or export the feature table for GNPS."
         raise TomztabError("wrong-export", message, remedy, table.place())
-    rest = _after(table, _BUCKET_COLUMNS)
+    rest = _unknown(table, _BUCKET_COLUMNS)
     attributes = _take_attribute_rows(table, rest)
     table.skip_rows_without("m/z")
     features = {
@@ -188,10 +188,9 @@ def _groups(attributes: pd.DataFrame, request: Request) -> dict[int, str]:
     return dict(zip(map(int, values.index), values, strict=True))
 
 
-def _after(table: Table, named: set[str]) -> list[int]:
-    """The columns without a known name that follow the first one that has one."""
-    first = next(column for column, key in enumerate(table.keys) if key in named)
-    return [column for column in range(first, len(table.keys)) if table.keys[column] not in named]
+def _unknown(table: Table, named: set[str]) -> list[int]:
+    """The columns without a known name."""
+    return [column for column, key in enumerate(table.keys) if key not in named]
 
 
 def _samples(table: Table, columns: Iterable[int], request: Request) -> list[int]:
@@ -200,6 +199,6 @@ def _samples(table: Table, columns: Iterable[int], request: Request) -> list[int
     named = set(range(len(table.keys))) - set(columns)
     last = max(column for column in named if table.keys[column] in _GNPS_COLUMNS | _BUCKET_COLUMNS)
     after = [column for column in columns if column > last] or columns
-    samples = numeric_columns(table, (column for column in after if not is_derived_column(table.names[column])))
+    samples = numeric_columns(table, (column for column in after if may_be_sample(table.names[column])))
     report_non_samples(request, table, sorted(set(columns) - set(samples)))
     return samples

@@ -15,8 +15,8 @@ from tomztab.plugin import (
     Request,
     Table,
     fitting_adducts,
-    is_derived_column,
     listed,
+    may_be_sample,
     numeric_columns,
     report_non_samples,
     terms,
@@ -72,9 +72,9 @@ def _find(table: Table, name: re.Pattern[str]) -> int | None:
 
 def _samples(table: Table, unknown: list[int], request: Request) -> list[int]:
     """The last run of numeric columns without a known name; but not a few that were added after a far longer run."""
-    computed = {column for column in unknown if is_derived_column(table.names[column])}
-    numeric = set(numeric_columns(table, (column for column in unknown if column not in computed)))
-    columns = (column for column in range(len(table.keys)) if column not in computed)
+    skipped = {column for column in unknown if not may_be_sample(table.names[column])}
+    numeric = set(numeric_columns(table, (column for column in unknown if column not in skipped)))
+    columns = (column for column in range(len(table.keys)) if column not in skipped)
     runs = [list(run) for is_numeric, run in groupby(columns, numeric.__contains__) if is_numeric]
     if not runs:
         return []

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from tomztab.plugin import (
     Floats,
     Injection,
@@ -15,6 +17,7 @@ from tomztab.plugin import (
     TomztabError,
     is_derived_column,
     listed,
+    may_be_sample,
     name_key,
     numeric_columns,
     report_non_samples,
@@ -63,7 +66,9 @@ class Samples:
         """Without titles, the samples are the columns of no known name. If they occur twice, both blocks are there."""
         table, conditions = self._table, self._conditions
         end = conditions.index("Tags") if "Tags" in conditions else len(table.keys)
-        columns = [column for column in range(end) if table.keys[column] not in _NAMED]
+        columns = [
+            column for column in range(end) if table.keys[column] not in _NAMED and may_be_sample(table.names[column])
+        ]
         for size in range(len(columns) // 2, 0, -1):
             first, second = columns[:size], columns[size : 2 * size]
             if _repeats(table, first, second) and (size > 1 or len(columns) == 2):
@@ -72,7 +77,10 @@ class Samples:
                 self._request.notices.assume("blocks-untitled", message, remedy=remedy, level="warning")
                 return [_Block("normalised", first), _Block("raw", second)]
         message = "The table has no block titles, so every column of numbers without a known name is taken as a sample."
-        self._request.notices.assume("blocks-untitled", message, remedy="Check the list of assays.")
+        remedy = "Check the assays. If Progenesis QI did not write this table, name its columns with --from table."
+        self._request.notices.assume(
+            "blocks-untitled", message, remedy=remedy, level="info" if table.above else "warning"
+        )
         return [_Block("", columns)]
 
     def _choose(self, blocks: list[_Block]) -> _Block:
@@ -117,7 +125,7 @@ class Samples:
     def _is_unused_tag(self, column: int) -> bool:
         """Progenesis fills every abundance, so an empty column at the end is a tag whose title was removed."""
         values = self._table.numbers(column, lenient=True)
-        return "Tags" not in self._conditions and not (values == values).any()
+        return "Tags" not in self._conditions and bool(np.isnan(values).all())
 
 
 def _upper_rows(table: Table) -> tuple[list[str], list[str]]:
@@ -126,9 +134,9 @@ def _upper_rows(table: Table) -> tuple[list[str], list[str]]:
     rows = [["" if _EMPTY.fullmatch(cell) else cell for cell in (row + [""] * width)[:width]] for row in table.above]
     rows = [row for row in rows if any(row)]
     titled = [number for number, row in enumerate(rows) if any(_title(cell) in _UNITS for cell in row)]
-    below = rows[titled[-1] + 1 :] if titled else rows
+    nearest_first = rows[titled[-1] + 1 :] if titled else reversed(rows)
     # A note that someone typed above the table starts in the first column; conditions do not.
-    conditions = below[-1] if below and not (below[-1][0] and table.keys[0] in _NAMED and not titled) else [""] * width
+    conditions = next((row for row in nearest_first if not (row[0] and table.keys[0] in _NAMED)), [""] * width)
     return [_title(cell) for cell in rows[titled[-1]]] if titled else [], conditions
 
 

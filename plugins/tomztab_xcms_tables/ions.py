@@ -10,7 +10,7 @@ from tomztab.plugin import TEXT, Floats, Table, adduct_charges, fitting_adducts,
 # Cluster, isotope and charge, as in `[12][M+1]2+`.
 _ISOTOPE = r"^\[\d+\]\[M(?:\+(?P<step>\d{1,2}))?\](?P<charge>\d{0,2})(?P<sign>[+-])$"
 # An ion and the neutral mass that it implies, as in `[M-H]- 396.207`.
-_GUESS = r"(?P<adduct>\[\S+\]\d*[+-]) +(?P<mass>\d+(?:\.\d+)?)"
+_GUESS = r"(?P<adduct>\[\S+\]\d*[+-])[ \xa0]+(?P<mass>\d+(?:\.\d+)?)"
 
 
 def read_ions(table: Table, mz: Floats) -> dict[str, pd.Series[str] | Floats]:

@@ -14,8 +14,8 @@ from tomztab.plugin import (
     Table,
     TomztabError,
     UsageError,
-    is_derived_column,
     listed,
+    may_be_sample,
     name_key,
     numeric_columns,
     report_non_samples,
@@ -73,9 +73,7 @@ class OwnColumns:
         before_camera = takewhile(lambda column: table.keys[column] not in _CAMERA, range(first, len(table.keys)))
         self._columns = [column for column in before_camera if not self._has_known_name(column)]
         # The counts and statistics are also needed as text, which would cost a second pass over the file.
-        table.expect_numbers(
-            each for each in self._columns[_USUAL_CLASSES:] if not is_derived_column(table.names[each])
-        )
+        table.expect_numbers(each for each in self._columns[_USUAL_CLASSES:] if may_be_sample(table.names[each]))
 
     def _has_known_name(self, column: int) -> bool:
         key = self._table.keys[column]
@@ -86,11 +84,13 @@ class OwnColumns:
         """The samples' names, and features x samples."""
         table, request, classes = self._table, self._request, self._request.settings["classes"]
         rest = self._columns[self._count_classes() if classes is None else classes :]
-        samples = numeric_columns(table, (column for column in rest if not is_derived_column(table.names[column])))
+        samples = numeric_columns(table, (column for column in rest if may_be_sample(table.names[column])))
+        # R's merge() may put the samples first. There, only a raw file's name shows that a column is one.
+        samples = samples or numeric_columns(table, (n for n, name in enumerate(table.names) if run_stem(name) != name))
         if not samples:
             raise _no_matrix(table)
         if classes is None:
-            counts = listed((table.names[each] for each in self._columns[: -len(rest)]), 10)
+            counts = listed((table.names[each] for each in self._columns if each not in rest), 10)
             found = f"The columns {counts} were taken as" if counts else "No column was taken for"
             message = f"{found} counts of sample classes. The first sample is {listed([table.names[samples[0]]])}."
             request.notices.assume("classes-guessed", message, remedy="If that is wrong, give -O classes=N.")
@@ -130,7 +130,7 @@ class Matrix:
             _refuse(table, own, own.isna(), "A row has no feature id")
             _refuse(table, own, own.duplicated(), "Feature ids occur twice")
             _refuse(table, own, ~own.isin(others), "Features are in only one of the two files")
-        plain = (column for column in self._columns if not is_derived_column(matrix.names[column]))
+        plain = (column for column in self._columns if may_be_sample(matrix.names[column]))
         samples = numeric_columns(matrix, plain)
         others = sorted(set(self._columns) - set(samples))
         report_non_samples(self._request, matrix, others)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -9,8 +10,23 @@ import pandas as pd
 
 from tomztab.base.diagnostics import TomztabError, listed
 from tomztab.model.columns import opt_name
+from tomztab.model.names import name_key
 from tomztab.sources.contract import Request
+from tomztab.tabular.derived import is_derived_column
 from tomztab.tabular.table import Table
+
+# Columns of numbers that describe a feature, as `name_key`s.
+_OF_A_FEATURE = re.compile(
+    r"ri|(?:kovats|retention)(?:index|time)\w*|kovats|rt(?:min|max|med|sec|s)?|mz(?:min|max|med)?|ccs|drifttime"
+    r"|(?:feature|peak|row|compound|metabolite|alignment|pubchem|chemspider|comp|chem)?c?id|index|npeaks|score|charge"
+    r"|(?:exact|neutral|monoisotopic|quant)?mass(?:da)?|mw|molecularweight|(?:mass)?(?:error)?ppm|masserror|msi(?:level)?"
+    r"|unnamed\d+"
+)
+
+
+def may_be_sample(name: str) -> bool:
+    """False for an empty name, a statistic, and a property of features such as `RI`, `mass` or `row ID`."""
+    return bool(name) and not _OF_A_FEATURE.fullmatch(name_key(name)) and not is_derived_column(name)
 
 
 def numeric_columns(table: Table, columns: Iterable[int]) -> list[int]:

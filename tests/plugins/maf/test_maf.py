@@ -123,3 +123,8 @@ def test_the_isa_tab_sheets_give_groups_and_runs(named_by, groups):
     file = convert(SAMPLE, *MINUTES, "--samples", "s_study.txt", "--samples", "a_study.txt")
     assert groups(file) == {"control": [1, 2], "treated": [3, 4]}
     assert file.metadata["ms_run[4]-location"].endswith("r3.mzML")
+
+
+def test_a_row_of_totals_is_not_a_molecule():
+    table = save("m.tsv", SAMPLE.read_text() + "Total" + "\t" * 22 + "1\t2\t3\t4\n")
+    assert len(convert(table, *MINUTES).molecules) == 4

@@ -78,3 +78,8 @@ def test_other_exports_are_not_converted():
     assert "compound measurements" in " ".join(refusal(save("t.csv", identifications)).split())
     peptides = save("p.csv", f"{START},Sequence,a\n1,500.5,5,PEPTIDE,70\n")
     assert "unrecognised" in run("convert", peptides, "-o", "o.mztab").err
+
+
+def test_a_note_between_the_header_rows_is_not_a_condition(groups):
+    table = save("t.csv", SAMPLE.read_text().replace("\nCompound,", "\nReviewed in May" + "," * 22 + "\nCompound,"))
+    assert groups(convert(table)) == {"control": [1, 2], "treated": [3, 4]}

@@ -161,3 +161,10 @@ def test_the_gnps_mgf_names_features_by_number():
     mgf = save("t.mgf", "BEGIN IONS\nSCANS=2\nRTINSECONDS=150\nPEPMASS=200.5\nCHARGE=1+\n50.1 10\nEND IONS\n")
     file = table("npeaks,a", "1,50", "1,70", "--mgf", mgf, *POSITIVE)
     assert column(file.features, "opt_global_spectra_ref") == ["null", "ms_run[2]:index=0"]
+
+
+def test_row_numbers_and_properties_are_not_samples_wherever_they_are():
+    file = convert(
+        save("t.csv", f"id,a.mzML,b.mzML,{CORE},npeaks,all,,mass\nFT1,50,60,{FIRST},2,2,1,99.49\n"), *POSITIVE
+    )
+    assert assays(file) == ["a.mzML", "b.mzML"]
