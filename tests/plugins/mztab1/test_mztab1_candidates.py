@@ -1,5 +1,7 @@
 """Name, adduct, score and reliability of a listed compound come from one candidate."""
 
+import re
+
 import pytest
 
 from support.running import convert, run, save
@@ -7,6 +9,7 @@ from support.written import column
 from synthetic.mztab1 import draft_1_1, mztab
 
 LIBRARY_SEARCH = "[MS, MS:1001031, spectral library search, ]"
+NAMED_RUN = {"ms_run[1]-location": "file:///a.mzML"}
 ION = {"exp_mass_to_charge": 181.0715, "retention_time": 300}
 GROUP = ION | {"opt_global_id_group": 1}
 THEOBROMINE = GROUP | {"description": "Theobromine", "chemical_formula": "C7H8N4O2", "calc_mass_to_charge": 181.0720}
@@ -131,6 +134,12 @@ def test_a_polarity_from_the_spectral_matchers_library_is_an_assumption():
     file = convert(save("old.mzTab", mztab([ION | hit | {"description": "Glucose", "chemical_formula": "C6H12O6"}])))
     assert "polarity is assumed" in file.messages
     assert (file.features[0]["adduct_ion"], file.molecules[0]["adduct_ions"]) == ("null", "[M+H]+")
+
+
+def test_a_formula_that_no_ion_of_the_mz_can_have_is_reported(migrate):
+    assert "warning" not in migrate([ION | {"chemical_formula": "C6H12O6"}], NAMED_RUN).messages
+    lost_label = migrate([ION | {"chemical_formula": "C136H12O6"}], NAMED_RUN).messages
+    assert re.search(r"warning .*formula", lost_label)
 
 
 def test_options_that_do_not_apply_are_reported(migrate):
