@@ -94,7 +94,7 @@ def feature_adducts(meta: FeatureMeta, charges: list[int], notices: Notices) -> 
     spelt = meta.texts("adducts").fillna(meta.texts("best ion")).fillna("")
     formulas = meta.texts("dc_charge_adducts").fillna("")
     alone = meta.texts("is_ungrouped_with_charge").notna() | meta.texts("is_ungrouped_monoisotopic").notna()
-    assumed = alone & (spelt == "") & formulas.str.fullmatch(r"H-?\d*")
+    assumed = alone & (spelt == "") & formulas.str.fullmatch(r"H-?\d*", na=False)
     message = "The decharger assumes protons for a feature without a partner; that was not written as its adduct."
     notices.info("adduct-not-observed", message, count=int(assumed.sum()))
     adducts: list[str | None] = [None] * len(charges)

@@ -105,7 +105,7 @@ def _neutral_masses(table: Table, ids: pd.Series[str]) -> Floats:
     Where both were edited away, the accepted formula can still choose among several adducts.
     """
     masses = table.numbers(table.find("Neutral mass (Da)"), lenient=True)
-    named = ids[np.isnan(masses) & ids.str.endswith("n").to_numpy(bool, na_value=False)]
+    named = ids[np.isnan(masses) & ids.str.endswith("n", na=False).to_numpy(bool, na_value=False)]
     in_ids = named.str.extract(r"_(\d+[.,]\d+)n$")[0].dropna()
     masses[in_ids.index] = [float(text.replace(",", ".")) for text in in_ids]
     has_list = table.text(table.find("Adducts")).str.contains(",", na=False).to_numpy(bool)

@@ -53,13 +53,13 @@ def _check_spectra(file: Examination) -> None:
     unlinked = sorted([*file.rows(EVIDENCE, ~file.evidence_with_link()), *file.evidence_with_bare_run()])
     file.report("error", "spectra-ref", unlinked, "GNPS crashes on a spectra_ref that is null or only a run.", REPAIR)
     first = links.dropna(subset=["SME_ID"]).drop_duplicates("SME_ID")
-    without_scan = first["SME_ID"][~first["spectrum"].str.contains(r"scan=\d+$")]
+    without_scan = first["SME_ID"][~first["spectrum"].str.contains(r"scan=\d+$", na=False)]
     lines = file.rows(EVIDENCE, file.study.evidence["SME_ID"].isin(without_scan).to_numpy(bool))
     message = "GNPS1 takes spectra from the mzML files, and finds only ids that end in scan=N."
     file.report("info", "no-scan", lines, message, "Convert with --spectra, or use GNPS2 with the exported MGF.")
     if terms.SOURCE_ID in features:
         source_ids = features[terms.SOURCE_ID]
-        renumbered = source_ids.str.fullmatch(r"\d+") & (source_ids != features["SMF_ID"].astype(TEXT))
+        renumbered = source_ids.str.fullmatch(r"\d+", na=False) & (source_ids != features["SMF_ID"].astype(TEXT))
         message = "GNPS2 finds a feature's spectrum by SMF_ID, which differs from the id in the source's MGF."
         remedy = f"Set each spectrum's SCANS to the SMF_ID of the row with its {terms.SOURCE_ID}."
         file.report("warning", "renumbered", file.rows(FEATURES, renumbered), message, remedy)

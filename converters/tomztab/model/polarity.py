@@ -30,7 +30,9 @@ def run_signs(run: Run) -> set[int]:
 
 
 def adduct_signs(adducts: pd.Series[str]) -> Integers:
-    return adducts.str.endswith("+").to_numpy(np.int64) - adducts.str.endswith("-").to_numpy(np.int64)
+    return adducts.str.endswith("+", na=False).to_numpy(np.int64) - adducts.str.endswith("-", na=False).to_numpy(
+        np.int64
+    )
 
 
 def feature_signs(study: Study) -> Integers:

@@ -154,7 +154,7 @@ def _same(left: Any, right: Any) -> bool:
 
 def names_spectrum(links: pd.DataFrame) -> pd.Series[bool]:
     """Which links point at a spectrum, as opposed to naming only a run or describing the feature."""
-    return links["spectrum"].notna() & ~links["spectrum"].str.fullmatch(_DESCRIPTION)
+    return links["spectrum"].notna() & ~links["spectrum"].str.fullmatch(_DESCRIPTION, na=False)
 
 
 def compound_numbers(evidence: pd.DataFrame) -> Integers:

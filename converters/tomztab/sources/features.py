@@ -56,7 +56,7 @@ def build_features(given: pd.DataFrame, request: Request) -> pd.DataFrame:
         texts(given, "adduct"), parse_adduct, "adduct", terms.SOURCE_ADDUCT, request.notices
     )
     _warn_of_unread_times(given, request)
-    usable_as_ids = source_ids.str.fullmatch(r"[1-9][0-9]{0,8}").all() and source_ids.is_unique
+    usable_as_ids = source_ids.str.fullmatch(r"[1-9][0-9]{0,8}", na=False).all() and source_ids.is_unique
     columns = {
         "SMF_ID": source_ids.astype("int64[pyarrow]").astype(INTEGER) if usable_as_ids else row_numbers,
         "adduct_ion": adducts,

@@ -214,7 +214,7 @@ def _candidates(references: pd.Series[str], headers: pd.DataFrame, *, has_scans:
         positions = pd.Series(np.arange(len(spectra)))
         found = [pairs, _joined(others, "index=" + positions.astype(TEXT))]
         if has_scans:
-            if spectra["id"].str.fullmatch(r"scan=\d+").all():  # as in an mzXML made from a Thermo file
+            if spectra["id"].str.fullmatch(r"scan=\d+", na=False).all():  # as in an mzXML made from a Thermo file
                 others = others.assign(name=others["name"].str.removeprefix(_THERMO))
             found.append(_joined(others, "scan=" + _scan_numbers(spectra, positions)))
         pairs = pd.concat(found)
@@ -229,7 +229,7 @@ def _joined(wanted: pd.DataFrame, names: pd.Series[str]) -> pd.DataFrame:
 def _scan_numbers(spectra: pd.DataFrame, positions: pd.Series[int]) -> pd.Series[str]:
     """MZmine numbers each spectrum whose id holds no number by its position, from 1. UV spectra reuse numbers."""
     number = r"^(?:.* )?scan(?:Id)?=(\d+)(?: .*)?$"
-    numbered = spectra["id"].str.fullmatch(number)
+    numbered = spectra["id"].str.fullmatch(number, na=False)
     numbers = spectra["id"].str.replace(number, r"\1", regex=True).where(numbered)
     counted: pd.Series[str] = (positions + 1).astype(TEXT)
     return numbers.fillna(counted).where(spectra["ms_level"].notna())

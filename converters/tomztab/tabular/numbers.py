@@ -205,15 +205,15 @@ def _has_missing_words(text: pa.Array, values: Floats) -> bool:
 def whole_numbers(cells: pd.Series[str]) -> pd.Series[str]:
     """For a column whose numbers are all whole: `17.0` is `17`, and `1,001` is `1001`. Words stay as they are."""
     cells = without_zero_decimals(cells)
-    grouped = cells.str.fullmatch(_GROUPED)
+    grouped = cells.str.fullmatch(_GROUPED, na=False)
     return cells.mask(grouped, cells.str.replace(_GROUP_MARK, "", regex=True)) if grouped.any() else cells
 
 
 def without_zero_decimals(cells: pd.Series[str]) -> pd.Series[str]:
     """`17.0` is `17`. A format applies to a whole column, so `1,000` is `1` only if all numbers end in zeros."""
-    padded = cells.str.fullmatch(_WITH_ZERO_DECIMALS)
+    padded = cells.str.fullmatch(_WITH_ZERO_DECIMALS, na=False)
     if not padded.any():
         return cells
-    if (cells.str.fullmatch(rf"\d+|{_GROUPED}") & ~padded).any():
-        padded &= ~cells.str.fullmatch(_GROUPED)
+    if (cells.str.fullmatch(rf"\d+|{_GROUPED}", na=False) & ~padded).any():
+        padded &= ~cells.str.fullmatch(_GROUPED, na=False)
     return cells.mask(padded, cells.str.replace(_WITH_ZERO_DECIMALS, r"\1", regex=True))

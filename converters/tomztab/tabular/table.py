@@ -182,7 +182,7 @@ class Table:
     def skip_rows_without(self, column: Column) -> None:
         """Skip, with a warning, the rows that have nothing in this column, and a spreadsheet's rows of totals."""
         empty = self.text(column).isna().to_numpy()
-        totals = self.text(0).str.fullmatch(_TOTALS, case=False).to_numpy(bool) & ~empty
+        totals = self.text(0).str.fullmatch(_TOTALS, case=False, na=False).to_numpy(bool) & ~empty
         for skipped, kind in (
             (empty, f"have no value in '{self.names[self._position(column)]}'"),
             (totals, "hold totals"),

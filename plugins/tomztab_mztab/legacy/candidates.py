@@ -62,15 +62,15 @@ def read_candidates(
     leftover["chemical_formula"] = odd.fillna(formulas.where(entries["formula"].isna()))
     entries["smiles"], leftover["smiles"] = paired("smiles", "smiles")
     structures, odd = _paired(sheet.text("inchi_key"), counts, repeats=False)
-    entries["inchi"] = structures.where(structures.str.startswith("InChI="))
+    entries["inchi"] = structures.where(structures.str.startswith("InChI=", na=False))
     leftover["inchi_key"] = odd.fillna(structures.where(entries["inchi"].isna()))
     sheet.mapped("inchi_key", "inchi" if entries["inchi"].notna().any() else "")
     uris, odd = paired("uri", "uri", repeats=True)
-    entries["uri"] = uris.where(uris.str.match(r"[A-Za-z][A-Za-z0-9+.-]+:\S"))
+    entries["uri"] = uris.where(uris.str.match(r"[A-Za-z][A-Za-z0-9+.-]+:\S", na=False))
     leftover["uri"] = odd.fillna(uris.where(entries["uri"].isna()))
 
     items = _paired(identifiers, counts, repeats=False)[0]
-    is_number = items.str.fullmatch(r"\d+")
+    is_number = items.str.fullmatch(r"\d+", na=False)
     ids = items.mask(is_number) if producer.is_a(MSDK) else items
     described = entries[["name", "formula"]].notna().any(axis=1) | whole("smiles").notna() | whole("inchi_key").notna()
     names = whole("database").fillna(producer.database or np.nan)
@@ -161,7 +161,7 @@ class Identifiers:
 
 def split_identifiers(identifiers: Texts, names: Texts, versions: Texts) -> Identifiers:
     """Split identifiers into prefix and accession. One without a prefix or a database gets no accession."""
-    has_prefix = identifiers.str.fullmatch(_PREFIXED)
+    has_prefix = identifiers.str.fullmatch(_PREFIXED, na=False)
     stated, accessions = (identifiers.str.replace(f"^{_PREFIXED}$", group, regex=True) for group in (r"\1", r"\2"))
     stated, accessions = stated.where(has_prefix), accessions.where(has_prefix | names.notna())
     plain_names = names.map({name: _term(name).name for name in names.dropna().unique()}).astype(TEXT)

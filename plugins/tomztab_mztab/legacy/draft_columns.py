@@ -57,7 +57,9 @@ class DraftTable:
         name = f"{self.prefix}_ID"
         self.sheet.mapped(name.lower(), name)
         cells = self.sheet.text(name.lower())
-        self._refuse(~cells.str.fullmatch(_ID) | cells.duplicated(), name, "is not a unique whole number of 1 or more")
+        self._refuse(
+            ~cells.str.fullmatch(_ID, na=False) | cells.duplicated(), name, "is not a unique whole number of 1 or more"
+        )
         self.columns[name] = cells.astype("int64").tolist()
 
     def id_lists(self, name: str) -> None:

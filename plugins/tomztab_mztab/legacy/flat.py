@@ -189,7 +189,8 @@ class FlatTable:
         lost: dict[str, Mask] = {
             ions.mz_column: no_feature | self._producer.is_a(SPECTRAL_MATCHER),
             "calc_mass_to_charge": no_evidence | ~(ions.theoretical_mz[rows] > 0),
-            "retention_time": no_feature | carrier.cells("retention_time").str.contains("|", regex=False).to_numpy(),
+            "retention_time": no_feature
+            | carrier.cells("retention_time").str.contains("|", regex=False, na=False).to_numpy(),
             "charge": no_feature | (np.abs(ions.charges[rows]) != charges),
             "spectra_ref": no_feature | self._unreadable_links[rows] | (bare_runs & no_evidence),
             "search_engine": no_evidence,

@@ -109,7 +109,7 @@ def normal_adducts(cells: Texts) -> Texts:
 def _adducts(sheet: Sheet, mz: Floats, charges: Floats, request: Request) -> Texts:
     adducts = normal_adducts(sheet.text(sheet.find("adduct_ion", "adduct")))
     modifications, formulas = sheet.text("modifications"), sheet.text("chemical_formula").fillna("")
-    open_rows = (adducts.isna() & modifications.str.contains("CHEMMOD:", case=False)).to_numpy()
+    open_rows = (adducts.isna() & modifications.str.contains("CHEMMOD:", case=False, na=False)).to_numpy()
     if not open_rows.any():
         return adducts
     stated = np.nan_to_num(charges[open_rows]).astype(int).tolist()
@@ -212,13 +212,13 @@ def seconds_of_rows(sheet: Sheet, keys: Keys, producer: Producer, request: Reque
     The unit is the user's, else the declared one, else the producer's, else seconds.
     """
     cells = sheet.text("retention_time")
-    if cells.str.contains("|", regex=False).any():
+    if cells.str.contains("|", regex=False, na=False).any():
         items = cells.str.split("|").explode().astype(TEXT).str.strip()
         items = items.mask(items.str.lower().isin(["", "null"]))
         medians = items.to_frame().assign(time=sheet.parse_numbers(items, "retention_time"))["time"].groupby(level=0)
         times = np.array([float(f"{time:.15g}") for time in medians.median()])
         message = "Where a row lists several retention times, their median was written."
-        request.notices.assume("rt-median", message, count=int(cells.str.contains("|", regex=False).sum()))
+        request.notices.assume("rt-median", message, count=int(cells.str.contains("|", regex=False, na=False).sum()))
     else:
         times = sheet.numbers("retention_time")
     sheet.mapped("retention_time", "retention_time_in_seconds")

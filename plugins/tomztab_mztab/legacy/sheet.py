@@ -162,8 +162,8 @@ class Sheet:
         if self._request.options.decimal:
             return self._request.options.decimal == ","
         mz = self.text(self.find("exp_mass_to_charge", "mass_to_charge"))
-        return bool((mz.str.fullmatch(r"\d+,\d+") & ~mz.str.fullmatch(_THOUSANDS)).any()) and not (
-            mz.str.contains(".", regex=False).any()
+        return bool((mz.str.fullmatch(r"\d+,\d+", na=False) & ~mz.str.fullmatch(_THOUSANDS, na=False)).any()) and not (
+            mz.str.contains(".", regex=False, na=False).any()
         )
 
     def _check_widths(self, widths: Integers, rows: list[bytes]) -> None:

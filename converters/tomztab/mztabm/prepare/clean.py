@@ -131,7 +131,7 @@ class _Cleaner:
         distinct = pc.unique(to_arrow(column))
         if not pc.any(pc.match_substring_regex(distinct, f"{_SUSPECT}|{FORMULA}")).as_py():
             return column
-        suspects = column[column.str.contains(_SUSPECT)]
+        suspects = column[column.str.contains(_SUSPECT, na=False)]
         if len(suspects):
             counts = suspects.value_counts().items()
             cleaned = {old: self.text(str(old), is_item=is_item, times=count) for old, count in counts}

@@ -179,7 +179,9 @@ def _fit_id_formats(study: Study, notices: Notices) -> None:
         if run.id_format is None or not run.id_format.accession:
             continue
         pattern = NATIVE_ID_PATTERNS.get(run.id_format.accession)
-        if pattern is None or (position in ids_of_run and not ids_of_run[position].str.fullmatch(pattern).all()):
+        if pattern is None or (
+            position in ids_of_run and not ids_of_run[position].str.fullmatch(pattern, na=False).all()
+        ):
             message = (
                 f"Runs of the id format '{run.id_format.name}' declare the general {terms.ANY_SPECTRUM_ID.accession}"
             )

@@ -125,7 +125,7 @@ def _classify_links(repairs: Repairs, relinking: bool) -> None:
     """Mark links as stored. When relinking, move aside those that cannot be ids in any spectra file."""
     links, rows = repairs.study.links, repairs.document.rows_of_links()
     named = names_spectrum(links).to_numpy()
-    unusable = named & links["spectrum"].str.fullmatch(_NO_NATIVE_ID).to_numpy(bool)
+    unusable = named & links["spectrum"].str.fullmatch(_NO_NATIVE_ID, na=False).to_numpy(bool)
     links["origin"] = links["origin"].mask(named & ~unusable & links["origin"].isna(), STORED)
     if not relinking:
         message = "A spectra_ref that names only a run now also describes the feature, as jmzTab-m demands."

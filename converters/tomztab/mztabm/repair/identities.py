@@ -112,7 +112,7 @@ def _repair_prefixes(repairs: Repairs, section: Section) -> None:
     wrong = identifiers.notna().to_numpy() & ~has_declared_prefix(identifiers, metadata)
     if not wrong.any():
         return
-    prefixed = wrong & identifiers.str.match(r"[A-Za-z][A-Za-z0-9_.-]*:").to_numpy(bool)
+    prefixed = wrong & identifiers.str.match(r"[A-Za-z][A-Za-z0-9_.-]*:", na=False).to_numpy(bool)
     for prefix in dict.fromkeys(re.sub(":.*", "", text) for text in identifiers[prefixed]):
         _declare_prefix(metadata, prefix)
     message = "A database was declared for each identifier prefix that had none."

@@ -112,7 +112,7 @@ def _check_nulls(document: Document, section: Section) -> None:
 def _check_adducts(document: Document, section: Section) -> None:
     name = "adduct_ions" if section is MOLECULES else "adduct_ion"
     rows, adducts = present_items(document.table(section)[name])
-    bad = ~adducts.str.fullmatch(ADDUCT).to_numpy(bool)
+    bad = ~adducts.str.fullmatch(ADDUCT, na=False).to_numpy(bool)
     document.flag_rows(
         "evidence-adduct" if section is EVIDENCE else "bad-adduct", section, name, rows[bad], adducts[bad]
     )
@@ -204,5 +204,5 @@ def _check_links(document: Document) -> None:
     for accession, pattern in (NATIVE_ID_PATTERNS | OTHER_NATIVE_ID_PATTERNS).items():
         chosen = (formats == accession).to_numpy()[runs] & ~bare
         if chosen.any():
-            misfit[chosen] = ~spectra[chosen].str.contains(pattern).to_numpy(bool)
+            misfit[chosen] = ~spectra[chosen].str.contains(pattern, na=False).to_numpy(bool)
     document.flag_rows("id-format", EVIDENCE, SPECTRA_REF, rows[misfit], spectra[misfit])

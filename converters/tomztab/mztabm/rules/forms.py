@@ -46,7 +46,7 @@ def has_declared_prefix(identifiers: pd.Series[str], metadata: Metadata) -> Mask
     declared = [database.prefix.lower() for database in metadata.databases if database.prefix]
     parts = pc.split_pattern(to_arrow(identifiers), ":", max_splits=1)
     prefixes = text_column(pc.list_element(parts, 0)).str.lower()
-    return identifiers.str.contains(":", regex=False).to_numpy(bool) & prefixes.isin(declared).to_numpy(bool)
+    return identifiers.str.contains(":", regex=False, na=False).to_numpy(bool) & prefixes.isin(declared).to_numpy(bool)
 
 
 def items_of(column: AnySeries) -> tuple[Integers, AnySeries]:
