@@ -20,6 +20,7 @@ from tomztab.plugin import (
     opt_name,
     parse_adduct,
     run_finder,
+    terms,
     whole_numbers,
 )
 from tomztab_msdial.columns import (
@@ -38,7 +39,6 @@ from tomztab_msdial.columns import (
 from tomztab_msdial.evidence import read_evidence
 from tomztab_msdial.names import Names, split_names
 
-_INCHIKEY = "opt_global_cv_MS:1002894_InChIKey"
 _LIBRARY_NAME = "opt_global_library_name"
 _UNNAMED_MATCH = "opt_global_unnamed_match"
 _MAX_MZ_DIFFERENCE = 0.5  # wide enough for unit-resolution data
@@ -102,7 +102,7 @@ def _without_library_structures(
     if not unresolved.any():
         return {}
     moved = {_LIBRARY_NAME: names.name.where(shortened).fillna(names.unidentified)}
-    for column, name in (("smiles", "opt_global_library_smiles"), (_INCHIKEY, "opt_global_library_InChIKey")):
+    for column, name in (("smiles", "opt_global_library_smiles"), (terms.INCHIKEY, "opt_global_library_InChIKey")):
         if column in texts:
             moved |= {column: texts[column].mask(unresolved), name: texts[column].where(unresolved)}
     return moved
@@ -145,9 +145,9 @@ def _ion_mz(formula: str, adduct: str) -> float:
 def _further_columns(columns: Columns) -> dict[str, pd.Series[str]]:
     codes = columns.carry("opt_global_annotation_tag", TAG) | columns.carry("opt_global_MSI_level", "MSI level")
     further = {name: whole_numbers(cells) for name, cells in codes.items()}
-    for keys in columns.carry(_INCHIKEY, "INCHIKEY").values():
+    for keys in columns.carry(terms.INCHIKEY, "INCHIKEY").values():
         valid = keys.str.fullmatch("[A-Z]{14}-[A-Z]{10}-[A-Z]", na=False)
-        further |= {_INCHIKEY: keys.where(valid), "opt_global_source_InChIKey": keys.mask(valid)}
+        further |= {terms.INCHIKEY: keys.where(valid), "opt_global_source_InChIKey": keys.mask(valid)}
     for name in ("Ontology", "LINK"):
         further |= columns.carry(opt_name(name), name)
     for name in LIBRARY_VALUES:

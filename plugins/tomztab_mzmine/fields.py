@@ -18,7 +18,6 @@ _TEXTS = {
 }
 # These describe the library's entry, not the feature.
 _OF_THE_LIBRARY = ("rt", "ccs", "ion_mobility", "usi")
-_INCHIKEY = "opt_global_cv_MS:1002894_InChIKey"
 _PLACEHOLDER = r"(?i)noname|unknown"
 _REMARK = " (Chimeric precursor selection)"
 # MZmine reports an error whenever the database has a value, even if the search did not compare it. So only a small
@@ -122,7 +121,7 @@ class Fields:
                 table.leave_out([position], "it is empty")
                 continue
             own = f"library {field}" if field in _OF_THE_LIBRARY else field
-            name = _INCHIKEY if field == "inchi_key" else opt_name(own, {*kept, *terms.RESERVED_COLUMNS})
+            name = terms.INCHIKEY if field == "inchi_key" else opt_name(own, {*kept, *terms.RESERVED_COLUMNS})
             kept[name] = table.carry(position, name)
             if field == "ccs":  # 0 means not measured
                 kept[name] = kept[name].mask(table.numbers(position, lenient=True) == 0)

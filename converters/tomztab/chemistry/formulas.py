@@ -22,6 +22,7 @@ _USUAL_AND_IN_ORDER = re.compile(
 )
 _ATOM = re.compile(rf"({_ELEMENT})([0-9]*)")
 _TOKEN = re.compile(rf"(\[[0-9]{{1,3}}{_ELEMENT}\]|{_ELEMENT}|[)\]])({_COUNT})|([(\[])")
+_INCHI = re.compile(r"InChI=1S?/([A-Za-z0-9]+)(?:/[^qpi/][^/]*)*")
 _CLOSING = {"(": ")", "[": "]"}
 
 # Placeholders, lipid classes and SMILES that happen to consist of element symbols.
@@ -152,6 +153,12 @@ def formula_mass(formula: str) -> float:
     """The monoisotopic mass of a neutral formula, or NaN."""
     atoms = parse_formula(formula)
     return mass_of_atoms(atoms) if atoms else math.nan
+
+
+def formula_of_inchi(inchi: str) -> str | None:
+    """The formula that an InChI states. None for ions, salts and labelled compounds, whose first layer is not all."""
+    match = _INCHI.fullmatch(inchi)
+    return normalise_formula(match[1]) if match else None
 
 
 def mass_of_atoms(atoms: Mapping[str, int]) -> float:

@@ -45,6 +45,7 @@ FEATURE_POLARITY = "opt_global_polarity"
 CCS = "opt_global_cv_MS:1002954_collisional_cross_sectional_area"
 DRIFT_TIME = "opt_global_cv_MS:1002476_ion_mobility_drift_time"
 INVERSE_MOBILITY = "opt_global_cv_MS:1002815_inverse_reduced_ion_mobility"
+INCHIKEY = "opt_global_cv_MS:1002894_InChIKey"
 SOURCE_ADDUCT = "opt_global_source_adduct"  # a spelling that cannot be read as an adduct
 SOURCE_FORMULA = "opt_global_source_formula"  # a text that is not a neutral formula
 SPECTRA_REF = "opt_global_spectra_ref"
