@@ -38,6 +38,9 @@ IONS = [
     (M + NA - 2 * H, -1, "M+Na-2H > [M+Na-2H]-"),
     (M + CA, 2, "M+Ca > [M+Ca]2+"),
     (M + FE - 2 * H, 1, "[M+Fe-2H]+"),
+    (M + FE - 2 * H, 1, "[M+Fe(III)-2H]+ | [M+FeIII-2H]+ > [M+Fe-2H]+"),
+    (M + 2 * FE - 5 * H, 1, "[M+Fe2-5H]+"),
+    (M - 2 * H, -1, "[Cat-2H]- > [M-2H]-"),
     (2 * M + H, 1, "2M+H | [2 M + H]+ | (2M+H)+ | 2M+H;1+ > [2M+H]+"),
     (3 * M + 2 * CL, -2, "[3M+2Cl]2-"),
     (M, 1, "[Cat]+ | [M]+. | [M]+* | [M]\u2022+ | M+ | M+\u2022 | M;1+ | [M-e]+ | [M]1+ > [M]+"),
@@ -113,6 +116,7 @@ def test_spellings(spelling, written, mz):
         *["M+FA", "M-H2O", "M+Fe-2H", "M+H-Cl", "M+Hex+H"],  # the charge is not certain
         *["M+2H+", "M+2H2+", "M+Ca2+", "M-H+", "[M+Ca2+]2+", "[M2+H]+", "[M+H 2O]+", "[2(M-H)+Na]-"],
         *["M+K+C6H10O51+", "M+H+(ACN)21+", "M-2Ca+Na3-", "M+NH 4+"],  # the number may be a count or the charge
+        *["[M+H]+2", "[M+H]+ 181", "[M]+180", "Cat-2H", "[Cat+H]", "M+IsoProp+Na+H"],
         *["M+H, M+Na", "[M+H]+/[M+Na]+", "[M+Cl]- 360.231", "[M+H]+ [M+Na]+"],
     ],
 )
@@ -125,6 +129,7 @@ def test_what_is_not_certainly_one_adduct(spelling):
     [
         *["[M+Hex+H]+", "[M+H+i]+", "[M-PC+H]+", "[M-SN1+H]+", "[M+Ar]+", "[M+Cl37]-", "[M+13C+H]+", "[M-C02+H]+"],
         *["[M+HAc]-", "[M+HCOOH]-", "[M+HCOO-H]-", "[M+FA]+", "[M+2FA]-", "[M-FA+H]+", "[M-Ac]+"],
+        *["[M+Fe3-2H]+", "[M+Ca2]2+", "[M+CuI]+", "[M+H-ISF]+", "[M+CS]+", "[M+TEA]+", "[M-PHOS+H]+"],
     ],
 )
 def test_adducts_that_are_kept_without_a_mass(spelling):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tomztab.chemistry.formulas import hill_formula, parse_formula
+from tomztab.chemistry.formulas import formula_of_inchi, hill_formula, parse_formula
 from tomztab.plugin import formula_mass, normalise_formula
 
 H, D, C, C13, N, N15, O = 1.00782503, 2.01410178, 12.0, 13.00335484, 14.00307401, 15.0001089, 15.99491462  # noqa: E741
@@ -44,12 +44,29 @@ def test_spellings(spelling, written, mass):
         *["", "Xx2", "C(H", "C(H]", "CH)", "()", "(C2H4)n", "c6h12o6", "C9H14NO4-d3", "TH1"],
         *["[C8H11N4O2]+", "C9H18NO4+", "C5H4O5-2", "Fe\u00b3\u207a", "Fe\u00b3"],  # ions
         *["NaN", "ND", "UNKNOWN", "TBD", "PC", "PC 34", "C00031", "C10000", "CCO"],  # other things in the column
+        *["POPC", "PFOS", "PIP2", "C1CCCCC1", "OC1CCOC1", "CCCl", "CN1CCCC1"],
+        *["C6H12O6 C7H16O5", "C6H12 C7H16", "C9H17NO4 D3", "C6H12O6 13C6", "C6H12O6 IS"],  # two formulas, or a remark
         *["C6H12O6 2", "2H2O", "C6H12O6 2H", "C6H12.5O6", "C8H9NO2.0.5H2O", "C[13]C5H12O6", "C(2)H4", "C(6)H(12)O(6)"],
     ],
 )
 def test_what_is_not_certainly_a_neutral_formula(text):
     assert normalise_formula(text) is None
     assert math.isnan(formula_mass(text))
+
+
+@pytest.mark.parametrize(
+    ("inchi", "formula"),
+    [
+        ("InChI=1S/C2H6O/c1-2-3/h3H,2H2,1H3", "C2H6O"),
+        ("InChI=1S/CH4O/c1-2/h2H,1H3/i1D3", None),
+        ("InChI=1S/C4H12N/c1-5(2,3)4/h1-4H3/q+1", None),
+        ("InChI=1S/CH2O2/c2-1-3/h1H,(H,2,3)/p-1", None),
+        ("InChI=1S/CH5N.ClH/c1-2;/h2H2,1H3;1H", None),
+        ("C2H6O", None),
+    ],
+)
+def test_the_formula_of_an_inchi(inchi, formula):
+    assert formula_of_inchi(inchi) == formula
 
 
 ATOMS = st.sampled_from(["C", "H", "D", "N", "O", "S", "P", "Cl", "Co", "Na", "[13C]", "[2H]", "[15N]", "[37Cl]"])

@@ -40,7 +40,7 @@ def test_run_names_and_usis():
     assert usi_scans("mzspec:GNPS:GNPS-LIBRARY:accession:CCMSLIB1") is None
 
 
-@pytest.mark.parametrize("ending", ["index:12", "nativeId:0,1,12", "trace:3", "nativeid:12", "index:12:scan:5"])
+@pytest.mark.parametrize("ending", ["index:12", "nativeId:0,1,12", "trace:3", "accession:12", "INDEX:12:scan:5"])
 def test_usis_of_other_kinds_hold_no_scan_numbers(ending):
     assert usi_scans(f"mzspec:DATASET:run_a:{ending}") is None
 

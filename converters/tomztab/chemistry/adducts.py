@@ -23,6 +23,7 @@ ADDUCT_PATTERN = r"\[\d*M(?:[+-][A-Za-z0-9]+)*\]\d*[+-]"
 
 _LONGEST = 120
 _MOST_CHARGES = 999
+_MOST_UNEXPLAINED = 4  # charges that no part accounts for
 _START = re.compile(r"\s*(?:ION=)?(?:[\s(\[{\d]*(?:M|Cat)|[(\[]\d*m)")
 _SIGNS = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2014{}", "------[]")
 _RADICAL_DOT = re.compile(r"[.*\u2022\u00b7\u2219\u22c5](?=[\])]|[0-9]*[+-]*$|[+-][0-9]$)")
@@ -41,6 +42,9 @@ _FORMS = tuple(
 _GROUP = re.compile(r"(?<=[+-])([1-9][0-9]?)?x?\(([^()]+)\)([1-9][0-9]?)?(?=[+-]|$)")
 _LABEL = re.compile(r"(?<=[+-])(?:\[([0-9]+)([A-Z][a-z]?)\]|[(\[]([0-9]+)[)\]]([A-Z][a-z]?))(?=[+-]|$)")
 _UNCLEAR_NUMBER = re.compile(r"[0-9](?<!NH[34])(?<!CO2)[+-]+$")  # a count, or the size of the charge
+_OXIDATION_STATE = re.compile(r"(Fe|Cu|Co|Mn|Ni|Zn|Ca|Mg|Al|Ga|Ag)(?:\(I{1,3}\)|I{2,3})(?![A-Za-z0-9])")
+# A cation has a charge of its own, and the usual table of adducts gives `M+IsoProp+Na+H` a single charge.
+_NEEDS_ITS_CHARGE = re.compile(r"Cat|IsoProp\+Na\+H")
 _USUAL_CASE = {name.upper(): name for name in ("H", "Na", "K", "Li", "Cl", "Br", "NH4", "NH3", "H2O", "HCOO", "CH3COO")}
 _USUAL_CASE["H20"] = "H2O"  # with a zero, as in the rules that CAMERA ships
 
@@ -89,6 +93,8 @@ def parse_adduct(text: str) -> Adduct | None:
     if len(text) > _LONGEST or not _START.match(text):  # sources ask this of every compound's name
         return None
     tidy = _tidied(text)
+    if _NEEDS_ITS_CHARGE.search(text) and not re.search(rf"(?:{_CHARGE})[)\]]?$", tidy):
+        return None
     matches = filter(None, (form.fullmatch(tidy) for form in _FORMS))
     return next(filter(None, (_adduct(int(m["molecules"] or 1), m["parts"], m["charge"] or "") for m in matches)), None)
 
@@ -124,6 +130,9 @@ def _adduct(molecules: int, body: str, written_charge: str) -> Adduct | None:
     is_clear = charge == implied or not (implied or written_charge)
     if not 0 < abs(charge) <= _MOST_CHARGES or (last_signs and (not is_clear or _UNCLEAR_NUMBER.search(body))):
         return None
+    # In `[M+H]+2` and `[M+H]+195`, the number is more likely an isotope peak or an m/z.
+    if written_charge[-1:].isdigit() and charge != implied and abs(charge) > (1 if implied else _MOST_UNEXPLAINED):
+        return None
     return Adduct(molecules, "".join(map(str, _added_up(with_anions_spelt_out(parts, charge), charge))), charge)
 
 
@@ -133,7 +142,7 @@ def _signed(charge: str) -> int:
 
 
 def _parts(body: str) -> list[Part] | None:
-    body = _GROUP.sub(_ungrouped, _LABEL.sub(_bare_label, body))
+    body = _GROUP.sub(_ungrouped, _LABEL.sub(_bare_label, _OXIDATION_STATE.sub(r"\1", body)))
     body = re.sub(r"(?<=[+-])([0-9]*)([A-Za-z0-9]*\([A-Za-z0-9()]+)", _as_formula, body)
     parts = split_parts(re.sub(r"(?<=[+-])([0-9]+)[x*](?=[A-Z])", r"\1", body))
     if parts is None:
@@ -161,7 +170,7 @@ def _ungrouped(found: re.Match[str]) -> str:
 
 def _as_formula(found: re.Match[str]) -> str:
     atoms = parse_formula(found[2])
-    return found[1] + hill_formula(atoms) if atoms and not re.search("Ac|Pr", found[2]) else found[0]
+    return found[1] + hill_formula(atoms) if atoms and not re.search(r"Ac|Pr|^\(\(", found[2]) else found[0]
 
 
 def _added_up(parts: list[Part], charge: int) -> list[Part]:

@@ -26,7 +26,11 @@ _INCHI = re.compile(r"InChI=1S?/([A-Za-z0-9]+)(?:/[^qpi/][^/]*)*")
 _CLOSING = {"(": ")", "[": "]"}
 
 # Placeholders, lipid classes and SMILES that happen to consist of element symbols.
-_NOT_A_FORMULA = re.compile(r"NaN|No|Nd|N[CFIS]|P[CIS]|[A-Z]*[BDTUVWY][A-Z]*|[CNOS()]*CC[CNOS()]*")
+_NOT_A_FORMULA = re.compile(
+    r"NaN|No|Nd|N[CFIS]|P[CIS]|IS|[A-Z]*[BDTUVWY][A-Z]*|(?=[A-Z]{3})[A-Z]*[FIP][A-Z]*|PIP[23]|PCB ?[0-9]+"
+)
+# No hydrogen, and a chain of carbons or a ring's number, where a formula would have counts on all atoms or none.
+_SMILES = re.compile(r"(?!.*[HD\[ ])(?:.*C(?:\(|[0-9]?\))*C(?![a-z])|(?=.*[CNOS]1(?![0-9])).*[CNOSP](?![a-z0-9])).*")
 _RADIOACTIVE_LABELS = {"[3H]", "[11C]", "[14C]", "[18F]", "[32P]", "[33P]", "[35S]", "[123I]", "[125I]", "[131I]"}
 _LABEL_BEFORE = re.compile(
     rf"(?:\(([0-9]{{1,3}})\)|\[([0-9]{{1,3}})\]|\{{([0-9]{{1,3}})\}}|\^([0-9]{{1,3}}))({_ELEMENT})"
@@ -44,7 +48,7 @@ _DIGITS = str.maketrans(_SUPERSCRIPTS + "".join(map(chr, range(0x2080, 0x208A)))
 def parse_formula(text: str) -> Mapping[str, int] | None:
     """Atom counts of a neutral formula, with isotopes as `[13C]`. None for anything else, charges included."""
     text = " ".join(text.split())
-    if len(text) > _LONGEST or _NOT_A_FORMULA.fullmatch(text):
+    if len(text) > _LONGEST or _NOT_A_FORMULA.fullmatch(text) or _SMILES.fullmatch(text):
         return None
     found = _plain_atoms(text) if _PLAIN.fullmatch(text) else _spelt_atoms(text)
     if not found or not found.keys() <= _atom_masses().keys() or (most := max(found.values())) > _MOST_ATOMS:
@@ -71,13 +75,23 @@ def _spelt_atoms(text: str) -> dict[str, int] | None:
         text = re.sub(r" (?=[0-9])", "", text) if len(set(elements)) == len(elements) else text
     atoms: Counter[str] = Counter()
     for number, component in enumerate(_BETWEEN_COMPONENTS.split(text)):
-        for position, word in enumerate(component.split(" ")):
+        if _are_separate(words := component.split(" ")):
+            return None
+        for position, word in enumerate(words):
             # After a point, `.13C` may be the decimals of a count.
             found = _word_atoms(word, is_first=not (number or position), may_be_label=bool(position or not number))
             if found is None:
                 return None
             atoms.update(found)
     return +atoms
+
+
+def _are_separate(words: list[str]) -> bool:
+    """Whether the words may be two formulas, or a formula and a remark such as `D3`, `13C6` or `IS`."""
+    if sum(bool(re.match(r"C[0-9]*H", word)) for word in words) > 1:
+        return True
+    is_whole = len(set(re.findall(_ELEMENT, words[0]))) > 2
+    return len(words) == 2 and is_whole and not (_SOLVATE.fullmatch(words[1]) or _SOLVATE.fullmatch(f"1{words[1]}"))
 
 
 def _word_atoms(word: str, *, is_first: bool, may_be_label: bool) -> Counter[str] | None:

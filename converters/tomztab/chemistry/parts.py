@@ -42,7 +42,9 @@ _ABBREVIATIONS = {
 _ACID_OR_ANION = {"FA": "HCOO", "AC": "CH3COO", "AA": "CH3COO", "TFA": "CF3COO"}
 _UNCLEAR_LOSSES = {"FA", "AA", "AC"}  # also a fatty acid, an amino acid and acetyl
 _ACIDS_AND_ANIONS = {"CH2O2", "CHO2", "C2H4O2", "C2H3O2", "C2HF3O2", "C2F3O2"}
-_NOT_A_FORMULA = re.compile(r"SN[1-3]|PHOS|DHS")  # lipid chains and other shorthand
+_TRIETHYLAMINE = "C6H15N"  # `TEA` may also be its cation
+# Lipid chains, other shorthand, and oxidation states that would read as iodine.
+_NOT_A_FORMULA = re.compile(r"SN[1-3]|DHS|(?:Fe|Cu|Co|Mn)I+V?|SI")
 
 # By formula in Hill order.
 _CHARGES = {
@@ -85,6 +87,8 @@ class Part:
             return None if self.count < 0 and key in _UNCLEAR_LOSSES else parse_formula(_ABBREVIATIONS[key])
         atoms = {"D": 1} if self.name == "D" else parse_formula(self.name)
         if not atoms or not atoms.keys() <= _ELEMENTS or _NOT_A_FORMULA.fullmatch(self.name):
+            return None
+        if self.name == "CS" and self.count > 0:  # caesium in capitals
             return None
         return None if len(atoms) == 1 and sum(atoms.values()) > _MOST_OF_ONE_ELEMENT else atoms
 
@@ -149,9 +153,17 @@ def net_atoms(parts: Sequence[Part], charge: int) -> dict[str, int] | None:
         sums = _possible_charges(parts)
         if charge not in sums and (sums or any(part.name.upper() in _ACID_OR_ANION for part in acids)):
             return None
+    if any(map(_is_certain_by_charge_only, parts)) and charge not in _possible_charges(parts):
+        return None
     net: Counter[str] = Counter()
     for part in parts:
         if (atoms := part.atoms) is None or (part.is_label and part.name == "Li" and abs(charge) > 1):
             return None
         net.update({atom: count * part.times for atom, count in atoms.items()})
     return {atom: count for atom, count in net.items() if count}
+
+
+def _is_certain_by_charge_only(part: Part) -> bool:
+    """The number in `Fe3` and `Ca2` may be the metal's charge, and `TEA` may include a proton."""
+    metal = re.fullmatch(r"([A-Z][a-z])[23]", part.name)
+    return bool(metal and max(_CHARGES.get(metal[1], (0,))) > 1) or part.formula == _TRIETHYLAMINE

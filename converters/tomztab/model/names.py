@@ -21,7 +21,9 @@ _RUN_EXTENSIONS = re.compile(
 )
 
 _SCANS = r"(?P<scans>-?\d[\d,\[\] -]*)"
-_USI = re.compile(r"mzspec:[^:]*:(?P<run>.+?):(?P<kind>(?i:scan|index|nativeId|trace)):(?P<scans>[^:]*)(?::.*)?")
+_USI = re.compile(
+    r"mzspec:[^:]*:(?P<run>.+?):(?P<kind>(?i:scan|index|nativeId|trace|accession)):(?P<scans>[^:]*)(?::.*)?"
+)
 _MZMINE_USI = re.compile(rf"mzspec:[^:]*:(?P<run>.+?):(?P<kind>){_SCANS}")
 _LONGEST_RANGE = 100_000
 
@@ -70,7 +72,7 @@ def usi_scans(usi: str) -> tuple[str, list[int]] | None:
     """The run and the scan numbers of `mzspec:DATASET:run_a:342,350-352`; None if the text is not of that form.
 
     Computed spectra (scan -1) and ion mobility scans (`frame[scans]`) have no number of their own, and are left out.
-    A standard USI is read if its kind is `scan`. The kinds `index`, `nativeId` and `trace` hold no scan number.
+    A standard USI is read if its kind is `scan`. Others, such as `index` and `nativeId`, hold no scan number.
     """
     match = _USI.fullmatch(usi.strip()) or _MZMINE_USI.fullmatch(usi.strip())
     if match is None or match["kind"].lower() not in ("", "scan") or not re.fullmatch(_SCANS, match["scans"]):
