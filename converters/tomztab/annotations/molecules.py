@@ -26,16 +26,24 @@ from tomztab.model.study import Study
 
 
 def name_molecules(
-    study: Study, evidence: Evidence, list_all: Mask | None = None, yielding: Mask | None = None
+    study: Study,
+    evidence: Evidence,
+    list_all: Mask | None = None,
+    yielding: Mask | None = None,
+    structures: pd.Series[str] | None = None,
 ) -> Mask:
     """Give each molecule the best of its new candidates, unless its present name is at least as reliable.
 
     For the features in `list_all`, every candidate is listed, and not only the best. The molecules in `yielding`
-    also give up their name to a candidate that is equally reliable. Returns which molecules were named.
+    also give up their name to a candidate that is equally reliable. Candidates with the same text in `structures`
+    are one compound, whatever their names. Returns which molecules were named.
     """
     molecules, count = study.molecules, len(study.molecules)
     owners = _molecule_of_each_feature(study)
     best = _best_candidates(evidence, owners)
+    if structures is not None:
+        pairs = pd.DataFrame({"molecule": owners[evidence.features[best]], "structure": structures.take(best).array})
+        best = best[~(pairs.duplicated() & pairs["structure"].notna()).to_numpy()]
     to_beat = _levels_to_beat(study) + (0 if yielding is None else yielding)
     best = best[evidence.reliabilities[best] < to_beat[owners[evidence.features[best]]]]
     named = owners[evidence.features[best]]

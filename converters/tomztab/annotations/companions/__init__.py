@@ -63,16 +63,23 @@ def read_annotation_files(
         if (digest := sha256(path)) in distinct:
             notices.info("annotations-repeated", f"{path.name} was given twice, or is a copy. It was read once.")
         distinct.setdefault(digest, path)
-    names = [path.name for path in distinct.values()]
     files = []
     for digest, path in distinct.items():
-        name = path.name if names.count(path.name) == 1 else f"{path.parent.name}/{path.name}".lstrip("/")
+        name = _short_name(path, [other for other in distinct.values() if other != path])
         log = ColumnLedger()
         kind, rows, lines = read_rows(path, settings, notices, log.of_companion(name))
         match = match_rows(study, rows, Place(name))
         files.append(AnnotationFile(name, digest, kind, rows, lines, match, list(log)))
     # Of two class files, the shorter is the one for the structures, whose formula the molecule has.
     return sorted(files, key=lambda file: (KINDS.index(file.kind), len(file.lines), file.sha256))
+
+
+def _short_name(path: Path, others: Sequence[Path]) -> str:
+    """The file's name, with as many folders as tell it from the others. SIRIUS names the files of every run alike."""
+    depth = 1
+    while any(other.parts[-depth:] == path.parts[-depth:] for other in others):
+        depth += 1
+    return Path(*path.parts[-depth:]).as_posix()
 
 
 def read_rows(path: Path, settings: TableSettings, notices: Notices, log: ColumnLedger) -> tuple[Kind, Rows, Integers]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tomztab.annotations.companions import gnps, mzmine
-from tomztab.annotations.companions.rows import NAMED_BY, SHEET, STATED_LEVEL, TOOL, TOOLS, Kind
+from tomztab.annotations.companions.rows import INCHIKEY, NAMED_BY, SHEET, STATED_LEVEL, TOOL, TOOLS, Kind
 from tomztab.annotations.evidence import Evidence, add_evidence
 from tomztab.annotations.given import Candidates, for_each_value, texts
 from tomztab.annotations.molecules import name_molecules
@@ -21,7 +21,7 @@ from tomztab.model.study import Study
 from tomztab.model.vocabulary import Param
 
 _SCORE = "score:"
-_HIT = ("name", "identifier", "formula", "smiles", "adduct", STATED_LEVEL)  # equal for two copies of one hit
+_WHOLE_KEY = "[A-Z]{14}-[A-Z]{10}-[A-Z]"
 _IN_EVIDENCE = {"name": "chemical_name", "formula": "chemical_formula", "adduct": "adduct_ion"}
 # Writing mzTab-M replaces some of these, so they do not count when a hit is compared with one that was read back.
 _REPLACED = "[\\x00-\\x20\\x7f-\\xa0|\u00a6\"'\u2028\u2029]"
@@ -36,7 +36,7 @@ def add_candidates(study: Study, kind: Kind, parts: Sequence[pd.DataFrame], noti
         return [0] * len(parts)
     given = pd.concat(filled, ignore_index=True)
     measures = [name for name in map(str, given) if name.startswith(_SCORE)]
-    given = _without_copies(given, measures)
+    given = _without_copies(given, kind, measures)
     given = given[~_is_known(study, kind, given)].reset_index(drop=True)
     if len(given):
         scores = {Param.user(name.removeprefix(_SCORE)): given[name].to_numpy(np.float64) for name in measures}
@@ -59,13 +59,19 @@ def _scale(study: Study) -> str | None:
     return scale.accession if scale else None
 
 
-def _without_copies(given: pd.DataFrame, measures: list[str]) -> pd.DataFrame:
+def _hit_columns(kind: Kind) -> tuple[str, ...]:
+    """The columns that are equal for two copies of one hit."""
+    hit = ("name", "identifier", "formula", "smiles", "adduct")
+    return (*hit, "inchi", INCHIKEY, STATED_LEVEL) if kind.tool == SHEET else hit
+
+
+def _without_copies(given: pd.DataFrame, kind: Kind, measures: list[str]) -> pd.DataFrame:
     """Of a hit that several rows repeat, the row with the best rank and score."""
     if given["feature"].is_unique:
         return given
     ranks = ["rank"] if "rank" in given else []
     best_first = given.sort_values([*ranks, *measures], ascending=[True] * len(ranks) + [False] * len(measures))
-    columns = [name for name in ("feature", "method", *_HIT) if name in given]
+    columns = [name for name in ("feature", "method", *_hit_columns(kind)) if name in given]
     return best_first.drop_duplicates(columns).sort_index()
 
 
@@ -89,7 +95,7 @@ def _is_known(study: Study, kind: Kind, given: pd.DataFrame) -> Mask:
         adduct=for_each_value(texts(given, "adduct"), lambda text: (ion := parse_adduct(text)) and str(ion), TEXT),
     )
     # A cluster summary knows only the name of a hit, and so does the simplest MZmine table.
-    columns = ("name",) if kind in (mzmine.ANNOTATIONS, gnps.CLUSTER_SUMMARY) else _HIT
+    columns = ("name",) if kind in (mzmine.ANNOTATIONS, gnps.CLUSTER_SUMMARY) else _hit_columns(kind)
     return _keys(given, columns).isin(_keys(known, columns)).to_numpy(bool)
 
 
@@ -118,5 +124,7 @@ def _name_molecules(study: Study, kind: Kind, evidence: Evidence) -> None:
     yielding = named_by.isin(TOOLS[TOOLS.index(kind.tool) + 1 :]).to_numpy(bool) | (kind.tool == SHEET)
     if kind is gnps.LIBRARY_HITS:  # a name without a score came from a cluster summary
         yielding |= ((named_by == kind.tool) & molecules["best_id_confidence_value"].isna()).to_numpy(bool)
-    if (renamed := name_molecules(study, evidence, yielding=yielding)).any():
+    keys = texts(evidence.table, INCHIKEY)
+    structures = keys.where(keys.str.fullmatch(_WHOLE_KEY, na=False)).fillna(evidence.table["inchi"])
+    if (renamed := name_molecules(study, evidence, yielding=yielding, structures=structures)).any():
         molecules[NAMED_BY] = named_by.mask(renamed, kind.tool)

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from tomztab.annotations.companions.rows import (
     INCHIKEY,
+    MZ_TOLERANCE,
     Kind,
     Rows,
     carry,
@@ -24,8 +25,12 @@ from tomztab.annotations.companions.rows import (
     smiles,
     text,
 )
+from tomztab.annotations.evidence import computed_mz
+from tomztab.annotations.given import for_each_value
+from tomztab.chemistry.adducts import parse_adduct
+from tomztab.chemistry.formulas import formula_mass
 from tomztab.model import terms
-from tomztab.model.columns import Floats, text_column, to_arrow
+from tomztab.model.columns import TEXT, Floats, text_column, to_arrow
 from tomztab.model.metadata import Database
 from tomztab.model.vocabulary import Param
 from tomztab.tabular.numbers import whole_numbers
@@ -42,6 +47,7 @@ _CARRIED = (
     *("LibMZ", "MassDiff", "MZErrorPPM", "LibraryQualityString", "library_usi", "superclass", "class", "subclass"),
     *("npclassifier_pathway", "npclassifier_superclass", "npclassifier_class"),
 )
+_OTHER_READING = {"[M]+": "[M+H]+", "[M+H]+": "[M]+", "[M]-": "[M-H]-", "[M-H]-": "[M]-"}
 
 
 def _read_library_hits(table: Table) -> Rows:
@@ -66,6 +72,7 @@ def _hits(table: Table, ids: pd.Series[str], mz: Floats, time_column: str) -> Ro
     library_mz = np.where(library_mz > 0, library_mz, np.nan)
     inchi, accessions = inchis(text(table, "inchi", "INCHI")), text(table, "database_identifier", "SpectrumID")
     modes = text(table, "compared with the feature", "IonMode").str.lower()
+    formulas = text(table, "chemical_formula", "molecular_formula").fillna(_formulas(inchi))
     carried = carry(table, "InChIKey", INCHIKEY) | carry_all(table, "gnps ", _CARRIED)
     of_analogs = {"mass_difference": "opt_global_gnps_MassDiff", "class": "opt_global_gnps_class"}
     return Rows(
@@ -75,10 +82,10 @@ def _hits(table: Table, ids: pd.Series[str], mz: Floats, time_column: str) -> Ro
         candidates={
             "name": text(table, "chemical_name", "Compound_Name", "LibraryID"),
             "identifier": accessions,
-            "formula": text(table, "chemical_formula", "molecular_formula").fillna(_formulas(inchi)),
+            "formula": formulas,
             "smiles": smiles(text(table, "smiles", "Smiles")),
             "inchi": inchi,
-            "adduct": text(table, "adduct_ion", "Adduct"),
+            "adduct": _fitting_adducts(text(table, "adduct_ion", "Adduct"), formulas, inchi, library_mz),
             "library_mz": library_mz,
             "matched_spectrum": np.ones(len(table), dtype=bool),
             **carried,
@@ -97,6 +104,22 @@ def _formulas(inchi: pd.Series[str]) -> pd.Series[str]:
     """The formula layer. It does not show isotope labels, so a labelled compound gets none."""
     layers = text_column(pc.list_element(pc.split_pattern(to_arrow(inchi), "/", max_splits=2), 1))
     return layers.mask(inchi.str.contains("/i", regex=False, na=False))
+
+
+def _fitting_adducts(
+    adducts: pd.Series[str], formulas: pd.Series[str], inchi: pd.Series[str], library_mz: Floats
+) -> pd.Series[str]:
+    """For a charged structure, libraries mix up `M+` and `M+H`: the one that gives their own precursor is right.
+
+    Phosphocholine is `M+` as a cation, but its InChI has the formula without the proton. Choline is often `M+H`.
+    """
+    charged = inchi.str.contains(r"/[pq][+-]1(?:/|$)", na=False).to_numpy(bool)
+    if not charged.any():
+        return adducts
+    others = for_each_value(adducts[charged], lambda each: _OTHER_READING.get(str(parse_adduct(each))), TEXT)
+    masses = for_each_value(formulas[charged], formula_mass, np.float64).to_numpy(np.float64)
+    fitting = others[np.abs(computed_mz(masses, others) - library_mz[charged]) <= MZ_TOLERANCE]
+    return adducts.mask(adducts.index.isin(fitting.index), fitting)
 
 
 LIBRARY_HITS = Kind(

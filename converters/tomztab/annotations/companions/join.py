@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from tomztab.annotations.companions import AnnotationFile, gnps
+from tomztab.annotations.companions import AnnotationFile, gnps, mzmine
 from tomztab.annotations.companions.candidates import add_candidates
 from tomztab.annotations.companions.matching import RT_TOLERANCE
 from tomztab.annotations.companions.rows import SHEET, STATED_LEVEL, Kind, as_text
@@ -36,8 +36,9 @@ def join_annotations(conversion: Conversion, files: Sequence[AnnotationFile], no
     has_library = any(file.kind is gnps.LIBRARY_HITS and len(file.lines) for file in files)
     for kind, group in groupby(files, key=lambda file: file.kind):
         alike = [_SortedRows(file, study) for file in group]
-        # A source that read the file itself has already added its rows.
-        new = [each for each in alike if logged.isdisjoint(column.column for column in each.file.columns)]
+        new = alike
+        if kind is mzmine.ANNOTATIONS:  # MZmine's source reads such a file itself, and has already added its rows
+            new = [each for each in alike if logged.isdisjoint(column.column for column in each.file.columns)]
         _set_feature_columns(study, [each.feature_columns() for each in new])
         added = [0] * len(new)
         if kind is gnps.CLUSTER_SUMMARY and has_library:

@@ -56,8 +56,8 @@ _STRUCTURE_SCORES = {
 _OF_STRUCTURES = ("formulaRank", "pubchemids", "links")
 _OF_FORMULAS = ("TreeScore", "IsotopeScore", "numExplainedPeaks", "explainedIntensity")
 _OLD_CLASSES = ("most specific class", "level 5", "subclass", "class", "superclass", "all classifications")
-# OpenMS's SiriusExport names a compound <file>_<feature's unique id>-<scan>--<index>--<description>.
-_OPENMS_NAME = r"^.*_([0-9]+)-[0-9]+-+[0-9]+-.*$"
+# OpenMS's SiriusExport names a compound <file>_<feature's unique id>-<scan, or -1>--<index>--<description>.
+_OPENMS_NAME = r"^.*?_([0-9]+)--?[0-9]+--[0-9]+--.*$"
 
 
 def _positions(table: Table, name_column: str = "id") -> Rows:

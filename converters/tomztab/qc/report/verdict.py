@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from tomztab.annotations.companions.rows import TOOLS
 from tomztab.base.diagnostics import Level, Notice, counted
 from tomztab.model import terms
 from tomztab.model.metadata import Metadata
@@ -74,7 +75,11 @@ def _figures(qc_input: QcInput, linked_features: int) -> dict[str, str]:
 
 def _what_went_in(qc_input: QcInput) -> Iterator[str]:
     metadata = qc_input.study.metadata
-    tools = ", ".join(_tools(metadata))
+    software = list(_tools(metadata))
+    # The tools of annotation files stand last, and did not make the table.
+    while qc_input.conversion.annotations and software and software[-1] in TOOLS:
+        software.pop()
+    tools = ", ".join(software)
     modes = " and ".join(NAMES[sign] for sign in NAMES if any(sign in run_signs(run) for run in metadata.runs))
     yield (
         qc_input.conversion.input_name
@@ -82,7 +87,8 @@ def _what_went_in(qc_input: QcInput) -> Iterator[str]:
         + (f", in {modes} mode." if modes else ".")
     )
     if files := qc_input.conversion.annotations:
-        yield f"Identifications from {counted(len(files), 'further file')} were joined."
+        titles = ", ".join(dict.fromkeys(file["title"] for file in files))
+        yield f"Identifications from {counted(len(files), 'further file')} were joined: {titles}."
     if qc_input.linking.indexes:
         yield f"The spectra of {len(qc_input.linking.indexes):,} of {counted(len(metadata.runs), 'run')} were read."
     else:
