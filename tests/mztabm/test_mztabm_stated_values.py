@@ -1,6 +1,8 @@
 """What repair makes of units, methods and loosely typed metadata: each value must end up right."""
 
+import csv
 import json
+from pathlib import Path
 
 import pytest
 
@@ -26,6 +28,19 @@ def test_the_minutes_of_msdial_are_converted_once(edited):
     assert "multiplied by 60" in file.messages
     assert "multiplied by 60" in file.text
     assert times(convert(file.path, output="again.mztab")) == times(file)
+
+
+@pytest.mark.parametrize("changes", [MSDIAL, IN_MINUTES], ids=["MS-DIAL", "declared"])
+def test_export_and_merge_give_seconds_too(edited, changes):
+    path = edited(*changes)
+    for arguments in (["--table", "features", "-o", "f.tsv"], ["--format", "w4m", "--out-dir", "."]):
+        assert "second" in run("export", path, *arguments).err
+    study = tomztab.read(path)
+    tomztab.export(study, "m.tsv")
+    assert study.features[TIMES[0]][0] == 61.5
+    for name, head in (("f.tsv", TIMES[0]), ("m.tsv", TIMES[0]), ("variableMetadata.tsv", "rt")):
+        assert next(csv.DictReader(Path(name).read_text("utf-8").splitlines(), delimiter="\t"))[head] == "3690"
+    assert tomztab.merge([path, edited(name="other.mztab")]).study.features[TIMES[0]][0] == 3690
 
 
 def test_minutes_that_the_first_release_left_are_converted(edited):

@@ -18,8 +18,9 @@ from tomztab.exporting.text import DIALECTS, W4M_FILES, w4m_tables, write_text
 from tomztab.model.columns import list_lengths
 from tomztab.model.study import Study
 from tomztab.mztabm.findings import as_notice, rules
+from tomztab.mztabm.prepare.complete import state_assumptions
 from tomztab.mztabm.reader import read_document, refuse_unreadable
-from tomztab.mztabm.rules.cells import holds_msdial_minutes
+from tomztab.mztabm.repair.times import with_times_in_seconds
 
 _FORMATS = ("xlsx", "csv", "tsv", "w4m")
 _EXTENSIONS = {".xlsx": "xlsx", ".csv": "csv", ".tsv": "tsv", ".tab": "tsv", ".txt": "tsv"}
@@ -52,6 +53,8 @@ def export(
     if format != "w4m" or destination.is_dir():
         _check_outputs(paths, [] if isinstance(input, Study) else [Path(input)])
     study = input if isinstance(input, Study) else _read(Path(input), notices, progress)
+    study = with_times_in_seconds(study, notices)
+    state_assumptions(study.metadata, notices)
     with Outputs() as outputs:
         if format == "xlsx":
             _export_workbook(study, table, destination, outputs, notices, progress)
@@ -121,12 +124,6 @@ def _read(path: Path, notices: Notices, progress: Progress) -> Study:
         count=max(0, cited - len(study.molecule_features()[0]) - len(study.feature_evidence()[0])),
         places=[Place(path.name)],
     )
-    if holds_msdial_minutes(study):
-        message = (
-            "The retention times are probably minutes, which MS-DIAL 5 exported as seconds. They were not changed."
-        )
-        remedy = "`tomztab convert` corrects them: export its result."
-        notices.warn("msdial-minutes", message, remedy=remedy, places=[Place(path.name)])
     progress("Reading", 1, 1)
     return study
 

@@ -19,13 +19,14 @@ from tomztab.model.study import STORED, Study, names_spectrum
 from tomztab.mztabm.document import Document
 from tomztab.mztabm.findings import as_notice, rules
 from tomztab.mztabm.reader import read_document, refuse_unreadable
-from tomztab.mztabm.repair.cells import convert_msdial_minutes, override_time_unit, repair_cells
+from tomztab.mztabm.repair.cells import repair_cells
 from tomztab.mztabm.repair.identities import repair_identities
 from tomztab.mztabm.repair.log import Repairs
 from tomztab.mztabm.repair.metadata import repair_metadata
 from tomztab.mztabm.repair.parameters import repair_terms
 from tomztab.mztabm.repair.quirks import avoid_quirks
 from tomztab.mztabm.repair.rows import add_missing_rows, repair_ids
+from tomztab.mztabm.repair.times import convert_msdial_minutes, override_time_unit
 from tomztab.mztabm.rules.metadata import check_metadata
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, SECTIONS, SPECTRA_REF
 from tomztab.mztabm.vocabularies import undeclared_labels

@@ -7,8 +7,6 @@ import re
 import numpy as np
 import pandas as pd
 
-from tomztab.base.diagnostics import listed
-from tomztab.base.options import TimeUnit
 from tomztab.chemistry.adducts import ADDUCT_PATTERN, parse_adduct
 from tomztab.model import terms
 from tomztab.model.columns import (
@@ -22,19 +20,17 @@ from tomztab.model.columns import (
     flatten_lists,
     group_lists,
     opt_name,
-    without_float_noise,
 )
 from tomztab.model.metadata import Metadata
 from tomztab.model.polarity import run_signs
-from tomztab.model.study import Study
 from tomztab.mztabm.repair.log import Repairs, rewrite_items
-from tomztab.mztabm.rules.cells import holds_msdial_minutes, null_cells
+from tomztab.mztabm.repair.times import repair_times
+from tomztab.mztabm.rules.cells import null_cells
 from tomztab.mztabm.rules.forms import each_distinct, reliability_levels
 from tomztab.mztabm.rules.metadata import unit_columns
-from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, SECTIONS, TIMES, Section
+from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, SECTIONS, Section
 
 _MS_DIAL_SCALE, _MS_DIAL_UNKNOWN = "MS:1003032", "999"
-_SECONDS_IN = {terms.MINUTE.accession: 60, "UO:0000032": 3600, "UO:0000028": 0.001}
 
 
 def repair_cells(repairs: Repairs) -> None:
@@ -45,7 +41,7 @@ def repair_cells(repairs: Repairs) -> None:
         rewrite_items(repairs, section, name, _adduct, "bad-adduct", "Adducts were respelled in the form [M+H]+.")
     for section in (FEATURES, EVIDENCE):
         _repair_charges(repairs, section)
-    _repair_times(repairs)
+    repair_times(repairs)
     _repair_ranks(repairs)
     _fill_nulls(repairs)
 
@@ -120,47 +116,6 @@ def _repair_charges(repairs: Repairs, section: Section) -> None:
     repairs.of_rows("charge-not-positive", message, section, charges < 0)
     repairs.of_rows("charge-not-positive", "Charges that were 0 or null were taken from the adduct.", section, derived)
     repairs.of_rows("charge-not-positive", "The charge 0 was read as unknown.", section, (charges == 0) & ~derived)
-
-
-def convert_msdial_minutes(repairs: Repairs) -> None:
-    study = repairs.study
-    if not holds_msdial_minutes(study):
-        return
-    for name in TIMES:
-        study.features[name] = without_float_noise(study.features[name].to_numpy() * 60)
-    _declare_seconds(study)
-    message = (
-        "MS-DIAL 5 before release 5.5.260319 exports minutes as seconds, so retention times were multiplied by 60."
-    )
-    repairs.notices.assume("msdial-minutes", message, remedy="If they were seconds already, give --rt-unit seconds.")
-
-
-def override_time_unit(repairs: Repairs, unit: TimeUnit) -> None:
-    declared, asked = repairs.study.metadata.feature_column_units, terms.SECOND if unit == "seconds" else terms.MINUTE
-    others = {declared[name].name for name in TIMES if name in declared and declared[name].accession != asked.accession}
-    message = (
-        f"Retention times were read as {unit}, as --rt-unit asks, although the file declares {listed(sorted(others))}."
-    )
-    remedy = "Leave the option out to follow the file."
-    repairs.notices.assume("rt-unit-contradicted", message, remedy=remedy, count=bool(others), level="warning")
-    _declare_seconds(repairs.study)
-
-
-def _declare_seconds(study: Study) -> None:
-    """State the unit wherever a later repair would otherwise convert the times again."""
-    units = study.metadata.feature_column_units
-    in_doubt = holds_msdial_minutes(study)
-    units |= {name: terms.SECOND for name in TIMES if in_doubt or name in units}
-
-
-def _repair_times(repairs: Repairs) -> None:
-    features, units = repairs.study.features, repairs.study.metadata.feature_column_units
-    for name, unit in list(units.items()):
-        if name in TIMES and unit.accession in _SECONDS_IN:
-            features[name] = without_float_noise(features[name].to_numpy() * _SECONDS_IN[unit.accession])
-            units[name] = terms.SECOND
-            message = f"{name} was declared to be in the unit '{unit.name}', and is now in seconds."
-            repairs.of_key("rt-converted", message, f"colunit-small_molecule_feature {name}", assumed=True)
 
 
 def _repair_ranks(repairs: Repairs) -> None:
