@@ -48,6 +48,8 @@ def test_the_stored_sample_converts_with_all_its_columns():
     [
         ("mz,rt,S1,S2,S10\n100.5,2,1,2,3\n", ["S1", "S2", "S10"], "120"),
         ("mz,rt,x.mzML area,y.mzML area\n100.5,2,1,2\n", ["x", "y"], "120"),
+        ("mz,rt,a Area,b Area\n100.5,2,1,2,\n", ["a", "b"], "120"),
+        ("mz,rt,a Area,b Area,\n100.5,2,1,2,\n", ["a", "b"], "120"),
         ("mz,rt,only\n100.5,400,1\n", ["only"], "400"),
         ("m/z\tRetention time (s)\tScore\tx.mzML\ty.mzML\n100.5\t2\t9\t1\t2\n", ["x.mzML", "y.mzML"], "2"),
         ("Mass;m/z;RT;a Area;b Area;a Height;b Height\n99,5;100,5;2,5;1;2;3;4\n", ["a", "b"], "150"),
@@ -90,6 +92,9 @@ def test_an_unknown_unit_and_polarity_are_blanks_that_do_not_run():
         ("Detections,MinMz,Low,Liver_A,Liver_B", "2,100.4,100.3,5e4,6e4", ["Liver_A", "Liver_B"]),
         ("a1,a2,b1,log2FC,p-value,a/b ratio,QC RSD", "5e4,6e4,7e4,1,0.1,2,12", ["a1", "a2", "b1"]),
         ("Goodness,Liver,Kidney,Blank", "0.9,5e4,6e4,3", ["Liver", "Kidney", "Blank"]),
+        ("area,height,file:a:area,file:a:height,file:b:area,file:b:height", "6e4,8e3,5e4,7e3,6e4,8e3", ["a", "b"]),
+        ("area,file:a.d:area,file:a.d:mz,file:b.d:area,file:b.d:mz", "6e4,5e4,100.5,6e4,100.5", ["a.d", "b.d"]),
+        ("Height,Area,S/N", "5e3,6e4,12", ["Area"]),
         ("s1,s2,s3", "n.d.,5e4,<LOD", ["s1", "s2", "s3"]),
         ("Area: a.raw,Area: b.raw,Norm. Area: a.raw,Norm. Area: b.raw,Gap: a.raw", "5,6,1,2,8", ["a.raw", "b.raw"]),
     ],
@@ -107,11 +112,30 @@ def test_counts_ratios_and_p_values_are_not_samples(heads, values, samples):
         ("wt_1,wt_2,CV_1,CV_2", "5e4,6e4,5e4,6e4"),
         ("area_1,area_2,control_1", "5e4,6e4,5e4"),
         ("PC1,PC2,s1,s2", "-3,4,5e4,6e4"),
+        ("Model ion area,Integrated area", "5e4,6e4"),
+        ("into,intb,maxo", "6e4,5e4,7e3"),
         ("Area,File", "5e4,F1"),
     ],
 )
 def test_doubtful_samples_are_left_to_fill_in(heads, values):
     assert "-O samples=PATTERN" in suggestion(save("t.csv", f"m/z,RT,{heads}\n100.5,2,{values}\n"))
+
+
+def test_counts_for_each_group_are_no_samples_even_without_their_total():
+    rows = "".join(f"{100 + row}.5,2,{row % 4},{row % 3}\n" for row in range(12))
+    assert "-O samples=PATTERN" in suggestion(save("t.csv", f"mz,rt,KO,WT\n{rows}"))
+
+
+@pytest.mark.parametrize(("step", "unit"), [(1, "UNIT"), (7, "minutes")])
+def test_the_start_of_a_roughly_sorted_table_does_not_show_the_unit(step, unit):
+    rows = "".join(f"100.5,{2 + row * step % 20 + row % 3 * 1.5},5e4,6e4\n" for row in range(20))
+    assert f"--rt-unit {unit} " in suggestion(save("t.csv", f"mz,rt,s1,s2\n{rows}"))
+
+
+def test_a_mass_that_may_be_neutral_and_an_unusable_time_are_not_taken():
+    message = refusal(save("t.csv", "PEPMASS,RT,s1,s2\n100.5,2|3,5e4,6e4\n"))
+    assert "-O mz=COLUMN" in message
+    assert "No column was taken as the retention time." in message
 
 
 def test_the_given_options_are_kept():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -26,6 +27,10 @@ _PROPERTY = re.compile(
 _COUNT = re.compile(r"^(?:n ?peaks|(?:peak )?counts?|detections)$")
 _MEASURES = ("area", "height", "intensity", "abundance")
 _PROCESSED = {"norm", "normalized", "normalised", "scaled", "corrected", "log", "group", "relative", "parent"}
+# A name of only such words, as in `Apex intensity`, says what was measured, but not in which sample.
+_QUANTITY_WORDS = {*_MEASURES, *_PROCESSED, "peak", "feature", "ion", "precursor", "model", "raw", "integrated", "apex"}
+_QUANTITY_WORDS |= {"base", "best", "top", "fitted", "absolute", "signal", "volume", "into", "intb", "maxo", "intf"}
+_ROWS_FOR_COUNTS = 10
 _LARGEST_SCORE = 100  # scores, percentages and counts stay below this, and abundances go far above it
 _LEAST_ABUNDANCE = 1000
 _SIMILAR_SIZE = 30  # as a factor
@@ -71,7 +76,8 @@ def _rough_number(cell: str) -> float | None:
     whole, mark, decimals = digits.rpartition(".")
     if digits.count(".") > 1 and not ("," in cell and "." in cell):
         mark = ""
-    return float(whole.replace(".", "") + mark + decimals)
+    number = float(whole.replace(".", "") + mark + decimals)
+    return number if math.isfinite(number) else None
 
 
 def guess_samples(columns: Sequence[Column], positions: Sequence[Column], quantity: str | None) -> list[Column]:
@@ -82,6 +88,8 @@ def guess_samples(columns: Sequence[Column], positions: Sequence[Column], quanti
         for column in numeric
         if not is_derived_column(column.name) and not any(_follows(column, other) for other in positions)
     ]
+    quantities = [column for column in possible if column.words and _QUANTITY_WORDS.issuperset(column.words.split())]
+    possible = [column for column in possible if column not in quantities]
     of_runs = [column for column in possible if _names_a_run(column)]
     plain = [column for column in possible if not _is_property(column)]
     if marked := _of_one_measure(of_runs or plain, quantity):
@@ -95,6 +103,8 @@ def guess_samples(columns: Sequence[Column], positions: Sequence[Column], quanti
         samples = of_runs
     else:
         samples = _by_names_and_sizes(plain, [column for column in possible if _is_property(column)])
+    if not plain and not of_runs:  # the table of a single run
+        samples = _one_quantity(quantities, quantity)
     # Two columns for one run hold different things, and so do two blocks with the same names.
     repeats = Counter(map(_run_name, samples))
     is_long = len(samples) == 1 and any(
@@ -105,6 +115,19 @@ def guess_samples(columns: Sequence[Column], positions: Sequence[Column], quanti
     return samples
 
 
+def large_columns(columns: Sequence[Column]) -> list[Column]:
+    """The columns that reach the size of abundances, and are not named like something else."""
+    large = (column for column in columns if column.is_numeric and column.largest >= _LEAST_ABUNDANCE)
+    return [column for column in large if not _is_property(column) and not is_derived_column(column.name)]
+
+
+def _one_quantity(columns: Sequence[Column], quantity: str | None) -> list[Column]:
+    for measure in (quantity,) if quantity else _MEASURES:
+        if found := [column for column in columns if _measure(column) == measure]:
+            return found if len(found) == 1 and not _PROCESSED.intersection(found[0].words.split()) else []
+    return []
+
+
 def _follows(column: Column, position: Column) -> bool:
     """Whether the column is a bound or a second estimate of the m/z or the time, whatever its name."""
     pairs = [(own, other) for own, other in zip(column.values, position.values, strict=True) if own and other]
@@ -112,7 +135,11 @@ def _follows(column: Column, position: Column) -> bool:
 
 
 def _run_parts(name: str) -> list[str]:
-    return [part for part in name.split() if run_stem(part) != part and not re.search(r"[/\\]$", part) and "." in part]
+    return [
+        part
+        for part in re.split(r"[\s:]", name)
+        if run_stem(part) != part and not re.search(r"[/\\]$", part) and "." in part
+    ]
 
 
 def _names_a_run(column: Column) -> bool:
@@ -156,6 +183,8 @@ def _by_names_and_sizes(columns: Sequence[Column], properties: Sequence[Column])
         return []
     largest, usual = max(sizes), median(sizes)
     has_abundances = largest >= _LEAST_ABUNDANCE
+    if largest <= _LARGEST_SCORE and all(map(_holds_counts, filled)):
+        return []
     kept = [column for column in filled if not (has_abundances and column not in alike and _is_small(column))]
     for column in kept:
         if _is_in_doubt(column, kept, column in alike or not alike, usual, has_abundances):
@@ -170,6 +199,10 @@ def _name_keys(column: Column) -> set[str]:
     """What a name may share with those of other samples: its first word, its last word, or having a number."""
     words = column.words.split() or [column.name]
     return {f"first {words[0]}", f"last {words[-1]}", *(["number"] if any(map(str.isdigit, words)) else [])}
+
+
+def _holds_counts(column: Column) -> bool:
+    return len(column.numbers) >= _ROWS_FOR_COUNTS and all(value.is_integer() for value in column.numbers)
 
 
 def _is_small(column: Column) -> bool:

@@ -9,22 +9,25 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from itertools import takewhile
 from pathlib import Path
+from statistics import correlation
 
 import pyarrow as pa
 
 from tomztab.base.diagnostics import counted, listed
 from tomztab.base.options import Options
 from tomztab.chemistry.adducts import parse_adduct
-from tomztab.sources.sample_guess import Column, guess_samples
+from tomztab.sources.sample_guess import Column, guess_samples, large_columns
 from tomztab.tabular.numbers import MISSING, is_not_detected
 from tomztab.tabular.peek import Layout, Peek, as_arguments, column_key, first_rows
 
 _LONGEST_RUN_MINUTES, _SHORTEST_RUN_SECONDS = 200, 40
 _ROWS_FOR_A_RANGE = 10
+_SORTED = 0.7  # as the correlation of the times with their order
 _LONGEST_PATTERN = 120
 # Patterns for each option's column, the most reliable first. They are searched in a name's words, joined by spaces.
+# `PEPMASS` is no sign, since MetaboScape gives that name to a neutral mass.
 _SIGNS = {
-    "mz": (r"^(?:m ?z|mzmed|pepmass)$", r"\bm ?z\b", r"\bmass to charge\b"),
+    "mz": (r"^(?:m ?z|mzmed)$", r"\bm ?z\b", r"\bmass to charge\b"),
     "rt": (r"^(?:rt|rtmed|retention time)(?: min| s| sec)?$", r"\b(?:rt|ret(?:ention)? ?time)\b"),
     "id": (r"^(?:(?:feature|peak|row) ?)?id$", r"^(?:feature|peak)$"),
     "name": (r"^(?:(?:compound|metabolite) ?)?name$", r"^(?:compound|metabolite(?: identification)?|annotation)$"),
@@ -70,15 +73,18 @@ def table_advice(peek: Peek, layout: Layout, options: Options | None = None, out
         lines.append(f"Taken as samples ({counted(len(samples), 'column')}): {_shown(samples)}.")
     if numeric := [column for column in others if column.name and column.numbers and column.is_numeric]:
         lines.append(f"{'Other columns' if samples else 'Columns'} of numbers: {_shown(numeric)}.")
+    if "rt" not in settings:
+        lines.append("No column was taken as the retention time. If there is one, add -O rt=NAME.")
     lines += [f"Fill in {', '.join(blanks)}."] if blanks else []
     return "\n".join([*lines, f"  {command}"])
 
 
 def holds_abundances(peek: Peek, layout: Layout) -> bool:
-    """Whether the table has an m/z column and several that are surely samples."""
+    """Whether the table has an m/z column and several that may be samples."""
     columns = _columns(peek, layout)
     roles = _guess_roles(columns)
-    return "mz" in roles and len(_samples(columns, roles, None)) > 1
+    free = [column for column in columns if column not in roles.values()]
+    return "mz" in roles and (len(_samples(columns, roles, None)) > 1 or len(large_columns(free)) > 2)
 
 
 def _samples(columns: Sequence[Column], roles: dict[str, Column], quantity: str | None) -> list[Column]:
@@ -94,7 +100,10 @@ def _shown(columns: Sequence[Column]) -> str:
 
 def _columns(peek: Peek, layout: Layout) -> list[Column]:
     width = len(layout.names)
-    rows = [row for row in first_rows(peek, layout) if len(row) == width and row != layout.names]
+    # Some tools end each row, or only the header, with a separator.
+    named = max((number for number, name in enumerate(layout.names, 1) if name), default=0)
+    fitting = (row for row in first_rows(peek, layout) if len(row) >= named and not any(row[width:]))
+    rows = [cells for row in fitting if (cells := (row + [""] * width)[:width]) != layout.names]
     cells = [cell for row in rows for cell in row]
     not_detected = is_not_detected(pa.array(cells, pa.large_string()))
     cells = ["" if absent or cell in MISSING else cell for cell, absent in zip(cells, not_detected, strict=True)]
@@ -136,10 +145,12 @@ def _guess_unit(column: Column) -> str | None:
         return "minutes"
     if re.search(r"\b(?:s|secs?|seconds)$", column.words) or column.largest > _LONGEST_RUN_MINUTES:
         return "seconds"
-    # The first rows of a table that is sorted by time show only the start of the run.
     times = column.numbers
-    is_spread = len(times) >= _ROWS_FOR_A_RANGE and times != sorted(times) and column.largest > 3 * min(times)
-    return "minutes" if is_spread and column.largest < _SHORTEST_RUN_SECONDS else None
+    if len(times) < _ROWS_FOR_A_RANGE or column.largest <= 3 * min(times) or len(set(times)) == 1:
+        return None
+    # The first rows of a table that is sorted by time, if only roughly, show only the start of the run.
+    is_sorted = correlation(times, range(len(times))) > _SORTED
+    return "minutes" if not is_sorted and column.largest < _SHORTEST_RUN_SECONDS else None
 
 
 def _given(options: Options) -> Iterator[str]:
@@ -162,7 +173,10 @@ def _pattern(names: list[str], others: list[str]) -> str | None:
     start = _shared_start(names)
     end = _shared_start([name[len(start) :][::-1] for name in names])[::-1]
     shapes = "|".join(dict.fromkeys(map(_any_digits, names)))
+    if start.count(":") == 1 and end.count(":") == 1:  # `datafile:a.mzML:area`
+        start, end = start[: start.index(":") + 1], end[end.index(":") :]
     candidates = [
+        *([f"{_escaped(start)}(?P<name>.+){_escaped(end)}"] if start.endswith(":") and end.startswith(":") else []),
         *([f"{_escaped(start)}(?P<name>.+)"] if _ABUNDANCE.search(start.casefold().replace("_", " ")) else []),
         *([f"(?P<name>.+){_escaped(end)}"] if _ABUNDANCE.search(end.casefold().replace("_", " ")) else []),
         *([f"{_escaped(start)}.+{_escaped(end)}"] if start or end else []),
