@@ -52,7 +52,7 @@ def texts(given: pd.DataFrame, name: str) -> pd.Series[str]:
     if column.dtype.kind == "f":
         column = column.astype(TEXT).str.removesuffix(".0")
     cells: pd.Series[str] = column.astype(TEXT).str.strip()
-    return cells.where(cells != "")
+    return cells.mask(empty) if (empty := cells == "").any() else cells
 
 
 def floats(given: pd.DataFrame, name: str) -> Floats:
@@ -79,9 +79,9 @@ def normalised(
 ) -> tuple[pd.Series[str], dict[str, pd.Series[str]]]:
     """The normalised cells, and the optional column `kept_in` with the text that could not be read."""
     normal = for_each_value(cells, lambda text: None if (value := normalise(text)) is None else str(value), TEXT)
-    refused = cells.where(normal.isna())
-    if not refused.count():
+    if normal.count() == cells.count():
         return normal, {}
+    refused = cells.where(normal.isna())
     message = f"Text that is not a valid {what}, such as {listed(refused.dropna().unique(), 3)}, is kept in {kept_in}."
     notices.info(kept_in.removeprefix("opt_global_").replace("_", "-") + "-kept", message, count=refused.count())
     return normal, {kept_in: refused}

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tomztab.annotations.evidence import Evidence
 from tomztab.annotations.given import for_each_value
+from tomztab.annotations.reliability import is_msi_scale
 from tomztab.chemistry.adducts import parse_adduct
 from tomztab.model import terms
 from tomztab.model.columns import (
@@ -41,7 +42,7 @@ def name_molecules(
     molecules, count = study.molecules, len(study.molecules)
     owners = _molecule_of_each_feature(study)
     best = _best_candidates(evidence, owners)
-    if structures is not None:
+    if structures is not None and pd.Index(owners[evidence.features[best]]).has_duplicates:
         pairs = pd.DataFrame({"molecule": owners[evidence.features[best]], "structure": structures.take(best).array})
         best = best[~(pairs.duplicated() & pairs["structure"].notna()).to_numpy()]
     to_beat = _levels_to_beat(study) + (0 if yielding is None else yielding)
@@ -49,7 +50,7 @@ def name_molecules(
     named = owners[evidence.features[best]]
     # The best come first, so that the molecule's score is that of the first compound in its lists.
     listed = best if list_all is None else pd.unique(np.append(best, np.flatnonzero(list_all[evidence.features])))
-    listed_in, candidates = owners[evidence.features[listed]], evidence.table.iloc[listed]
+    listed_in, candidates = owners[evidence.features[listed]], evidence.table[list(IDENTITY)].iloc[listed]
     levels = np.zeros(count, dtype=np.int64)
     levels[named] = evidence.reliabilities[best]
     measures, values = _best_scores(evidence, best, named, count)
@@ -69,6 +70,8 @@ def name_molecules(
 
 def _replaced(old: pd.Series[str], new: pd.Series[str], chosen: Mask) -> pd.Series[str]:
     """As `new.where(chosen, old)`, which goes through Python objects for a column of lists."""
+    if chosen.all():
+        return new.astype(old.dtype).set_axis(old.index)
     rows = np.arange(len(old))
     both: pd.Series[str] = pd.concat([old, new.astype(old.dtype)])
     return both.take(np.where(chosen, rows + len(old), rows)).set_axis(old.index)
@@ -88,7 +91,8 @@ def _levels_to_beat(study: Study) -> Floats:
     for name in ("chemical_name", "chemical_formula", "smiles", "inchi", "database_identifier"):
         rows, items = flatten_lists(study.molecules[name])
         levels[rows[(items.notna() & ~items.str.endswith(":null", na=False)).to_numpy()]] = -np.inf
-    if np.isneginf(levels).any() and (scale is None or scale.accession == terms.CONFIDENCE_LEVEL.accession):
+    is_ours = scale is not None and scale.accession == terms.CONFIDENCE_LEVEL.accession
+    if np.isneginf(levels).any() and (is_ours or is_msi_scale(scale)):
         stated = pd.to_numeric(study.molecules["reliability"], errors="coerce").to_numpy(np.float64, na_value=np.inf)
         levels = np.where(np.isneginf(levels), stated, levels)
     return levels
@@ -119,12 +123,13 @@ def _best_candidates(evidence: Evidence, owners: Integers) -> Integers:
 
 def _adducts(ions: pd.DataFrame, owners: Integers, evidence: Evidence, listed: Integers, count: int) -> pd.Series[str]:
     """The adducts under which each listed compound fits its ion, and the adducts of the molecule's other ions."""
-    features, candidates = evidence.features[listed], evidence.table.iloc[listed].reset_index(drop=True)
+    features = evidence.features[listed]
+    candidates = evidence.table[["adduct_ion", "chemical_formula"]].iloc[listed].reset_index(drop=True)
     own = ions["adduct_ion"].take(features).reset_index(drop=True)
     stated = candidates["adduct_ion"]
     # SIRIUS's [M+H3N+H]+ is the table's [M+NH4]+: keep the table's spelling.
     adducts = stated.mask(stated.isna() | np.isclose(_test_mz(stated), _test_mz(own), rtol=0, atol=1e-4), own)
-    others = np.setdiff1d(np.arange(len(ions)), features)
+    others = np.flatnonzero(np.bincount(features, minlength=len(ions)) == 0)
     of_ions = np.concatenate([features, others])
     order = np.argsort(of_ions, kind="stable")
     cells = pd.concat([adducts, ions["adduct_ion"].take(others)]).take(order)

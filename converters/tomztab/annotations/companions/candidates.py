@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from tomztab.annotations.companions import gnps, mzmine
-from tomztab.annotations.companions.rows import INCHIKEY, NAMED_BY, SHEET, STATED_LEVEL, TOOL, TOOLS, Kind
+from tomztab.annotations.companions.rows import NAMED_BY, SHEET, STATED_LEVEL, TOOL, TOOLS, Kind
 from tomztab.annotations.evidence import Evidence, add_evidence
 from tomztab.annotations.given import Candidates, for_each_value, texts
 from tomztab.annotations.molecules import name_molecules
+from tomztab.annotations.reliability import is_msi_scale
 from tomztab.base.diagnostics import Notices
 from tomztab.chemistry.adducts import parse_adduct
 from tomztab.chemistry.formulas import normalise_formula
@@ -25,8 +26,7 @@ _WHOLE_KEY = "[A-Z]{14}-[A-Z]{10}-[A-Z]"
 _IN_EVIDENCE = {"name": "chemical_name", "formula": "chemical_formula", "adduct": "adduct_ion"}
 # Writing mzTab-M replaces some of these, so they do not count when a hit is compared with one that was read back.
 _REPLACED = "[\\x00-\\x20\\x7f-\\xa0|\u00a6\"'\u2028\u2029]"
-# The default scale and Schymanski's give the levels 1 to 4 nearly the same meaning as MS:1002896.
-_SIMILAR_SCALES = (None, "MS:1002955")
+_SCHYMANSKI_SCALE = "MS:1002955"
 
 
 def add_candidates(study: Study, kind: Kind, parts: Sequence[pd.DataFrame], notices: Notices) -> list[int]:
@@ -42,11 +42,15 @@ def add_candidates(study: Study, kind: Kind, parts: Sequence[pd.DataFrame], noti
         scores = {Param.user(name.removeprefix(_SCORE)): given[name].to_numpy(np.float64) for name in measures}
         empty = [name for name in map(str, given) if name.startswith("opt_") and not given[name].count()]
         table = _with_defaults(given.drop(columns=[*measures, *empty, "file"]), kind)
-        if (scale := _scale(study)) in _SIMILAR_SCALES and "reliability" in table:
+        scale = study.metadata.reliability_scale
+        accession = scale.accession if scale else None
+        # These two scales have no level 0, and give 1 to 4 nearly the meaning that they have in MS:1002896.
+        is_similar = is_msi_scale(scale) or accession == _SCHYMANSKI_SCALE
+        if is_similar and "reliability" in table:
             table["reliability"] = table["reliability"].clip(lower=1)
         databases = [gnps.DATABASE] if kind.database == gnps.DATABASE.prefix else []
         evidence = add_evidence(study, Candidates(table, scores, databases), notices)
-        if scale in (*_SIMILAR_SCALES, terms.CONFIDENCE_LEVEL.accession):
+        if is_similar or accession == terms.CONFIDENCE_LEVEL.accession:
             _name_molecules(study, kind, evidence)
         else:
             message = "The input has a reliability scale of its own, so the new evidence does not name any molecule."
@@ -54,15 +58,10 @@ def add_candidates(study: Study, kind: Kind, parts: Sequence[pd.DataFrame], noti
     return list(map(int, np.bincount(given["file"], minlength=len(parts))))
 
 
-def _scale(study: Study) -> str | None:
-    scale = study.metadata.reliability_scale
-    return scale.accession if scale else None
-
-
 def _hit_columns(kind: Kind) -> tuple[str, ...]:
     """The columns that are equal for two copies of one hit."""
     hit = ("name", "identifier", "formula", "smiles", "adduct")
-    return (*hit, "inchi", INCHIKEY, STATED_LEVEL) if kind.tool == SHEET else hit
+    return (*hit, "inchi", terms.INCHIKEY, STATED_LEVEL) if kind.tool == SHEET else hit
 
 
 def _without_copies(given: pd.DataFrame, kind: Kind, measures: list[str]) -> pd.DataFrame:
@@ -124,7 +123,7 @@ def _name_molecules(study: Study, kind: Kind, evidence: Evidence) -> None:
     yielding = named_by.isin(TOOLS[TOOLS.index(kind.tool) + 1 :]).to_numpy(bool) | (kind.tool == SHEET)
     if kind is gnps.LIBRARY_HITS:  # a name without a score came from a cluster summary
         yielding |= ((named_by == kind.tool) & molecules["best_id_confidence_value"].isna()).to_numpy(bool)
-    keys = texts(evidence.table, INCHIKEY)
+    keys = texts(evidence.table, terms.INCHIKEY)
     structures = keys.where(keys.str.fullmatch(_WHOLE_KEY, na=False)).fillna(evidence.table["inchi"])
     if (renamed := name_molecules(study, evidence, yielding=yielding, structures=structures)).any():
         molecules[NAMED_BY] = named_by.mask(renamed, kind.tool)

@@ -9,7 +9,6 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from tomztab.annotations.companions.rows import (
-    INCHIKEY,
     MZ_TOLERANCE,
     Kind,
     Rows,
@@ -73,7 +72,7 @@ def _hits(table: Table, ids: pd.Series[str], mz: Floats, time_column: str) -> Ro
     inchi, accessions = inchis(text(table, "inchi", "INCHI")), text(table, "database_identifier", "SpectrumID")
     modes = text(table, "compared with the feature", "IonMode").str.lower()
     formulas = text(table, "chemical_formula", "molecular_formula").fillna(_formulas(inchi))
-    carried = carry(table, "InChIKey", INCHIKEY) | carry_all(table, "gnps ", _CARRIED)
+    carried = carry(table, "InChIKey", terms.INCHIKEY) | carry_all(table, "gnps ", _CARRIED)
     of_analogs = {"mass_difference": "opt_global_gnps_MassDiff", "class": "opt_global_gnps_class"}
     return Rows(
         ids=ids,

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from tomztab.annotations.companions.rows import (
-    INCHIKEY,
     Kind,
     Rows,
     as_text,
@@ -69,7 +68,7 @@ def _read(table: Table) -> Rows:
             "ms_level": np.where(by_spectrum, 2.0, 1.0),
             "matched_spectrum": by_spectrum,
             "class_only": lipid,
-            **carry(table, "inchi_key", INCHIKEY),
+            **carry(table, "inchi_key", terms.INCHIKEY),
             **carry_all(table, "mzmine ", _CARRIED),
         },
         scores={name: np.where(methods == number, scores, np.nan) for number, (_, name) in enumerate(_METHODS)},

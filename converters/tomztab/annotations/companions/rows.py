@@ -20,7 +20,6 @@ from tomztab.tabular.table import Table
 
 TOOL = "opt_global_annotation_tool"  # of evidence that was joined
 NAMED_BY = "opt_global_named_by"  # of a molecule that joined evidence names
-INCHIKEY = "opt_global_cv_MS:1002894_InChIKey"
 PLANAR_KEY = "opt_global_InChIkey2D"  # the first 14 letters of an InChIKey, which ignore stereochemistry
 STATED_LEVEL = "opt_global_stated_level"
 CLASS_PREFIX = "opt_global_canopus_"

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from tomztab.annotations.companions.rows import (
-    INCHIKEY,
     NAMED_BY,
     NO_VALUE,
     SHEET,
@@ -23,6 +22,7 @@ from tomztab.annotations.companions.rows import (
 )
 from tomztab.annotations.given import for_each_value
 from tomztab.annotations.reliability import LEAST_RELIABLE
+from tomztab.model import terms
 from tomztab.model.columns import TEXT, Floats
 from tomztab.model.names import name_key
 from tomztab.model.vocabulary import Param
@@ -82,7 +82,11 @@ def _read(table: Table) -> Rows:
     def numbers(role: str) -> Floats:
         return table.numbers(roles.get(role), to="compared with the feature")
 
-    ids, keys, stated = cells("id", "the feature's id"), cells("inchikey", INCHIKEY), cells("level", "reliability")
+    ids, keys, stated = (
+        cells("id", "the feature's id"),
+        cells("inchikey", terms.INCHIKEY),
+        cells("level", "reliability"),
+    )
     identity = {"name": cells("name", "chemical_name"), "formula": cells("formula", "chemical_formula")}
     for role, valid in (("smiles", smiles), ("inchi", inchis)):
         typed = cells(role, role)
@@ -99,7 +103,7 @@ def _read(table: Table) -> Rows:
         "ms_level": np.zeros(len(table)),  # a sheet does not say what the identification rests on
         "reliability": levels,
         "rank": pd.Series(levels).fillna(LEAST_RELIABLE).groupby(ids).rank(method="dense").to_numpy(),
-        INCHIKEY: keys,
+        terms.INCHIKEY: keys,
         STATED_LEVEL: stated,
     }
     mz, times = numbers("mz"), numbers("seconds") if "seconds" in roles else numbers("minutes") * 60

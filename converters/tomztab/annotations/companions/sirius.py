@@ -11,7 +11,6 @@ import pandas as pd
 
 from tomztab.annotations.companions.rows import (
     CLASS_PREFIX,
-    INCHIKEY,
     PLANAR_KEY,
     Columns,
     Kind,
@@ -161,7 +160,7 @@ def _read_library_hits(table: Table) -> Rows:
             "rank": numbers(table, "rank", "spectralMatchRank"),
             "matched_spectrum": np.ones(len(table), dtype=bool),
             **carry(table, "InChIkey2D", PLANAR_KEY),
-            **carry(table, "referenceInChIKey", INCHIKEY),
+            **carry(table, "referenceInChIKey", terms.INCHIKEY),
             **carry_all(table, "sirius ", carried),
         },
         scores={f"SIRIUS {name}": score(table, name) for name in measures},

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tomztab.annotations.reliability import is_msi_scale
 from tomztab.base.diagnostics import counted
 from tomztab.model import terms
 from tomztab.model.columns import Mask
@@ -69,7 +70,7 @@ def level_label(study: Study, level: str) -> str:
     """A reliability with its meaning on the study's scale."""
     scale = study.metadata.reliability_scale
     known = _CONFIDENCE_LEVELS if scale and scale.accession == terms.CONFIDENCE_LEVEL.accession else {}
-    meanings = known if scale else _DEFAULT_LEVELS
+    meanings = _DEFAULT_LEVELS if is_msi_scale(scale) else known
     return f"Level {level}: {meanings[level]}" if level in meanings else f"Level {level}" if level else "No level"
 
 
