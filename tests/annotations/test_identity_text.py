@@ -32,6 +32,7 @@ def test_forms(text, identity):
         *("ANALOG: Trigonelline (0.871)", "[M+K-H] 37.9559 m/z adduct of 138.0550 m/z", "Fragment of 138.0550 m/z"),
         *("Complex of 138.0550 and 94.0651 m/z", "MS2similarity m/z:138.0550 RT:1.20 Score:2.0e+08", "[3][M+1]+"),
         *("Pseudo-spectrum #017", FORMULA, "H3O4P", "[M+H]+", "[M+H]+: 0.850", "Unknown", "NONAME (0.900)", ""),
+        *("-", "?", "n.d.", "138.055", "unidentified", "Not annotated", "M138T72", "1.20_138.0550m/z", "Feature 12"),
     ],
 )
 def test_text_that_names_no_compound(text):

@@ -27,6 +27,11 @@ _NO_COMPOUND = re.compile(
     r"|MS2similarity\b.*|Pseudo-spectrum #.*|\[\d+\]\[M.*|\[\d*M[^\]]*\]\d*[+-]+ [\d.]+( .*)?"
     r"|unknown(?: compound)?[ _#-]*\d*|no match|noname|n/a|"
 )
+# What fills a column of names where there is none: a dash, a number, or a feature's label made of m/z and time.
+_FILLER = re.compile(
+    r"(?i)[\W\d_]*|n\.? ?[ad]\.?|(?:un|not? ?)(?:identified|annotated|assigned|named)[ _#-]*\d*"
+    r"|no (?:hits?|results?|id)|M[\d.]+T[\d._]+|[\d.]+_[\d.]+(?:m/z|n)|(?:m/z|feature|peak)[ _#=:]*[\d.@_/]+"
+)
 _ORGANIC_FORMULA = re.compile(r"(?:C\d|CH|H\d)[A-Za-z0-9]*")
 # For a custom database the method is the file's name, so only these exact names say anything.
 _METHODS: dict[str, Kind] = {
@@ -59,7 +64,7 @@ def read_identity(text: str, method: str = "") -> Identity | None:
         return None
     found = _parsed(text)
     if found.kind == "unstated":
-        if _is_formula(text) or parse_adduct(text):
+        if _is_formula(text) or parse_adduct(text) or _FILLER.fullmatch(text):
             return None
         found = replace(found, kind=_METHODS.get(method.strip().lower(), "unstated"))
     return None if _NO_COMPOUND.fullmatch(found.name) else found
