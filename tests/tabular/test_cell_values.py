@@ -55,6 +55,18 @@ def test_a_header_without_a_cell_for_row_names(separator, quote):
     assert "row-names" in file.messages
 
 
+def test_a_short_header_over_an_empty_last_column():
+    table = save("t.txt", lines("\t", HEADER, ["1", "5", "100.5", "1", ""], ["2", "9", "200.5", "3", ""]))
+    assert values(convert(table, *POSITIVE)) == [["5", "100.5", "1", "null"], ["9", "200.5", "3", "null"]]
+
+
+def test_a_sheet_with_a_short_header_and_few_notes():
+    table = save("t.txt", lines("\t", HEADER, ["5", "100.5", "1", "2"]).replace(" Peak", ".mzML Peak"))
+    rows = [["1", "a.mzML", "wt", ""], ["2", "b.mzML", "ko", ""]]
+    file = convert(table, *POSITIVE, "--samples", save("s.txt", lines("\t", ["filename", "group", "note"], *rows)))
+    assert [file.metadata[f"study_variable[{n}]"] for n in (1, 2)] == ["wt", "ko"]
+
+
 def test_a_short_header_that_a_spreadsheet_filled_up():
     expected = [["5", "100.5", "1", "2"], ["9", "200.5", "3", "null"]]
     rows = [["1", "5", "100.5", "1", "2"], ["2", "9", "200.5", "3", "NA"]]
@@ -74,8 +86,11 @@ def test_rows_that_end_in_a_separator_are_not_shifted():
 
 @pytest.mark.parametrize(
     "rows",
-    [["5,100.5,1,2,3", "9,200.5,3,4"], ["5,100,5,1,2", "9,200,5,3,4"], ["5,100.5,1,2,3"]],
-    ids=["one long row", "unquoted decimal commas", "only row"],
+    [
+        *(["5,100.5,1,2,3", "9,200.5,3,4"], ["5,100,5,1,2", "9,200,5,3,4"], ["5,100.5,1,2,3"]),
+        *(["5,100.5,1,2,3", "9,200.5,3,4,5"], ["15,100.5,1000,2,3", "19,200.5,3000,4,5"]),
+    ],
+    ids=["one long row", "unquoted decimal commas", "only row", "added column", "added column, large values"],
 )
 def test_other_long_rows_are_errors(rows):
     assert "ragged-row" in refusal(save("t.csv", "\n".join([",".join(HEADER), *rows])), *POSITIVE)

@@ -28,6 +28,13 @@ _HEAD_LINES = 100
 _ROWS_FOR_ROW_NAMES = 30
 _NUMBER_OR_NA = re.compile(r"NA|-?[0-9][0-9.,eE+-]*")
 _MEASURED = re.compile(r"m[/.]?z|mass|(?<![a-z])rt|retention", re.IGNORECASE)
+_MZ = re.compile(r"(?:row.|average.)?m[/.]?z(?:med)?", re.IGNORECASE)
+_MAY_BE_MZ = re.compile(
+    r"|NA|0(?:[.,]0*)?|[1-9][0-9]+(?:[.,][0-9]*)?|[0-9.,]+[eE]\+?0*[1-4]|[0-9][.,][0-9]{3}[.,][0-9]+"
+)
+_FRACTION = re.compile(r"[0-9]+[.,][0-9]*[1-9][0-9]*")
+_ID = re.compile(r"(?:.*[ ._])?id", re.IGNORECASE)
+_RUN = re.compile(r"\.[A-Za-z]+$")
 _SEPARATORS = "\t;,|"
 _RARE_SEPARATORS = "~^!#$&*+=@:\\ "
 
@@ -158,12 +165,29 @@ def _has_row_names(header: bytes, lines: list[bytes], mark: bytes) -> bool:
         rows = rows if len(rows[-1]) >= width else rows[:-1]
     if not rows or any(len(row) != width or not row[0] for row in rows) or len({row[0] for row in rows}) < len(rows):
         return False
-    filled = sum(bool(row[-1]) for row in rows)  # rows that only end in a separator are not shifted
-    if header.startswith(b'"') and lines[0].startswith(b'"'):
-        return filled > 0
+    is_quoted = header.startswith(b'"') and lines[0].startswith(b'"')
     # Unquoted decimal commas also add a cell to every row.
-    may_be_split_number = mark == b"," and not any("." in cell for row in rows for cell in row)
-    return 2 * filled >= len(rows) and not may_be_split_number and (len(rows) > 1 or mark == b"\t")
+    if not is_quoted and mark == b"," and not any("." in cell for row in rows for cell in row):
+        return False
+    if (shown := _values_show_shift(_cells(header, mark), rows)) is not None:
+        return shown
+    filled = sum(bool(row[-1]) for row in rows)  # rows that only end in a separator are not shifted
+    return filled > 0 if is_quoted else 2 * filled >= len(rows) and (len(rows) > 1 or mark == b"\t")
+
+
+def _values_show_shift(names: list[str], rows: list[list[str]]) -> bool | None:
+    """Whether the values stand one cell to the right of their names; None if they fit both ways or neither."""
+    if (mz := next((n for n, name in enumerate(names) if _MZ.fullmatch(name)), None)) is not None:
+        # Empty and 0 say nothing, and no m/z is a word or under 10.
+        in_place, shifted = (sum(not _MAY_BE_MZ.fullmatch(row[n]) for row in rows) for n in (mz, mz + 1))
+        if max(in_place, shifted) >= min(2, len(rows)) and not (in_place and shifted):
+            return bool(in_place)
+    for position, name in enumerate(names[:2]):
+        has_fractions = any(_FRACTION.fullmatch(row[position]) for row in rows)
+        if has_fractions and _MEASURED.search(name) and (position == 0 or _ID.fullmatch(names[0])):
+            return False
+    is_numbered = all(row[0] == str(number) for number, row in enumerate(rows, 1))
+    return True if is_numbered and "file" in names[0].lower() and all(_RUN.search(row[1]) for row in rows) else None
 
 
 def _is_shifted(names: list[str], lines: list[bytes], mark: bytes) -> bool:
