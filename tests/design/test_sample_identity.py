@@ -28,6 +28,7 @@ def rows(text):
             ("--group", "diet"),
             ["1 (fat, f)", "1 (fat, m)", "1 (lean, f)"],
         ),
+        ("file,sample,subject,group;a,1,p1,wt;b,1,p2,wt;c,1,p2,wt", (), ["1 (p1)", "1 (p2)", "1 (p2)"]),
         ("file,sample,genotype,batch;a,1,wt,1;b,1,ko,1;c,1,ko,2", ("--group", "batch"), ["1 (wt)", "1 (ko)", "1 (ko)"]),
     ],
 )
@@ -64,8 +65,16 @@ def test_a_dilution_series_is_a_group_of_its_own(designed, groups):
     assert "warning" not in file.messages
 
 
-def test_a_dilution_column_sets_qcs_apart(designed, groups):
-    file = designed(*rows("file,type,group,dilution;a,sample,wt,2;b,qc,,1;c,qc,,;d,qc,,0.5;e,qc,,0.25"))
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "file,type,group,dilution;a,sample,wt,2;b,qc,,1;c,qc,,;d,qc,,0.5;e,qc,,0.25",
+        "file,type,group,dilution;a,sample,wt,10;b,qc,,10;c,qc,,10;d,qc,,20;e,qc,,40",
+        "file,type,group,sample;a,sample,wt,s;b,qc,,QC;c,qc,,QC 1x;d,qc,,QC_dil2;e,qc,,QC 0.25x",
+    ],
+)
+def test_a_column_or_a_name_sets_diluted_qcs_apart(designed, groups, sheet):
+    file = designed(*rows(sheet))
     assert groups(file) == {"wt": [1], "qc": [2, 3], "QC dilution": [4, 5]}
 
 
@@ -156,3 +165,9 @@ def test_one_column_for_several_injections_of_a_sample(isa, custom, groups):
 def test_a_sheet_whose_name_and_accession_are_two_instruments(designed):
     file = designed(["file", "instrument", "ion source"], ["a", "LTQ Orbitrap (MS:1001911)", "ESI"])
     assert "sheet-term-conflict" in file.messages
+
+
+@pytest.mark.parametrize("kind", ["QC_0.5x", "QC 1/4", "serial QC"])
+def test_more_spellings_of_a_dilution(designed, groups, kind):
+    file = designed(*rows(f"file,type,group;a,sample,wt;b,QC,;c,{kind},"))
+    assert groups(file) == {"wt": [1], "qc": [2], kind: [3]}

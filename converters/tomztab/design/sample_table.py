@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 
 from tomztab.base.diagnostics import Notices, Place, TomztabError
 from tomztab.design.joining import AssayRun, Joined
-from tomztab.design.roles import BIOLOGY_ROLES, FactorMark, Role, is_stated, meaning_of, term_in
+from tomztab.design.roles import BIOLOGY_ROLES, KEY_ROLES, FactorMark, Role, is_stated, meaning_of, term_in
 from tomztab.design.sheet import SampleSheet, SheetColumn
 from tomztab.model import terms
 from tomztab.model.metadata import Metadata
-from tomztab.model.names import name_key
-from tomztab.model.sample_types import DILUTED_QC, assay_values, sample_type, sample_value
+from tomztab.model.names import file_name, name_key
+from tomztab.model.sample_types import DILUTED_QC, assay_values, is_control, names_a_dilution, sample_type, sample_value
 from tomztab.model.vocabulary import Param
 
 KEYS = {Role.SAMPLE_TYPE: terms.SAMPLE_TYPE, Role.INJECTION_ORDER: terms.INJECTION_ORDER, Role.BATCH: terms.BATCH}
@@ -96,18 +96,32 @@ def sample_table(sheets: Sequence[Joined], injections: Sequence[AssayRun], metad
 
 
 def separate_diluted_qcs(table: SampleTable, notices: Notices) -> None:
-    """Change the type of the QCs that a dilution column sets apart from the undiluted pool."""
-    qcs = [row for row, kind in enumerate(table.sample_types()) if kind == "qc"]
-    columns = (each.texts for each in table.attributes if name_key(each.label) in ("dilution", "dilutionfactor"))
-    texts = next(columns, [""] * table.rows)
-    diluted = [row for row in qcs if not _UNDILUTED.fullmatch(texts[row])]
-    if len({texts[row] for row in qcs}) < 2 or not diluted:
+    """Change the type of the QCs that a dilution column or their names set apart from the undiluted pool."""
+    kinds = table.sample_types()
+    qcs = [row for row, kind in enumerate(kinds) if kind == "qc"]
+    if not (diluted := _diluted_by_column(table, qcs, kinds) or _diluted_by_name(table, qcs)):
         return
     for attribute in table.with_role(Role.SAMPLE_TYPE):
         for row in diluted:
             attribute.values[row] = Value(DILUTED_QC, Param.user(DILUTED_QC))
     message = f"QCs that the sample sheet gives a dilution were kept apart from the pooled QCs, as {DILUTED_QC}."
     notices.assume("qc-dilution", message, count=len(diluted))
+
+
+def _diluted_by_column(table: SampleTable, qcs: list[int], kinds: list[str]) -> list[int]:
+    columns = (each.texts for each in table.attributes if name_key(each.label) in ("dilution", "dilutionfactor"))
+    texts = next(columns, [""] * table.rows)
+    diluted = [row for row in qcs if not _UNDILUTED.fullmatch(texts[row])]
+    of_samples = {text for text, kind in zip(texts, kinds, strict=True) if not is_control(kind)}
+    if diluted == qcs and len(of_samples) == 1:  # the pool is then the QC that was diluted as the samples were
+        diluted = [row for row in qcs if texts[row] not in of_samples]
+    return diluted if len({texts[row] for row in qcs}) > 1 else []
+
+
+def _diluted_by_name(table: SampleTable, qcs: list[int]) -> list[int]:
+    names = [table.texts(role) for role in KEY_ROLES]
+    diluted = [row for row in qcs if any(names_a_dilution(file_name(texts[row])) for texts in names)]
+    return diluted if diluted != qcs else []
 
 
 def _identity(attribute: Attribute) -> tuple[Role, str]:

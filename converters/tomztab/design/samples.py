@@ -104,7 +104,7 @@ def _sample_names(metadata: Metadata, table: SampleTable, factors: Sequence[Attr
             rows_of_name.setdefault(name, []).append(row)
     columns = [each.texts for each in biological_attributes(table, factors)]
     labels: dict[int, list[str]] = {}
-    for texts in columns or ([] if factors else _restarting_groups(metadata, rows_of_name.values())):
+    for texts in columns + ([] if factors else _restarting_groups(metadata, rows_of_name.values())):
         for rows in rows_of_name.values():
             levels = {(tuple(labels.get(row, ())), texts[row]) for row in rows if texts[row]}
             if len(levels) > len({earlier for earlier, _ in levels}):

@@ -33,6 +33,7 @@ _TECHNICAL = re.compile(
     r"method|column|platform|instrument|chromatograph|gradient|acquisition|inject|energy|dilution|batch|^run|mode$"
 )
 _TRAITS = re.compile(r"sex|gender|strain|cohort|(?:cell)?line|cultivar|variety")
+_INDIVIDUAL = re.compile(r"(?:subject|patient|donor|individual|participant|animal|mouse)(?:id|no|number)?")
 _GROUPING_ROLES = (Role.OTHER, *BIOLOGY_ROLES)
 _SMALLEST_USEFUL_GROUP = 3
 
@@ -96,12 +97,17 @@ def biological_attributes(table: SampleTable, factors: Sequence[Attribute]) -> l
 
     def is_biological(attribute: Attribute) -> bool:
         key = name_key(attribute.label)
+        if attribute.role is Role.OTHER and _INDIVIDUAL.fullmatch(key):
+            return True
         if attribute.label == _OF_INPUT or attribute.is_key or _BOOKKEEPING.search(key) or _TECHNICAL.search(key):
             return False
         is_named_so = attribute.role is Role.OTHER and bool(_FACTOR_WORDS.search(key) or _TRAITS.fullmatch(key))
         return is_named_so or (attribute in factors and attribute.role in _GROUPING_ROLES)
 
-    return sorted(filter(is_biological, table.attributes), key=lambda each: each not in factors)
+    def order(attribute: Attribute) -> tuple[bool, bool]:
+        return attribute not in factors, bool(_INDIVIDUAL.fullmatch(name_key(attribute.label)))
+
+    return sorted(filter(is_biological, table.attributes), key=order)
 
 
 def _crossed(candidates: Sequence[Attribute]) -> list[Attribute]:

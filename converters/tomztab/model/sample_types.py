@@ -30,7 +30,8 @@ _OTHER_CONTROLS = {
     *("conditioning", "equilibration"),
 }
 _DILUTION = re.compile(
-    r"(?i:(?<!un)dilut|(?<![a-z])dil(?![a-z])|linearity|^dqc)|Dil(?![a-z])|\d ?%|(?<![\d.])1 ?(?::|in) ?\d"
+    r"(?i:(?<!un)dilut|(?<![a-z])dil(?![a-z])|linearity|serial|^dqc)|Dil(?![a-z])|\d ?%"
+    r"|(?<![\d.])(?:1 ?(?::|/|in) ?\d|(?!1 ?x)\d+(?:\.\d+)? ?x(?![a-z]))"
 )
 DILUTED_QC = "QC dilution"
 
@@ -77,7 +78,11 @@ def is_control(kind: str) -> bool:
 
 
 def _is_not_the_pool(text: str, words: set[str]) -> bool:
-    return bool(_words(text) & words or _DILUTION.search(text))
+    return bool(_words(text) & words) or names_a_dilution(text)
+
+
+def names_a_dilution(text: str) -> bool:
+    return bool(_DILUTION.search(text))
 
 
 def _words(text: str) -> set[str]:
