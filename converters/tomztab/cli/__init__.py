@@ -8,7 +8,7 @@ import sys
 
 from tomztab._version import __version__
 
-# Libraries size their thread pools by the machine, not by what a scheduler granted. `--jobs` uses processes.
+# Libraries size their thread pools by the machine, not by what a scheduler granted. `--jobs` starts our own.
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "ARROW_IO_THREADS")
 
 
