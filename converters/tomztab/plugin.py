@@ -30,7 +30,7 @@ from tomztab.model.study import Peaks, Study
 from tomztab.model.vocabulary import Param
 from tomztab.mztabm.reader import is_mztabm
 from tomztab.sources.building import Injection, build_study
-from tomztab.sources.columns import PerSampleColumns, may_be_sample, numeric_columns, report_non_samples
+from tomztab.sources.columns import PerSampleColumns, may_be_sample, numeric_columns, report_non_samples, sample_columns
 from tomztab.sources.contract import Request, Source, SourceOption, read_mztabm
 from tomztab.sources.ions import accession_databases, fitting_adducts, ion_mz
 from tomztab.tabular.derived import is_derived_column
@@ -104,6 +104,7 @@ __all__ = [
     "report_non_samples",
     "run_finder",
     "run_stem",
+    "sample_columns",
     "sum_composition",
     "terms",
     "usi_scans",

@@ -61,9 +61,11 @@ class CompoundDiscovererSource(Source):
         keep_compound_rows(table, request)
         table.skip_rows_without(_TIME)
         adducts = table.text(table.find("Reference Ion"))
-        mz = _mz(table, adducts, request)
+        masses = table.numbers(table.find(*_MASSES))
+        mz = _mz(table, masses, adducts, request)
         features = {
             "mz": mz,
+            "measured_mass": masses,
             "molecule_only": np.isnan(mz),
             "rt": request.seconds(table.numbers(_TIME, to="retention_time_in_seconds"), "minutes"),
             "adduct": table.text(table.find("Reference Ion"), to="" if np.isnan(mz).any() else "adduct_ion"),
@@ -95,10 +97,10 @@ def _refuse_other_tables(peek: Peek) -> None:
     raise TomztabError("no-abundances", message, _EXPORT, place)
 
 
-def _mz(table: Table, adducts: pd.Series[str], request: Request) -> Floats:
+def _mz(table: Table, masses: Floats, adducts: pd.Series[str], request: Request) -> Floats:
     """The stated m/z, else that of the reference ion. The mass column is neutral, and no ion is ever assumed."""
     stated = table.numbers(table.find("m/z"), to="exp_mass_to_charge")
-    mz = np.where(np.isnan(stated), ion_mz(table.numbers(table.find(*_MASSES)), adducts), stated)
+    mz = np.where(np.isnan(stated), ion_mz(masses, adducts), stated)
     message = "The m/z was computed from the neutral mass and the reference ion."
     request.notices.assume("mz-computed", message, count=(np.isnan(stated) & ~np.isnan(mz)).sum())
     message = "Compounds without an m/z or a reference ion are written as molecules, without features or evidence."

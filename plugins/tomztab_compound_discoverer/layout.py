@@ -12,6 +12,7 @@ AREA = re.compile(rf"(?P<kind>(?:norm\. )?area): {_FILE}", re.IGNORECASE)
 _OF_A_FILE = re.compile(rf"(?P<kind>[^:]+): {_FILE}", re.IGNORECASE)
 _KINDS = {"raw": "area", "normalised": "norm. area"}
 _UNITS = {"raw": terms.AREA, "normalised": Param.user("Compound Discoverer normalised area")}
+_HEADER_WORDS = ("tags", "checked", "structure", "ion", "name", "formula")  # with which a sub-table starts
 # As spreadsheets write true and false in several languages.
 _TRUTH = r"true|false|wahr|falsch|vrai|faux|verdadero|verdadeiro|vero|falso|waar|onwaar|[01]"
 
@@ -65,11 +66,11 @@ def keep_compound_rows(table: Table, request: Request) -> None:
     """Skip the related tables under each compound. They are moved to the right, and each has a header of its own."""
     checked = table.find("Checked")
     near_the_start = [column for column in table.unsettled() if column <= (checked or 0) + 3]
-    headers = {column: table.text(column).str.lower() == "checked" for column in near_the_start}
+    headers = {column: table.text(column).str.lower().isin(_HEADER_WORDS) for column in near_the_start}
     shifted = [column for column, found in headers.items() if found.any()]
     if not shifted:
         return
-    if checked is None or checked in shifted:
+    if checked is None or (table.text(checked).str.lower() == "checked").any():
         message = "The table has sub-tables, but no 'Checked' column that tells their rows from the compounds."
         remedy = "Export the Compounds table without related tables, or with the columns 'Tags' and 'Checked' shown."
         raise TomztabError("wrong-export", message, remedy, table.place(headers[shifted[0]].to_numpy().argmax()))

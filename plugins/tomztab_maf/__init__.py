@@ -17,6 +17,8 @@ from tomztab.plugin import (
     build_study,
     listed,
     may_be_sample,
+    report_non_samples,
+    sample_columns,
     terms,
 )
 from tomztab_maf.cells import MISSING, Cells, read_ions
@@ -51,6 +53,7 @@ class MafSource(Source):
         further = [column for column in added if column > table.keys.index(_SUMMARY)]
         further = added if table.keys[0] not in _FIXED and not further else further  # the columns were reordered
         table.expect_numbers(column for column in further if may_be_sample(table.names[column]))
+        _refuse_nmr(table)
         _skip_totals(table, request)
         cells = Cells(table, request)
         features = read_ions(cells) | {"reliability": (levels := read_reliabilities(cells))}
@@ -74,13 +77,19 @@ def _is_header(keys: list[str]) -> bool:
 
 
 def _refuse_other_tables(peek: Peek) -> None:
-    keys, place = peek.header(_SUMMARY) or [], Place(peek.name)
-    if not _is_header(keys):
+    if not _is_header(peek.header(_SUMMARY) or []):
         message = f"This is not a metabolite assignment file: it lacks {MafSource.looks_for}."
-        raise TomztabError("no-header", message, "Convert the study's m_*.tsv file, or leave --from out.", place)
-    if "chemical_shift" in keys and "mass_to_charge" not in keys:
+        remedy = "Convert the study's m_*.tsv file, or leave --from out."
+        raise TomztabError("no-header", message, remedy, Place(peek.name))
+
+
+def _refuse_nmr(table: Table) -> None:
+    """A file may have the columns of both techniques. Then the filled ones count."""
+    shifts, masses = (table.text(table.find(name)).count() for name in ("chemical_shift", "mass_to_charge"))
+    if (shifts and not masses) or ("chemical_shift" in table and "mass_to_charge" not in table):
         message = "This assignment file holds NMR data, which mzTab-M does not describe."
-        raise TomztabError("wrong-export", message, "Convert the m_*.tsv file of a mass spectrometry assay.", place)
+        remedy = "Convert the m_*.tsv file of a mass spectrometry assay."
+        raise TomztabError("wrong-export", message, remedy, table.place())
 
 
 def _skip_totals(table: Table, request: Request) -> None:
@@ -94,20 +103,16 @@ def _skip_totals(table: Table, request: Request) -> None:
 
 def _samples(table: Table, further: list[int], request: Request) -> tuple[list[str], Floats]:
     """The columns after the fixed ones that hold only numbers and marks for missing values."""
-    samples, others, doubtful = [], [], []
+    lettered = sample_columns(table, (column for column in further if len(table.names[column]) == 1))
+    samples, doubtful = [], []
     for column in further:
-        name = table.names[column]
-        if not may_be_sample(name):
-            others += [column] if name or table.text(column).count() else []
-        elif not len(words := _rows_with_words(table, column)):
+        if column not in lettered and not may_be_sample(table.names[column]):
+            continue
+        if not len(words := _rows_with_words(table, column)):
             samples.append(column)
-        elif samples and table.is_numeric(column):
+        elif table.is_numeric(column):
             doubtful.append((column, words[0]))
-        else:
-            others.append(column)
-    labels = [table.names[column] or f"column {column + 1}" for column in others]
-    message = f"The columns {listed(labels, 10)} are not samples, judging by their names or their text."
-    request.notices.info("not-a-sample", message, count=len(others))
+    report_non_samples(request, table, set(further) - {column for column, _ in doubtful}, samples)
     message = (
         f"The columns {listed(table.names[each] for each, _ in doubtful)} hold some text, so they are not samples."
     )

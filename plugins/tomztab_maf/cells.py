@@ -11,7 +11,7 @@ from tomztab.plugin import TEXT, Floats, Mask, Request, Table, TomztabError, nor
 
 _WORDS = ("na", "n/a", "n.a.", "nf", "n/f", "nd", "n.d.", "nan", "none", "null", "#n/a", "<na>", "-", "--", "?", "")
 MISSING = frozenset(form for word in _WORDS for form in (word, word.upper(), word.title())) | {"NaN"}
-_NUMBER = re.compile(r"\d+(?:\.\d+)?")
+_NUMBERS = re.compile(r"[0-9]{1,9}(?:\.[0-9]+(?:, ?[0-9]{1,9}\.[0-9]+)*)?")
 _SAME_MZ, _SAME_TIME = 1e-4, 0.05  # how far the items of a list may be apart, relative to their median
 
 
@@ -63,7 +63,8 @@ def _numbers(cells: Cells, name: str, to: str, tolerance: float) -> Floats:
     """A cell's number. A list with an item for each run, `25.39|25.42|-`, gives its median if the items agree."""
     text = cells.text(name, to=to)
     values = cells.table.numbers(cells.table.find(name), lenient=True)
-    values[values < 0] = np.nan
+    is_joined = text.str.fullmatch(r"\d{2,3}(?:,\d{3})+", na=False).to_numpy(bool) & (values >= 10_000)
+    values[(values < 0) | is_joined] = np.nan  # `73,147` lists two ions, and has no thousands
     cells.keep(np.isnan(values), name)
     lists = text[text.str.contains("|", regex=False, na=False)]
     medians = np.array([_median(each, tolerance) for each in lists], dtype=np.float64)
@@ -74,9 +75,17 @@ def _numbers(cells: Cells, name: str, to: str, tolerance: float) -> Floats:
 
 
 def _median(text: str, tolerance: float) -> float:
-    items = [float(item) for item in map(str.strip, text.split("|")) if _NUMBER.fullmatch(item)]
-    middle = round(float(np.median(items)), 8) if items else np.nan
-    return middle if items and max(items) - min(items) <= tolerance * middle else np.nan
+    """Of the runs with one value. A run with several peaks, `25.03,26.39`, must have one that agrees with them."""
+    items = [item for item in map(str.strip, text.split("|")) if item not in MISSING]
+    if not all(map(_NUMBERS.fullmatch, items)):
+        return np.nan
+    runs = [np.array(item.split(","), dtype=np.float64) for item in items]
+    single = [peaks[0] for peaks in runs if len(peaks) == 1]
+    if not single:
+        return np.nan
+    middle = round(float(np.median(single)), 8)
+    nearest = [peaks[np.abs(peaks - middle).argmin()] for peaks in runs]
+    return middle if max(nearest) - min(nearest) <= tolerance * middle else np.nan
 
 
 def _adducts_and_charges(cells: Cells, has_mz: Mask) -> tuple[pd.Series[str], Floats]:

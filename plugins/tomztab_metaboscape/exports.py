@@ -22,9 +22,8 @@ from tomztab.plugin import (
     accession_databases,
     ion_mz,
     listed,
-    may_be_sample,
-    numeric_columns,
     report_non_samples,
+    sample_columns,
     terms,
     whole_numbers,
 )
@@ -36,6 +35,7 @@ _GNPS_COLUMNS = {
     *("molecular_formula", "adduct", "kegg", "cas", "maxintensity"),
 }
 _BUCKET_COLUMNS = {"bucket label", "rt", "m/z", "name", "formula", "ccs", "mobility", "1/k0"}
+_LABEL = r"^([0-9]+(?:\.[0-9]+)?) ?Da +([0-9]+(?:\.[0-9]+)?) ?s\b"  # the neutral mass and the time
 
 
 @dataclass(kw_only=True)
@@ -104,7 +104,7 @@ def read_gnps(request: Request) -> Parts:
     features = {
         "id": whole_numbers(table.text("FEATURE_ID", to=terms.SOURCE_ID)),
         "mz": mz,
-        "molecule_only": np.isnan(mz),
+        "molecule_only": np.isnan(mz) & ~np.isnan(table.numbers("PEPMASS")),
         "rt": request.seconds(times, "seconds" if is_new else "minutes"),
         "adduct": adducts,
         **({"opt_global_neutral_mass": table.carry("PEPMASS", "opt_global_neutral_mass")} if is_new else {}),
@@ -145,10 +145,13 @@ def read_bucket_table(request: Request) -> Parts:
     rest = _unknown(table, _BUCKET_COLUMNS)
     attributes = _take_attribute_rows(table, rest)
     table.skip_rows_without("m/z")
+    labels = table.text("Bucket label", to=terms.SOURCE_ID)
+    masses, seconds = labels.str.replace(",", ".").str.extract(_LABEL).astype(np.float64).to_numpy().T
     features = {
-        "id": table.text("Bucket label", to=terms.SOURCE_ID),
+        "id": labels,
         "mz": table.numbers("m/z", to="exp_mass_to_charge"),
-        "rt": request.seconds(table.numbers(table.find("RT"), to="retention_time_in_seconds"), "minutes"),
+        "measured_mass": masses,
+        "rt": _bucket_seconds(table, seconds, request),
         **carry_ccs(table, table.find("CCS")),
     }
     samples = _samples(table, rest, request)
@@ -163,6 +166,13 @@ def read_bucket_table(request: Request) -> Parts:
     ]
     candidates = named_candidates(table, ("Name",), ("Formula",))
     return Parts(table=table, features=features, samples=samples, assays=assays, candidates=candidates)
+
+
+def _bucket_seconds(table: Table, in_labels: Floats, request: Request) -> Floats:
+    """`RT` is in minutes, unless it repeats the labels' seconds. Those also stand in where it is missing."""
+    times = table.numbers(table.find("RT"), to="retention_time_in_seconds")
+    is_seconds = (np.abs(times - in_labels) < np.abs(60 * times - in_labels)).sum() > len(times) / 2
+    return np.where(np.isnan(times), in_labels, request.seconds(times, "seconds" if is_seconds else "minutes"))
 
 
 def _take_attribute_rows(table: Table, columns: list[int]) -> pd.DataFrame:
@@ -199,6 +209,6 @@ def _samples(table: Table, columns: Iterable[int], request: Request) -> list[int
     named = set(range(len(table.keys))) - set(columns)
     last = max(column for column in named if table.keys[column] in _GNPS_COLUMNS | _BUCKET_COLUMNS)
     after = [column for column in columns if column > last] or columns
-    samples = numeric_columns(table, (column for column in after if may_be_sample(table.names[column])))
-    report_non_samples(request, table, sorted(set(columns) - set(samples)))
+    samples = sample_columns(table, after)
+    report_non_samples(request, table, columns, samples)
     return samples

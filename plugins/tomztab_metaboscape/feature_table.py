@@ -17,8 +17,8 @@ from tomztab.plugin import (
     fitting_adducts,
     listed,
     may_be_sample,
-    numeric_columns,
     report_non_samples,
+    sample_columns,
     terms,
     whole_numbers,
 )
@@ -29,7 +29,7 @@ _ID = re.compile(r"(?:feature?[ _]?)?id")
 _CCS = re.compile(r"ccs(?: [\[(].*)?")
 # A unit in square brackets marks a property. The Δ of `Δm/z` is lost in some encodings.
 _KNOWN = re.compile(
-    rf"{_ID.pattern}|{_CCS.pattern}|.*\[(?:min|s|ppm|m?da|%)\]|(?:m/z|m) (?:meas|calc)\.|ions|ms/ms(?: score)?|name"
+    rf"{_ID.pattern}|{_CCS.pattern}|.*\[(?:min|s|sec|ppm|m?da|%)\]|(?:m/z|m) (?:meas|calc)\.|ions|ms/ms(?: score)?|name"
     r"|molecular formula|annotations?(?: source)?|aq(?: details)?|msigma|[δ∆?] ?(?:rt|ccs|m/z).*|mob\..*|1/k0.*"
     r"|structure|boxplot|flags|include|smiles|inchi(?:key)?|cas|kegg"
 )
@@ -49,10 +49,12 @@ def read(request: Request) -> Parts:
     table.skip_rows_without(_MZ)
     mz = table.numbers(_MZ, to="exp_mass_to_charge")
     masses = table.numbers(table.find("M meas."), lenient=True)
+    times = table.numbers(table.find("RT [min]", "RT [s]", "RT [sec]"), to="retention_time_in_seconds")
     features = {
         "id": whole_numbers(table.text(_find(table, _ID), to=terms.SOURCE_ID)),
         "mz": mz,
-        "rt": request.seconds(table.numbers(table.find("RT [min]"), to="retention_time_in_seconds"), "minutes"),
+        "measured_mass": masses,
+        "rt": request.seconds(times, "minutes" if "RT [min]" in table else "seconds"),
         "adduct": fitting_adducts(table.text(table.find("Ions")), masses, mz),
         **carry_ccs(table, _find(table, _CCS)),
     }
@@ -72,8 +74,8 @@ def _find(table: Table, name: re.Pattern[str]) -> int | None:
 
 def _samples(table: Table, unknown: list[int], request: Request) -> list[int]:
     """The last run of numeric columns without a known name; but not a few that were added after a far longer run."""
-    skipped = {column for column in unknown if not may_be_sample(table.names[column])}
-    numeric = set(numeric_columns(table, (column for column in unknown if column not in skipped)))
+    numeric = set(sample_columns(table, unknown))
+    skipped = {column for column in unknown if not may_be_sample(table.names[column])} - numeric
     columns = (column for column in range(len(table.keys)) if column not in skipped)
     runs = [list(run) for is_numeric, run in groupby(columns, numeric.__contains__) if is_numeric]
     if not runs:
@@ -86,7 +88,7 @@ def _samples(table: Table, unknown: list[int], request: Request) -> list[int]:
         remedy = "Make the samples the table's last columns, with no other column between them."
         request.notices.warn("not-a-sample", message, remedy=remedy)
     else:
-        report_non_samples(request, table, sorted(set(unknown) - set(samples)))
+        report_non_samples(request, table, unknown, samples)
     return samples
 
 

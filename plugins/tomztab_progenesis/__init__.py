@@ -57,12 +57,14 @@ class ProgenesisSource(Source):
         table.skip_rows_without("m/z")
         ids = whole_numbers(table.text("Compound", to=terms.SOURCE_ID))
         mz = table.numbers("m/z", to="exp_mass_to_charge")
+        masses = _neutral_masses(table, ids)
         features = {
             "id": ids,
             "mz": mz,
             "rt": request.seconds(table.numbers(_TIME, to="retention_time_in_seconds"), "minutes"),
             "charge": table.numbers(table.find("Charge"), to="charge"),
-            "adduct": fitting_adducts(table.text(table.find("Adducts")), _neutral_masses(table, ids), mz),
+            "measured_mass": masses,
+            "adduct": fitting_adducts(table.text(table.find("Adducts")), masses, mz),
         }
         if (ccs := table.find("CCS (angstrom^2)")) is not None:
             features[terms.CCS] = table.carry(ccs, terms.CCS)

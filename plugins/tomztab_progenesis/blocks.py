@@ -58,7 +58,13 @@ class Samples:
         self._names = {column: table.names[column] for column in self._block.columns}
         if self._block is not blocks[0] and _repeats(table, blocks[0].columns, self._block.columns):
             self._names = {own: table.names[first] for own, first in zip(self._names, blocks[0].columns, strict=False)}
-        self._columns = [column for column, name in self._names.items() if not is_derived_column(name)]
+        # A name that is in both blocks is a sample's, whatever it looks like.
+        twins = {table.names[column] for column in self._twin_block(blocks)}
+        self._columns = [
+            column
+            for column, name in self._names.items()
+            if name in twins or len(name) == 1 or not is_derived_column(name)
+        ]
         self.further = PerSampleColumns(request, table, self._other_values(blocks))
         table.expect_numbers(self._columns)
 
@@ -97,6 +103,11 @@ class Samples:
             self._request.notices.info("abundance-chosen", message, remedy="For those, give -O abundance=raw.")
         return next(by_kind[kind] for kind in (asked, "normalised", "raw", "") if kind in by_kind)
 
+    def _twin_block(self, blocks: list[_Block]) -> list[int]:
+        """The columns of the other kind of abundance."""
+        others = (block for block in blocks if block.kind in _UNITS and block.columns != self._block.columns)
+        return next((block.columns for block in others), [])
+
     def _other_values(self, blocks: list[_Block]) -> dict[int, tuple[int, str]]:
         """The columns of the other blocks, each with the assay of its name."""
         table = self._table
@@ -118,7 +129,7 @@ class Samples:
         samples = numeric_columns(table, self._columns)
         while samples and samples[-1] != self._block.columns[0] and self._is_unused_tag(samples[-1]):
             samples.pop()
-        report_non_samples(self._request, table, sorted(set(self._block.columns) - set(samples)))
+        report_non_samples(self._request, table, self._block.columns, samples)
         assays = [Injection(self._names[column], group=conditions[column]) for column in samples]
         return assays, table.matrix(samples, to="abundance_assay[{}]")
 
@@ -156,7 +167,33 @@ def _titled_blocks(table: Table, titles: list[str], conditions: list[str]) -> li
             blocks.append(current)
         if current is not None:
             current.columns.append(column)
-    return blocks if any(block.kind in _UNITS for block in blocks) else []
+    if not any(block.kind in _UNITS for block in blocks):
+        return []
+    _refuse_shifted_titles(table, titles)
+    return [part for block in blocks for part in _split_at_lost_title(table, block)]
+
+
+def _refuse_shifted_titles(table: Table, titles: list[str]) -> None:
+    """If columns were moved without the rows above them, a block would mix raw and normalised values."""
+    starts = [titles.index(kind) for kind in _UNITS if kind in titles]
+    first, last = min(starts), max(starts)
+    starts_late = first > 0 and bool(table.names[first - 1]) and table.names[first - 1] in table.names[first:last]
+    if starts_late or any(table.keys[start] in _NAMED for start in starts):
+        message = "The titles 'Normalised abundance' and 'Raw abundance' do not stand over their first samples."
+        remedy = "Export the table again, and move columns only together with the two rows above the header."
+        raise TomztabError("shifted-titles", message, remedy, table.place())
+
+
+def _split_at_lost_title(table: Table, block: _Block) -> list[_Block]:
+    """Deleting the first raw column deletes the block's title. The raw block then starts where the names repeat."""
+    seen: set[str] = set()
+    for start, column in enumerate(block.columns if block.kind == "normalised" else ()):
+        if table.names[column] in seen:
+            if sum(table.names[each] in seen for each in block.columns[start:]) > start / 2:
+                return [_Block("normalised", block.columns[:start]), _Block("raw", block.columns[start:])]
+            break
+        seen |= {table.names[column]} - {""}
+    return [block]
 
 
 def _repeats(table: Table, first: list[int], second: list[int]) -> bool:

@@ -61,7 +61,7 @@ class XcmsSource(Source):
         ions = read_ions(table, table.numbers(mz))
         assays, abundances = samples.read(ids)
         tools = [Param.term("MS:1001582", "XCMS", request.settings["version"] or "")]
-        tools += [Param.term("MS:1002871", "CAMERA")] if "pcgroup" in table else []
+        tools += [Param.term("MS:1002871", "CAMERA")] if table.find("pcgroup", "isotopes") is not None else []
         # rtmin and rtmax span the apexes of the samples' peaks. They are not peak borders, so they are only carried.
         return build_study(
             request,

@@ -20,6 +20,7 @@ from tomztab.plugin import (
     numeric_columns,
     report_non_samples,
     run_stem,
+    sample_columns,
     whole_numbers,
 )
 
@@ -33,6 +34,7 @@ _NOT_SAMPLES = re.compile(
     r"|rowid|annotationnetworknumber|bestion|identifiedbyn|partners|neutralmmass|correlationgroupid|automs2verify"
 )
 _ONLINE_STATISTIC = re.compile(r"(?:mean|sd)\d*|.+[._ ](?:mean|sd)")
+_SUMMARY = re.compile(r"(?:.+_)?(?:count|perc|rsd)")  # featureSummary(), for all samples and for each class
 
 
 def is_online(table: Table) -> bool:
@@ -78,13 +80,14 @@ class OwnColumns:
     def _has_known_name(self, column: int) -> bool:
         key = self._table.keys[column]
         is_statistic = is_online(self._table) and _ONLINE_STATISTIC.fullmatch(key)
-        return bool(is_statistic or _NOT_SAMPLES.fullmatch(name_key(key)))
+        is_summary = "multi_perc" in self._table and _SUMMARY.fullmatch(key)
+        return bool(is_statistic or is_summary or _NOT_SAMPLES.fullmatch(name_key(key)))
 
     def read(self, ids: pd.Series[str]) -> tuple[list[str], Floats]:
         """The samples' names, and features x samples."""
         table, request, classes = self._table, self._request, self._request.settings["classes"]
         rest = self._columns[self._count_classes() if classes is None else classes :]
-        samples = numeric_columns(table, (column for column in rest if may_be_sample(table.names[column])))
+        samples = sample_columns(table, rest)
         # R's merge() may put the samples first. There, only a raw file's name shows that a column is one.
         samples = samples or numeric_columns(table, (n for n, name in enumerate(table.names) if run_stem(name) != name))
         if not samples:
@@ -94,7 +97,7 @@ class OwnColumns:
             found = f"The columns {counts} were taken as" if counts else "No column was taken for"
             message = f"{found} counts of sample classes. The first sample is {listed([table.names[samples[0]]])}."
             request.notices.assume("classes-guessed", message, remedy="If that is wrong, give -O classes=N.")
-        report_non_samples(request, table, sorted(set(rest) - set(samples)))
+        report_non_samples(request, table, rest, samples)
         return [table.names[column] for column in samples], table.matrix(samples, to=_TO)
 
     def _count_classes(self) -> int:
@@ -102,10 +105,12 @@ class OwnColumns:
         table = self._table
         # Where npeaks was cut away, a count is still at most the number of samples.
         left = table.numbers("npeaks") if "npeaks" in table else np.full(len(table), float(len(self._columns)))
+        is_counted = ~np.isnan(left)  # a feature that was added by hand has neither npeaks nor counts
         for number, column in enumerate(self._columns):
             counts, name = table.numbers(column, lenient=True), table.names[column]
             left = left - counts
-            is_count = np.all((counts % 1 == 0) & (counts >= 0) & ~(left < 0))
+            fits = (counts % 1 == 0) & (counts >= 0) & ~(left < 0)
+            is_count = fits.any() and np.all(fits | (np.isnan(counts) & ~is_counted))
             if not is_count or run_stem(name) != name or not ("npeaks" in table or counts.any()):
                 return number
         return len(self._columns)
@@ -130,11 +135,9 @@ class Matrix:
             _refuse(table, own, own.isna(), "A row has no feature id")
             _refuse(table, own, own.duplicated(), "Feature ids occur twice")
             _refuse(table, own, ~own.isin(others), "Features are in only one of the two files")
-        plain = (column for column in self._columns if may_be_sample(matrix.names[column]))
-        samples = numeric_columns(matrix, plain)
-        others = sorted(set(self._columns) - set(samples))
-        report_non_samples(self._request, matrix, others)
-        matrix.leave_out(others, "it is not a sample")
+        samples = sample_columns(matrix, self._columns)
+        report_non_samples(self._request, matrix, self._columns, samples)
+        matrix.leave_out(sorted(set(self._columns) - set(samples)), "it is not a sample")
         values, rows = matrix.matrix(samples, to=_TO), pd.Index(theirs).get_indexer(pd.Index(ids))
         in_order = np.array_equal(rows, np.arange(len(rows)))
         return [matrix.names[column] for column in samples], values if in_order else values[rows]

@@ -67,7 +67,8 @@ def build_study(
     `features` has a row per ion. `mz` is required; `id`, `rt`, `rt_start`, `rt_end` (seconds), `charge`, `adduct`,
     `isotopomer` (1 for the M+1 peak), `polarity`, `group` (equal for the ions of one molecule) and `opt_*` columns
     are optional. So are `molecule_only` (true for a row without an m/z, which gives a molecule that holds the row's
-    id, time and `opt_*` cells) and `reliability` (the level that the file states for a row without candidates).
+    id, time and `opt_*` cells), `reliability` (the level that the file states for a row without candidates) and
+    `measured_mass` (the neutral mass that the tool derived from the ion, which shows a charge that is not stated).
     `abundances` is features x assays, with NaN for not measured.
     `quantity` is their unit, if the file states it. Otherwise `--quantity` gives it, or it is declared unknown.
 

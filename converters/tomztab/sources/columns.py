@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,17 @@ def may_be_sample(name: str) -> bool:
     return bool(name) and not _OF_A_FEATURE.fullmatch(name_key(name)) and not is_derived_column(name)
 
 
+def sample_columns(table: Table, columns: Iterable[int]) -> list[int]:
+    """Those that can be a sample by their name and by their cells."""
+    return numeric_columns(table, (column for column in columns if _has_sample_name(table, column)))
+
+
+def _has_sample_name(table: Table, column: int) -> bool:
+    if table.keys[column] in ("p", "q"):  # samples are also lettered, and no probability exceeds 1
+        return bool((table.numbers(column, lenient=True) > 1).any())
+    return may_be_sample(table.names[column])
+
+
 def numeric_columns(table: Table, columns: Iterable[int]) -> list[int]:
     """Those that can hold a sample: not mostly text, and not both unnamed and empty.
 
@@ -47,12 +58,16 @@ def _holds_numbers(table: Table, column: int) -> bool:
     return not (table.is_unnamed(column) and np.isnan(values).all())
 
 
-def report_non_samples(request: Request, table: Table, columns: Iterable[int]) -> None:
-    """Say that these columns lie among the samples, but are not taken as samples."""
-    names = [table.names[column] for column in columns if not table.is_unnamed(column)]
-    message = f"The columns {listed(names, 10)} are not samples, judging by their names or their text."
+def report_non_samples(request: Request, table: Table, columns: Iterable[int], samples: Collection[int]) -> None:
+    """Name those of the columns that are not among `samples`. Numbers between two samples need a look, so they warn."""
+    others = [column for column in sorted(set(columns) - set(samples)) if not table.is_unnamed(column)]
+    among = range(min(samples, default=0), max(samples, default=0))
+    is_doubtful = any(column in among and table.is_numeric(column) for column in others)
+    names = listed((table.names[column] for column in others), 10)
+    message = f"The columns {names} are not samples, judging by their names or their text."
     remedy = "If one is a sample, rename it or remove the text from it."
-    request.notices.info("not-a-sample", message, remedy=remedy, count=len(names))
+    report = request.notices.warn if is_doubtful else request.notices.info
+    report("not-a-sample", message, remedy=remedy, count=len(others))
 
 
 class PerSampleColumns:

@@ -29,11 +29,12 @@ from tomztab.model.columns import (
 from tomztab.model.study import Peaks, Study
 from tomztab.model.vocabulary import Param
 from tomztab.sources.contract import Request
+from tomztab.sources.ions import implied_charges
 from tomztab.tabular.numbers import without_zero_decimals
 
 _OPTIONAL = (
     *("id", "rt", "rt_start", "rt_end", "charge", "adduct", "isotopomer", "polarity", "group"),
-    *("molecule_only", "reliability"),
+    *("measured_mass", "molecule_only", "reliability"),
 )
 _ISOTOPOMER = Param.term("MS:1002957", "isotopomer MS peak")
 _TIME_OF_A_MOLECULE = "opt_global_retention_time_in_seconds"
@@ -62,13 +63,22 @@ def build_features(given: pd.DataFrame, request: Request) -> pd.DataFrame:
         "adduct_ion": adducts,
         "isotopomer": _isotopomers(floats(given, "isotopomer")),
         "exp_mass_to_charge": mz,
-        "charge": np.where(charges > 0, charges, np.abs(adduct_charges(adducts))),
+        "charge": _charges(charges, adducts, given, request),
         "retention_time_in_seconds": floats(given, "rt"),
         "retention_time_in_seconds_start": floats(given, "rt_start"),
         "retention_time_in_seconds_end": floats(given, "rt_end"),
         terms.SOURCE_ID: source_ids,
     }
     return conform(pd.DataFrame(columns | odd_adducts | optional_columns(given)), FEATURE_COLUMNS)
+
+
+def _charges(stated: Floats, adducts: pd.Series[str], given: pd.DataFrame, request: Request) -> Floats:
+    """The stated charge, else the adduct's, else the one that the neutral mass and the m/z show."""
+    charges = np.where(stated > 0, stated, np.abs(adduct_charges(adducts)))
+    implied = implied_charges(np.where(np.isnan(charges), floats(given, "measured_mass"), np.nan), floats(given, "mz"))
+    message = "The charge was computed from the neutral mass and the m/z."
+    request.notices.assume("charge-computed", message, count=int(np.isfinite(implied).sum()))
+    return np.where(np.isnan(charges), implied, charges)
 
 
 def _isotopomers(steps: Floats) -> pd.Series[Any]:

@@ -8,11 +8,17 @@ import numpy as np
 import pandas as pd
 
 from tomztab.annotations.given import for_each_value
-from tomztab.chemistry.adducts import parse_adduct
+from tomztab.chemistry.adducts import adduct_charges, parse_adduct
 from tomztab.model.columns import TEXT, Floats
 
 _DECIMALS = 6  # the atomic masses are no better
 _FIT = 0.05  # wide enough for rounded masses; different adducts are much further apart
+_USUAL_IONS = (
+    *("M+H", "M+Na", "M+K", "M+NH4", "M+H-H2O", "M+H-NH3", "2M+H", "2M+Na"),
+    *("M-H", "M+Cl", "M+HCOO", "M+CH3COO", "M-H-H2O", "2M-H"),
+    *("M+H+Na", "M+H+K", "M+H+NH4", "M+2Na", "M+2NH4", "M+2H-H2O", "M+2H+Na"),
+    *(f"M{sign}{charge}H" for sign in "+-" for charge in range(2, 7)),
+)
 _DATABASES = {
     "CHEBI": r"CHEBI:\d+",
     "HMDB": r"(?:HMDB:)?HMDB\d{5,7}",
@@ -46,6 +52,15 @@ def fitting_adducts(lists: pd.Series[str], neutral_masses: Floats, mz: Floats) -
         errors = np.nan_to_num(errors, nan=0 if len(adducts) == 1 else np.inf)
         chosen[rows] = np.where(errors.min(axis=0) <= _FIT, np.array(adducts, object)[errors.argmin(axis=0)], None)
     return pd.Series(chosen, index=lists.index, dtype=TEXT)
+
+
+def implied_charges(neutral_masses: Floats, mz: Floats) -> Floats:
+    """The charge, without its sign, of the usual ion that links each mass to its m/z. NaN where none does."""
+    charges, rows = np.full(len(mz), np.nan), np.flatnonzero(~np.isnan(neutral_masses))
+    if len(rows):
+        lists = pd.Series(", ".join(_USUAL_IONS), index=rows, dtype=TEXT)
+        charges[rows] = np.abs(adduct_charges(fitting_adducts(lists, neutral_masses[rows], mz[rows])))
+    return charges
 
 
 def _mz(text: str, neutral_masses: Floats) -> Floats:

@@ -90,3 +90,15 @@ def test_sub_tables_in_a_german_spreadsheet():
 )
 def test_other_exports_are_refused_with_the_right_one(table):
     assert "Compounds table" in " ".join(refusal(save("t.csv", table), "--polarity", "positive").split())
+
+
+def test_the_mass_shows_the_charge_without_a_reference_ion():
+    file = convert(without("Reference Ion"), "--polarity", "positive")
+    assert column(file.features, "charge") == ["1", "1", "1", "2"]
+    assert set(column(file.features, "adduct_ion")) == {"null"}
+
+
+def test_a_sub_table_need_not_show_checked():
+    rows = "FALSE,Caffeine,195.0877,7.7,50\n,Ion,m/z,RT [min],Area\n,[M+H]+1,195.0876,7.71,45\n"
+    file = convert(save("t.csv", f"Checked,Name,m/z,RT [min],Area: a.raw (F1)\n{rows}"), "--polarity", "positive")
+    assert column(file.features, "abundance_assay[1]") == ["50"]

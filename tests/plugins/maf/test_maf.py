@@ -42,7 +42,17 @@ def test_times_need_a_unit_and_inspect_says_so():
     assert any(each["option"] == "--rt-unit" and each["needed"] for each in options)
 
 
-@pytest.mark.parametrize(("cell", "seconds"), [("2.5|2.52|-|2.5", "150"), ("2.5|9", "null"), ("about 3", "null")])
+@pytest.mark.parametrize(
+    ("cell", "seconds"),
+    [
+        ("2.5|2.52|-|2.5", "150"),
+        ("2.5|2.5,9.1", "150"),
+        ("2.5|9", "null"),
+        ("2.5|9.0,9.1", "null"),
+        ("2.5|about 9", "null"),
+        ("about 3", "null"),
+    ],
+)
 def test_a_time_that_is_not_one_number_is_carried(cell, seconds):
     feature = one_row(retention_time=cell, options=MINUTES).features[0]
     assert (feature["retention_time_in_seconds"], feature["opt_global_retention_time"]) == (seconds, cell)
@@ -109,6 +119,7 @@ def test_a_file_without_values_converts_with_a_warning(samples):
 def test_nmr_is_refused():
     table = "chemical_formula\tchemical_shift\tsmallmolecule_abundance_sub\ta\nC2H4O2\t1.92\t\t5\n"
     assert "NMR" in refusal(save("m.tsv", table))
+    assert "NMR" in refusal(save("m.tsv", "mass_to_charge\t" + table.replace("\nC", "\n\tC")))
 
 
 @pytest.mark.parametrize("named_by", ["sample", "assay"])
@@ -128,3 +139,14 @@ def test_the_isa_tab_sheets_give_groups_and_runs(named_by, groups):
 def test_a_row_of_totals_is_not_a_molecule():
     table = save("m.tsv", SAMPLE.read_text() + "Total" + "\t" * 22 + "1\t2\t3\t4\n")
     assert len(convert(table, *MINUTES).molecules) == 4
+
+
+def test_a_list_of_ions_is_not_one_large_mz():
+    molecule = one_row(mass_to_charge="73,147", options=("--decimal", ".")).molecules[0]
+    assert (molecule["SMF_ID_REFS"], molecule["opt_global_mass_to_charge"]) == ("null", "73,147")
+
+
+def test_a_word_in_the_first_sample_gives_a_warning():
+    rows = "".join(f"\t\t{cell}\t5\n" for cell in ("1", "2", "lost"))
+    table = save("m.tsv", f"chemical_formula\tsmallmolecule_abundance_sub\ta\tb\n{rows}")
+    assert "warning [not-a-sample]" in convert(table, "--polarity", "positive").messages

@@ -21,6 +21,7 @@ def test_every_table_gives_the_same_features(name):
     assert column(file.molecules, "chemical_name") == ["Betaine", "Tryptophan", "Caffeine", "null"]
     adducts = ["null"] * 4 if name == "buckets.csv" else ["[M+H]+", "[M+Na]+", "[M+H]+", "[M+2H]2+"]
     assert column(file.features, "adduct_ion") == adducts
+    assert column(file.features, "charge") == ["1", "1", "1", "2"]
     assert column(file.molecules, "reliability") == (["2", "3", "4", "4"] if name == "features.csv" else ["4"] * 4)
 
 
@@ -91,3 +92,20 @@ def test_the_samples_are_the_last_run_of_unknown_numbers():
     assert [file.metadata.get(f"assay[{n}]") for n in (1, 3, 4)] == ["a", "c", None]
     file = convert(save("t.csv", f"{header},Own score\n1,195.0877,0.2,[M+H]+,5,6,7,6,true,3\n"))
     assert (file.metadata["assay[1]"], "not-a-sample" in file.messages) == ("a", True)
+
+
+@pytest.mark.parametrize(("mass", "charge"), [("1000.5", "2"), ("1506.794", "3"), ("500.25", "1"), ("777", "null")])
+def test_the_neutral_mass_shows_the_charge_without_an_ion(mass, charge):
+    table = save("t.csv", f"RT [s],m/z meas.,M meas.,a\n60,{503.272 if charge == '3' else 501.2573},{mass},5\n")
+    feature = convert(table, *POSITIVE, "--mztab-version", "2.1").features[0]
+    assert (feature["charge"], feature["adduct_ion"], feature["retention_time_in_seconds"]) == (charge, "null", "60")
+
+
+@pytest.mark.parametrize("time", ["1.5", "90", ""])
+def test_the_bucket_label_settles_the_time(time):
+    table = save("t.csv", f"Bucket label,RT,m/z,a\n194.08040 Da 90.00 s,{time},195.0877,5\n")
+    assert convert(table, *POSITIVE).features[0]["retention_time_in_seconds"] == "90"
+
+
+def test_a_row_without_a_mass_is_not_a_molecule():
+    assert "has no m/z" in refusal(save("t.csv", NEW.read_text().replace("204.0899", "-")))

@@ -83,3 +83,28 @@ def test_other_exports_are_not_converted():
 def test_a_note_between_the_header_rows_is_not_a_condition(groups):
     table = save("t.csv", SAMPLE.read_text().replace("\nCompound,", "\nReviewed in May" + "," * 22 + "\nCompound,"))
     assert groups(convert(table)) == {"control": [1, 2], "treated": [3, 4]}
+
+
+def blocks(titles, names, cells):
+    return save("t.csv", f",,,{titles}\n{START},{names}\n1,100.5,5,{cells}\n")
+
+
+def test_a_name_in_both_blocks_is_a_sample():
+    table = blocks("Normalised abundance,,,Raw abundance,,", "Total,high ratio,a,Total,high ratio,a", "1,2,3,4,5,6")
+    assert values(convert(table, *POSITIVE)) == ["1", "2", "3"]
+
+
+def test_the_raw_block_is_found_after_its_title_was_deleted():
+    table = blocks("Normalised abundance,,,,", "a,b,c,b,c", "1,2,3,5,6")
+    assert values(convert(table, *POSITIVE)) == ["1", "2", "3"]
+    assert values(convert(table, *POSITIVE, "-O", "abundance=raw")) == ["5", "6"]
+
+
+@pytest.mark.parametrize("titles", [",,Normalised abundance,,Raw abundance", "Normalised abundance,,Raw abundance,,"])
+def test_titles_beside_their_blocks_are_refused(titles):
+    assert "shifted-titles" in refusal(blocks(titles, "Charge,a,b,a,b", "1,2,3,5,6"), *POSITIVE)
+
+
+def test_the_id_shows_the_charge_where_its_column_is_missing():
+    table = save("t.csv", f",,,Raw abundance\n{START},a\n5.00_1000.5000n,501.2573,5,70\n")
+    assert convert(table, *POSITIVE).features[0]["charge"] == "2"

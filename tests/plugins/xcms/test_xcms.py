@@ -168,3 +168,28 @@ def test_row_numbers_and_properties_are_not_samples_wherever_they_are():
         save("t.csv", f"id,a.mzML,b.mzML,{CORE},npeaks,all,,mass\nFT1,50,60,{FIRST},2,2,1,99.49\n"), *POSITIVE
     )
     assert assays(file) == ["a.mzML", "b.mzML"]
+
+
+def test_a_feature_without_npeaks_does_not_turn_counts_into_samples():
+    assert assays(table("npeaks,KO,WT,a,b", "2,1,1,50,60", "NA,NA,NA,70,80", *POSITIVE)) == ["a", "b"]
+
+
+def test_the_columns_of_a_feature_summary_are_not_samples():
+    header = "npeaks,KO,count,perc,multi_count,multi_perc,rsd,KO_count,KO_perc,a"
+    assert assays(table(header, "2,2,2,100,0,0,0.2,2,100,50", "1,1,1,50,0,0,NA,1,50,70", *POSITIVE)) == ["a"]
+
+
+def test_lettered_samples_are_told_from_probabilities():
+    file = table("npeaks,all,O,P,Q,R,p", "1,1,50,60,70,80,0.2", "1,1,5,0,7,8,1", *POSITIVE, "--strict")
+    assert assays(file) == ["O", "P", "Q", "R"]
+
+
+def test_numbers_left_out_between_samples_give_a_warning():
+    file = table("npeaks,all,AB,MW,TK", "1,1,50,60,70", "1,1,5,6,7", *POSITIVE)
+    assert (assays(file), "warning [not-a-sample]" in file.messages) == (["AB", "TK"], True)
+
+
+def test_rival_guesses_may_agree_on_the_charge():
+    agreeing, differing = "[M+2H]2+ 198.985 [M+H+Na]2+ 177.003", "[M+2H]2+ 398.985 [M+H]+ 199.493"
+    file = table("npeaks,a,adduct", f"1,50,{agreeing}", f"1,70,{differing}", "--mztab-version", "2.1")
+    assert (column(file.features, "charge"), set(column(file.features, "adduct_ion"))) == (["2", "null"], {"null"})
