@@ -98,3 +98,10 @@ def test_multiqc_joins_two_conversions_in_one_table(example, table):
     (rows,) = data["report_saved_raw_data"].values()
     assert {name: row["features"] for name, row in rows.items()} == {"study": 120, "other": 2}
     assert "Checked links" in Path("multiqc_report.html").read_text("utf-8")
+
+
+def test_times_that_a_file_states_in_minutes_are_shown_as_such(edited):
+    minutes = ("opt_assay[2]_width=[UO, UO:0000010, second", "retention_time_in_seconds=[UO, UO:0000031, minute")
+    assert run("qc", edited(*minutes), "--report", "r.html").code == 0
+    page = Path("r.html").read_text("utf-8")
+    assert "48.2 to 305.0 min" in page

@@ -12,8 +12,9 @@ from tomztab.base.outputs import STANDARD_OUTPUT, Outputs, as_json, check_destin
 from tomztab.model.conversion import Conversion
 from tomztab.model.names import input_stem
 from tomztab.mztabm.findings import as_notice
-from tomztab.mztabm.prepare.complete import ASSUMPTION
+from tomztab.mztabm.prepare.complete import ASSUMPTION, state_assumptions
 from tomztab.mztabm.reader import read
+from tomztab.mztabm.repair.times import with_times_in_seconds
 from tomztab.qc.inputs import MZTAB_M, InputFile, QcInput, table_format
 from tomztab.qc.multiqc import multiqc_content
 from tomztab.qc.mzqc import mzqc_content
@@ -61,6 +62,8 @@ def assess_file(path: Path, files: QcFiles, settings: LinkSettings) -> QcInput:
     check_side_outputs(qc=files.mzqc, report=files.report, multiqc=files.multiqc)
     validation, notices = validate(path), Notices()
     study = read(path) if validation.study is None else validation.study  # `read` then raises the reason
+    study = with_times_in_seconds(study, notices)
+    state_assumptions(study.metadata, notices)
     linking = check_links(study, settings, notices)
     conversion = Conversion(
         study=study, source="mztabm", input_name=path.name, notices=list(notices), links=dict(linking.counts(study))
