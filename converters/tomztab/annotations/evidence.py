@@ -26,7 +26,7 @@ from tomztab.annotations.given import (
 from tomztab.annotations.reliability import EVIDENCE, reliabilities
 from tomztab.base.diagnostics import Notices
 from tomztab.chemistry.adducts import adduct_charges, parse_adduct
-from tomztab.chemistry.formulas import formula_mass, normalise_formula
+from tomztab.chemistry.formulas import formula_mass, formula_of_inchi, normalise_formula
 from tomztab.model import terms
 from tomztab.model.columns import (
     EVIDENCE_COLUMNS,
@@ -95,6 +95,7 @@ def add_evidence(study: Study, candidates: Candidates, notices: Notices) -> Evid
     formulas, odd_formulas = normalised(
         texts(given, "formula"), normalise_formula, "neutral formula", terms.SOURCE_FORMULA, notices
     )
+    formulas = with_formulas_of_inchis(formulas, texts(given, "inchi"))
     adducts, odd_adducts = normalised(texts(given, "adduct"), parse_adduct, "adduct", terms.SOURCE_ADDUCT, notices)
     masses = for_each_value(formulas, formula_mass, np.float64).to_numpy(np.float64)
     measured = ions.iloc[features].reset_index(drop=True)
@@ -137,6 +138,13 @@ def add_evidence(study: Study, candidates: Candidates, notices: Notices) -> Evid
     )
     _append(study, added)
     return added
+
+
+def with_formulas_of_inchis(formulas: pd.Series[str], inchis: pd.Series[str]) -> pd.Series[str]:
+    """A candidate without a formula takes the one that its own InChI states."""
+    if not formulas.hasnans:
+        return formulas
+    return formulas.fillna(for_each_value(inchis.where(formulas.isna()), formula_of_inchi, TEXT))
 
 
 def _input_ids(study: Study, measured: pd.DataFrame, features: Integers, methods: Integers) -> pd.Series[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tomztab.annotations.companions import gnps, mzmine
 from tomztab.annotations.companions.rows import NAMED_BY, SHEET, STATED_LEVEL, TOOL, TOOLS, Kind
-from tomztab.annotations.evidence import Evidence, add_evidence
+from tomztab.annotations.evidence import Evidence, add_evidence, with_formulas_of_inchis
 from tomztab.annotations.given import Candidates, for_each_value, texts
 from tomztab.annotations.molecules import name_molecules
 from tomztab.annotations.reliability import is_msi_scale
@@ -89,8 +89,9 @@ def _is_known(study: Study, kind: Kind, given: pd.DataFrame) -> Mask:
         identifier=known["database_identifier"].str.replace(r"^[^:]*:(?:null$)?", "", regex=True),
         **{name: known[column] for name, column in _IN_EVIDENCE.items()},
     )
+    formulas = for_each_value(texts(given, "formula"), normalise_formula, TEXT)
     given = given.assign(
-        formula=for_each_value(texts(given, "formula"), normalise_formula, TEXT),
+        formula=with_formulas_of_inchis(formulas, texts(given, "inchi")),
         adduct=for_each_value(texts(given, "adduct"), lambda text: (ion := parse_adduct(text)) and str(ion), TEXT),
     )
     # A cluster summary knows only the name of a hit, and so does the simplest MZmine table.
