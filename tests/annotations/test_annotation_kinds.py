@@ -51,6 +51,33 @@ def test_a_gnps_match_is_evidence_and_an_analog_or_a_hit_of_the_other_polarity_i
     assert cells(counts, "kind", "rows", "joined", "analog", "not_in_table") == ["gnps-library", 6, 2, 3, 1]
 
 
+def test_a_charged_structure_gets_the_adduct_that_gives_the_library_s_precursor(given):
+    table = save("t.csv", "row ID,row m/z,row retention time,a Peak area\n1,184.0733,1,5\n2,104.107,1,5\n")
+    phosphocholine = "InChI=1S/C5H14NO4P/c1-6(2,3)4-5-10-11(7,8)9/h4-5H2,1-3H3,(H-,7,8,9)/p+1"
+    choline = "InChI=1S/C5H14NO/c1-6(2,3)4-5-7/h7H,4-5H2,1-3H3/q+1"
+    hits = given(
+        "hits.tsv",
+        GNPS,
+        f"1 ; 184.073 ; 184.073 ; 0 ; 0.9 ; Phosphocholine ; L1 ; {phosphocholine} ; M+ ; Positive",
+        f"1 ; 184.073 ; 184.073 ; 0 ; 0.8 ; Phosphocholine ; L2 ; {phosphocholine} ; M+H ; Positive",
+        f"2 ; 104.107 ; 104.107 ; 0 ; 0.9 ; Choline ; L3 ; {choline} ; M+H ; Positive",
+        f"2 ; 104.107 ; 104.107 ; 0 ; 0.8 ; Choline ; L4 ; {choline} ; M+ ; Positive",
+    )
+    file = convert(table, "--polarity", "positive", hits, "--strict")
+    assert column(file.evidence, "adduct_ion") == ["[M+H]+", "[M+H]+", "[M]+", "[M]+"]
+    masses = [round(float(each), 3) for each in column(file.evidence, "theoretical_mass_to_charge")]
+    assert masses == [184.073, 184.073, 104.107, 104.107]
+
+
+def test_a_molecule_lists_one_structure_once_when_two_of_its_names_tie(table, given):
+    hits = (
+        f"1 ; 195.088 ; 195.088 ; 0 ; 0.9 ; {name} ; L{number} ; {inchi} ; M+H ; Positive"
+        for number, (name, inchi) in enumerate([("Caffeine", CAFFEINE), ("Guaranine", CAFFEINE), ("Other", "N/A")])
+    )
+    file = convert(*table, given("hits.tsv", GNPS, *hits))
+    assert (file.molecules[0]["chemical_name"], len(file.evidence)) == ("Caffeine|Other", 3)
+
+
 @pytest.mark.parametrize("times", [("1.0", "2.0"), ("60", "120")])
 def test_a_cluster_summary_names_features_unless_the_library_file_is_given(table, given, times):
     summary = given(
@@ -187,6 +214,15 @@ def test_a_sheet_keeps_its_other_columns_and_its_text_stays_text(table, given):
         *("'=SUM(A1)¦<b>", "null", "see notebook", "ask again")
     ]
     assert column(file.evidence, "database_identifier")[1:] == ["InChIKey:YAPQBXQYLJRXSA-UHFFFAOYSA-N"]
+    assert convert(file.path, sheet, output="again.mztab").evidence == file.evidence
+
+
+def test_rows_of_a_sheet_that_differ_only_in_their_structure_are_all_kept(table, given):
+    keys = ["WQZGKKKJIJFFOK-GASJEMHNSA-N", "WQZGKKKJIJFFOK-SVZMEOIVSA-N"]
+    rows = [f"2 ; Hexose ; {key}" for key in keys] + [f"1 ;  ;  ; {CAFFEINE}", "1 ;  ;  ; 1S/C8H10N4O2/c1-2"]
+    sheet = given("mine.tsv", "id ; name ; InChIKey ; InChI", *rows)
+    file = convert(*table, sheet)
+    assert column(file.evidence, "opt_global_cv_MS:1002894_InChIKey") == ["null", "null", *keys]
     assert convert(file.path, sheet, output="again.mztab").evidence == file.evidence
 
 

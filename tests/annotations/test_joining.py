@@ -159,6 +159,24 @@ def test_an_mztab_file_without_source_ids_needs_the_mz_to_confirm_the_join(table
     assert "joined by SMF_ID" in file.messages
 
 
+def test_a_date_in_sirius_s_name_of_a_compound_is_not_its_id(table, given):
+    rows = given("s.tsv", SIRIUS.replace("featureId", "id"), "-5 ; A ; x ;  ; 181.072 ; 120 ; 7_run_2024-03-04-pos_2")
+    assert column(convert(*table, rows).molecules, "chemical_name")[:2] == ["null", "x"]
+
+
+def test_files_of_one_name_are_told_apart_by_their_folders(table, given):
+    files = [given(f"{run}/sirius/s.tsv", SIRIUS, *structures([number])) for run, number in (("a", 10), ("b", 11))]
+    file = convert(*table, *files)
+    assert column(file.evidence, "chemical_name") == ["s10", "s11"]
+    assert "Read a/sirius/s.tsv" in file.messages
+
+
+def test_a_sheet_with_the_name_of_mzmine_s_own_file_is_joined_too(table, given):
+    own = save("a/ids.csv", "id,compound_name,score,precursor_mz,method\n1,Theirs,0.9,195.1,spectral_library\n")
+    file = convert(*table, "-O", f"annotations={own}", given("b/ids.csv", "id ; name", "2 ; Mine"))
+    assert column(file.molecules, "chemical_name")[:2] == ["Theirs", "Mine"]
+
+
 @pytest.fixture
 def consensus():
     """Two features, e_…001 and e_…002, of one run in which they are f_…001 and f_…002."""
@@ -189,3 +207,5 @@ def test_openms_numbers_its_gnps_export_and_gives_sirius_the_unique_ids(consensu
     of_run = given("s.tsv", by_name, "-5 ; A ; x ;  ; 200.0 ; 60 ; 4_run_0_7000000000000000002-31--30--UNKNOWN")
     assert "--per-sample-columns" in refusal(*consensus, of_run)
     assert names(of_run, "--per-sample-columns") == ["null", "x"]
+    without_scan = given("n.tsv", by_name, "-5 ; A ; x ;  ; 100.0 ; 60 ; 0_7000000000000000001--1--30--Vitamin_B1")
+    assert names(without_scan, "--per-sample-columns") == ["x", "null"]

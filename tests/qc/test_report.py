@@ -186,6 +186,7 @@ def test_wording(worded, expected):
 def test_identifications_are_counted_by_tool_and_the_tools_are_compared():
     files = [f"--annotations={path}" for path in (EXAMPLE / "annotations").iterdir()]
     page = report(EXAMPLE / "features.csv", *files)
+    assert page.answers["What went in"].startswith("features.csv, from mzmine, in positive mode. Identifications")
     gnps = next(row for row in page.rows("identifications") if row["Kind"] == "GNPS library hits")
     assert (gnps["Joined"], gnps["Analog"], gnps["Contradicted"]) == ("5", "1", "0")
     named = [list(row.values()) for row in page.rows("identifications", 1)]
