@@ -31,7 +31,7 @@ Items = Mapping[str, str | None]
 def read_reliabilities(cells: Cells) -> Floats:
     """Only `MSI:n` is on our scale. MetaboLights' own, `4:good reliability`, runs the other way and is carried."""
     text = cells.text("reliability", to="reliability")
-    levels = text.dropna().str.extract(_MSI)[0].reindex(text.index).astype(np.float64).to_numpy()
+    levels = np.asarray(text.dropna().str.extract(_MSI)[0].reindex(text.index).astype(np.float64), dtype=np.float64)
     cells.keep(np.isnan(levels), "reliability")
     return levels
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 import numpy.typing as npt
@@ -37,13 +38,15 @@ _GNPS_COLUMNS = {
 _BUCKET_COLUMNS = {"bucket label", "rt", "m/z", "name", "formula", "ccs", "mobility", "1/k0"}
 _LABEL = r"^([0-9]+(?:\.[0-9]+)?) ?Da +([0-9]+(?:\.[0-9]+)?) ?s\b"  # the neutral mass and the time
 
+Columns: TypeAlias = "dict[str, pd.Series[str] | Floats | Mask]"
+
 
 @dataclass(kw_only=True)
 class Parts:
     """What a dialect's reader found. `candidates` and the scores have a row for every feature, annotated or not."""
 
     table: Table
-    features: dict[str, pd.Series[str] | Floats | Mask]
+    features: Columns
     samples: list[int]
     assays: Sequence[Injection] = ()
     candidates: pd.DataFrame
@@ -101,7 +104,7 @@ def read_gnps(request: Request) -> Parts:
     else:
         mz = table.numbers("PEPMASS", to="exp_mass_to_charge")
     times = table.numbers("RT", to="retention_time_in_seconds")
-    features = {
+    features: Columns = {
         "id": whole_numbers(table.text("FEATURE_ID", to=terms.SOURCE_ID)),
         "mz": mz,
         "molecule_only": np.isnan(mz) & ~np.isnan(table.numbers("PEPMASS")),
@@ -147,7 +150,7 @@ def read_bucket_table(request: Request) -> Parts:
     table.skip_rows_without("m/z")
     labels = table.text("Bucket label", to=terms.SOURCE_ID)
     masses, seconds = labels.str.replace(",", ".").str.extract(_LABEL).astype(np.float64).to_numpy().T
-    features = {
+    features: Columns = {
         "id": labels,
         "mz": table.numbers("m/z", to="exp_mass_to_charge"),
         "measured_mass": masses,

@@ -22,7 +22,7 @@ from tomztab.plugin import (
     terms,
     whole_numbers,
 )
-from tomztab_metaboscape.exports import Parts, carry_ccs, named_candidates
+from tomztab_metaboscape.exports import Columns, Parts, carry_ccs, named_candidates
 
 _MZ = "m/z meas."
 _ID = re.compile(r"(?:feature?[ _]?)?id")
@@ -50,7 +50,7 @@ def read(request: Request) -> Parts:
     mz = table.numbers(_MZ, to="exp_mass_to_charge")
     masses = table.numbers(table.find("M meas."), lenient=True)
     times = table.numbers(table.find("RT [min]", "RT [s]", "RT [sec]"), to="retention_time_in_seconds")
-    features = {
+    features: Columns = {
         "id": whole_numbers(table.text(_find(table, _ID), to=terms.SOURCE_ID)),
         "mz": mz,
         "measured_mass": masses,

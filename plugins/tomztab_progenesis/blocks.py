@@ -170,7 +170,7 @@ def _titled_blocks(table: Table, titles: list[str], conditions: list[str]) -> li
     if not any(block.kind in _UNITS for block in blocks):
         return []
     _refuse_shifted_titles(table, titles)
-    return [part for block in blocks for part in _split_at_lost_title(table, block)]
+    return blocks if "raw" in titles else [part for block in blocks for part in _split_at_lost_title(table, block)]
 
 
 def _refuse_shifted_titles(table: Table, titles: list[str]) -> None:

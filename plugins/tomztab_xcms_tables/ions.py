@@ -19,13 +19,13 @@ def read_ions(table: Table, mz: Floats) -> dict[str, pd.Series[str] | Floats]:
     guesses = table.text(table.find("adduct", "adducts"))
     best_ions = table.text(table.find("best ion", "best.ion"), to="adduct_ion")
     adducts = best_ions.fillna(_only_guess(guesses, mz))
-    charges = isotopes["charge"].mask(isotopes["charge"] == "", "1").astype(np.float64).to_numpy()
+    charges = _floats(isotopes["charge"].mask(isotopes["charge"] == "", "1"))
     charges = np.where(np.isnan(charges), _common_charges(guesses), charges)
     networks = table.find("annotation network number", "annotation.network.number")
     return {
         "adduct": adducts,
         "charge": np.where(np.isnan(adduct_charges(adducts)), charges, np.nan),
-        "isotopomer": isotopes["step"].mask(isotopes["step"] == "").astype(np.float64).to_numpy(),
+        "isotopomer": _floats(isotopes["step"]),
         "polarity": _polarities(guesses, isotopes["sign"]),
         # pcgroup joins peaks that only elute together, so it does not make a molecule.
         "group": whole_numbers(table.text(networks, to="SMF_ID_REFS")),
@@ -37,17 +37,21 @@ def _parts(cells: pd.Series[str], pattern: str) -> pd.DataFrame:
     return cells.dropna().str.extract(pattern).reindex(cells.index).astype(TEXT)
 
 
+def _floats(digits: pd.Series[str]) -> Floats:
+    return np.asarray(digits.mask(digits == "").astype(np.float64), dtype=np.float64)
+
+
 def _only_guess(guesses: pd.Series[str], mz: Floats) -> pd.Series[str]:
     """The adduct where CAMERA offers just one, and that one explains the m/z."""
     single = _parts(guesses, f"^{_GUESS}$")
-    return fitting_adducts(single["adduct"], single["mass"].astype(np.float64).to_numpy(), mz)
+    return fitting_adducts(single["adduct"], _floats(single["mass"]), mz)
 
 
 def _common_charges(guesses: pd.Series[str]) -> Floats:
     """The charge on which all of a peak's guesses agree."""
     digits = guesses.dropna().str.extractall(r"\](?P<charge>[1-9]?)[+-]\s")["charge"]
     charges = digits.mask(digits == "").astype(np.float64).fillna(1).groupby(level=0)
-    return charges.min().where(charges.min() == charges.max()).reindex(guesses.index).to_numpy(np.float64)
+    return np.asarray(charges.min().where(charges.min() == charges.max()).reindex(guesses.index), dtype=np.float64)
 
 
 def _polarities(guesses: pd.Series[str], isotope_signs: pd.Series[str]) -> pd.Series[str]:
