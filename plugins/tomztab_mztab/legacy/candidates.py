@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import TEXT, Database, Floats, Integers, Param, normalise_formula, terms
+from tomztab.plugin import TEXT, Database, Floats, Integers, Mask, Param, normalise_formula, read_identity, terms
 from tomztab_mztab.legacy.confidence import evidence_of_methods, read_support
 from tomztab_mztab.legacy.document import as_param, as_params
-from tomztab_mztab.legacy.ions import Ions, normal_adducts
+from tomztab_mztab.legacy.ions import ADDUCT_COLUMNS, Ions, normal_adducts
 from tomztab_mztab.legacy.producers import FINGER_ID, MSDK, MZMINE, Producer
 from tomztab_mztab.legacy.sheet import Sheet, Texts
 
@@ -54,8 +54,10 @@ def read_candidates(
     sheet.mapped("description", "chemical_name")
     in_text = descriptions.take(rows).reset_index(drop=True)
     entries["name"], odd = _paired(descriptions["name"], counts, repeats=True)
-    entries["name"] = entries["name"].fillna(odd.where(counts[rows] == 1))  # one name, with bars
-    leftover["description"] = whole("description").where(odd.notna() | (whole("description") != in_text["name"]))
+    is_filler = _names_nothing(entries["name"].where(counts[rows] > 1))
+    entries["name"] = entries["name"].mask(is_filler).fillna(odd.where(counts[rows] == 1))  # one name, with bars
+    is_changed = odd.notna() | np.isin(rows, rows[is_filler]) | (whole("description") != in_text["name"])
+    leftover["description"] = whole("description").where(is_changed)
     formulas, odd = paired("chemical_formula", "chemical_formula", repeats=True)
     formulas = formulas.fillna(in_text["formula"].where(odd.isna() & (counts[rows] == 1)))
     entries["formula"] = formulas.map(normalise_formula, na_action="ignore").astype(TEXT)
@@ -74,10 +76,11 @@ def read_candidates(
     ids = items.mask(is_number) if producer.is_a(MSDK) else items
     described = entries[["name", "formula"]].notna().any(axis=1) | whole("smiles").notna() | whole("inchi_key").notna()
     names = whole("database").fillna(producer.database or np.nan)
-    entries["named"] = described | whole("chemical_formula").notna() | (ids.notna() & (~is_number | names.notna()))
+    is_label = is_number | _names_nothing(ids.where(names.isna()))
+    entries["named"] = described | whole("chemical_formula").notna() | (ids.notna() & (~is_label | names.notna()))
     found = split_identifiers(ids, names.where(entries["named"]), whole("database_version"))
     entries["database"], entries["identifier"] = found.prefixes, found.accessions
-    entries["name"] = entries["name"].fillna(ids.where(found.accessions.isna() & ~is_number))
+    entries["name"] = entries["name"].fillna(ids.where(found.accessions.isna() & ~is_label))
     is_lost = found.accessions.isna() | (whole("identifier") != identifiers.take(rows).array)
     leftover["identifier"] = whole("identifier").where(is_lost)
     for key, held in (("database", found.names), ("database_version", found.versions)):
@@ -88,8 +91,7 @@ def read_candidates(
     entries["method"], leftover["search_engine"] = _methods(whole("search_engine"), whole("database"), producer)
     sheet.mapped("search_engine", "identification_method")
     entries["rank"] = _ranks(sheet, ions, scores, producer)[rows]
-    entries["adduct"] = ions.adducts.fillna(normal_adducts(descriptions["adduct"])).take(rows).array
-    entries["theoretical_mz"] = ions.theoretical_mz[rows]
+    entries["adduct"], entries["theoretical_mz"] = _ions_of_entries(sheet, ions, descriptions, entries, counts)
     of_methods = evidence_of_methods(entries["method"]).fillna(in_text["evidence"])
     entries["evidence"] = of_methods.fillna(producer.evidence)
     entries["ms_level"] = np.where(of_methods.notna(), 2, producer.ms_level or 0)  # 0 is "not known"
@@ -97,6 +99,22 @@ def read_candidates(
     order = np.lexsort((entries["rank"], entries["tier"], ~entries["named"], entries["feature"]))
     entries, rest = (frame.iloc[order].reset_index(drop=True) for frame in (entries, pd.DataFrame(leftover)))
     return Candidates(entries, rest, found.databases)
+
+
+def _names_nothing(texts: Texts) -> Mask:
+    """Such as `Unknown 3` and `M195T243`."""
+    return texts.isin([text for text in texts.dropna().unique() if read_identity(text) is None]).to_numpy(bool)
+
+
+def _ions_of_entries(
+    sheet: Sheet, ions: Ions, descriptions: pd.DataFrame, entries: pd.DataFrame, counts: Integers
+) -> tuple[Texts, Floats]:
+    """Each entry's adduct and stated m/z. A row has one calculated m/z, which cannot be that of several formulas."""
+    rows = entries["row"].to_numpy()
+    adducts = ions.adducts.fillna(normal_adducts(descriptions["adduct"])).take(rows).reset_index(drop=True)
+    listed = _paired(sheet.text(sheet.find(*ADDUCT_COLUMNS)), counts, repeats=False)[0]
+    is_mixed = entries["formula"].groupby(rows).transform("nunique") > 1
+    return adducts.fillna(normal_adducts(listed)), np.where(is_mixed, np.nan, ions.theoretical_mz[rows])
 
 
 def _list_lengths(cells: Texts) -> Integers:

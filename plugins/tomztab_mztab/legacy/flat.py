@@ -188,7 +188,7 @@ class FlatTable:
         bare_runs = np.isin(rows, self._links["row"][self._links["spectrum"].isna()])
         lost: dict[str, Mask] = {
             ions.mz_column: no_feature | self._producer.is_a(SPECTRAL_MATCHER),
-            "calc_mass_to_charge": no_evidence | ~(ions.theoretical_mz[rows] > 0),
+            "calc_mass_to_charge": no_evidence | ~(self._entries["theoretical_mz"].to_numpy() > 0),
             "retention_time": no_feature
             | carrier.cells("retention_time").str.contains("|", regex=False, na=False).to_numpy(),
             "charge": no_feature | (np.abs(ions.charges[rows]) != charges),

@@ -31,6 +31,7 @@ from tomztab_mztab.legacy.metadata import DeclaredDesign
 from tomztab_mztab.legacy.producers import MSDK, MZMINE, SPECTRAL_MATCHER, Producer
 from tomztab_mztab.legacy.sheet import Sheet, Texts
 
+ADDUCT_COLUMNS = ("adduct_ion", "adduct")
 _RECOVERED_MZ_TOLERANCE = 0.05e-6  # MetaboliteSpectralMatcher cuts its errors to 0.01 ppm
 
 _TOLERANCE = 20e-6
@@ -107,7 +108,7 @@ def normal_adducts(cells: Texts) -> Texts:
 
 
 def _adducts(sheet: Sheet, mz: Floats, charges: Floats, request: Request) -> Texts:
-    adducts = normal_adducts(sheet.text(sheet.find("adduct_ion", "adduct")))
+    adducts = normal_adducts(sheet.text(sheet.find(*ADDUCT_COLUMNS)))
     modifications, formulas = sheet.text("modifications"), sheet.text("chemical_formula").fillna("")
     open_rows = (adducts.isna() & modifications.str.contains("CHEMMOD:", case=False, na=False)).to_numpy()
     if not open_rows.any():

@@ -152,3 +152,24 @@ def test_quantity_supplies_the_unit_of_a_draft_with_three_tables():
     text = "".join(line for line in draft_1_1().splitlines(keepends=True) if "quantification_unit" not in line)
     file = convert(save("draft.mztab", text), "--polarity", "positive", "--quantity", "height")
     assert "intensity" in file.metadata["small_molecule_feature-quantification_unit"]
+
+
+def test_listed_formulas_have_their_own_adduct_and_mz(migrate):
+    listed = {"chemical_formula": "C9H11NO2|C7H13NO2", "opt_global_adduct_ion": "M+H;1+|M+Na;1+"}
+    file = migrate([{"exp_mass_to_charge": "166.085", "calc_mass_to_charge": "166.0863"} | listed])
+    assert [cells(row, "adduct_ion", "theoretical_mass_to_charge") for row in file.evidence] == [
+        ("[M+H]+", "166.086255"),
+        ("[M+Na]+", "166.083849"),
+    ]
+    assert cells(file.molecules[0], "adduct_ions", "opt_global_source_calc_mass_to_charge") == (
+        "[M+H]+|[M+Na]+",
+        "166.0863",
+    )
+
+
+def test_labels_among_identifiers_and_listed_names_are_not_names(migrate):
+    labels = [ION | {"identifier": text} for text in ("Unknown 3", "M181T20")]
+    file = migrate([*labels, ION | {"identifier": "A:1|A:2", "description": "Unknown|Glucose"}])
+    assert [row["chemical_name"] for row in file.molecules] == ["null", "null", "null|Glucose"]
+    assert [row["opt_global_source_identifier"] for row in file.molecules[:2]] == ["Unknown 3", "M181T20"]
+    assert file.molecules[2]["opt_global_source_description"] == "Unknown|Glucose"
