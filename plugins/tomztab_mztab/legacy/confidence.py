@@ -95,7 +95,7 @@ def read_support(entries: pd.DataFrame, stated: Floats, has_mz: Mask) -> pd.Data
 
     A file's own levels are on another scale than ours, so the evidence counts only in a file that states none.
     """
-    kinds = entries["evidence"].where(entries["named"] & np.isnan(stated).all())
+    kinds = entries["evidence"].where(entries["named"] & bool(np.isnan(stated).all()))
     support = pd.DataFrame({kind: kinds == kind for kind in EVIDENCE}).assign(reliability=stated)
     by_evidence = np.select([support[kind] for kind in EVIDENCE], [1, 2], 4)
     support["tier"] = np.where(np.isnan(stated), by_evidence, stated)

@@ -109,8 +109,8 @@ class DraftTable:
         given = {name: self._lists(name) for name in (*IDENTITY, "theoretical_neutral_mass")}
         counts = [len(row[0]) or int(any(row)) for row in zip(*given.values(), strict=True)]
         for name, lists in given.items():
-            rows = [row if len(row) == count else [] for row, count in zip(lists, counts, strict=True)]
-            rows = [[item and _ITEMS.get(name, str)(item) for item in row] for row in rows]
+            fitting = (row if len(row) == count else [] for row, count in zip(lists, counts, strict=True))
+            rows = [[item and _ITEMS.get(name, str)(item) for item in row] for row in fitting]
             self.keep(
                 name,
                 np.array([sum(map(bool, new)) < sum(map(bool, old)) for new, old in zip(rows, lists, strict=True)]),

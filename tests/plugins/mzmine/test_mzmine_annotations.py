@@ -202,3 +202,11 @@ def test_fa_alone_is_formate():
 def test_only_a_molecular_ion_without_a_precursor_is_taken_for_electron_ionisation(adduct, level):
     table = f"mz,datafile:a.mzML:area,{LIBRARY}:compound_name,{LIBRARY}:ion_adduct\n194.08,1,Caffeine,{adduct}\n"
     assert levels(convert(save("t.csv", table))) == [level]
+
+
+def test_a_match_without_a_formula_takes_that_of_its_inchi():
+    inchi = "InChI=1S/C8H10N4O2/c1-10-4-9-6-5(10)7(13)12(3)8(14)11(6)2/h4H,1-3H3"
+    matches = (block(LIBRARY, compound_name="X", ion_adduct="[M+H]+", inchi=each) for each in (inchi, f"{inchi}/i1D3"))
+    file = convert(modular(*matches), *POSITIVE)
+    assert column(file.molecules, "chemical_formula") == ["C8H10N4O2", "null"]
+    assert column(file.evidence, "theoretical_mass_to_charge") == ["195.087652", "NaN"]
