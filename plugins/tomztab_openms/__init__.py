@@ -1,7 +1,7 @@
 """OpenMS featureXML and consensusXML, and live pyOpenMS maps.
 
-A file is copied as plain ASCII, checked for what pyOpenMS would misread (`screening`) and loaded in a separate
-process (`loading`). Loaded or live, a map becomes plain lists (`extraction`) and then a study (`mapping`).
+A file is copied as plain ASCII (`staging`), checked for what pyOpenMS would misread (`screening`) and loaded in a
+separate process (`loading`). Loaded or live, a map becomes plain lists (`extraction`) and then a study (`mapping`).
 """
 
 from __future__ import annotations

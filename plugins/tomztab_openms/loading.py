@@ -1,13 +1,11 @@
 """Loading a map, and restoring the ids and intensities that pyOpenMS rounds.
 
-A file is first copied into the one form that every version of pyOpenMS reads alike on every system: unzipped ASCII.
 pyOpenMS loads a file in a process of its own, because it can crash or hang on a damaged one, prints from C++ and
 cannot be interrupted.
 """
 
 from __future__ import annotations
 
-import codecs
 import ctypes
 import os
 import pickle
@@ -21,23 +19,13 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pyarrow as pa
 
-from tomztab.plugin import Peek, Place, Request, TomztabError, limits, read_lines
+from tomztab.plugin import Place, Request, TomztabError, limits
 from tomztab_openms import extraction, root_of
-from tomztab_openms.extraction import MASK, PEAK_LISTS, Content
+from tomztab_openms.extraction import Content
 from tomztab_openms.screening import WRITE_AGAIN, Stated, refuse_malformed, screen
+from tomztab_openms.staging import stage
 
 _RESULT = "content.pickle"
-
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
-# These declarations are ignored and the encoding is detected: OpenMS declares Latin-1 and writes UTF-8.
-_UNRELIABLE = ("iso8859-1", "ascii", "cp1252", "utf")
-# Not used, and slow to parse.
-_UNUSED = re.compile(
-    rb'<(?:quality dim="[01]">[^<\n]*+</quality>|UserParam type="floatList" name="(?:%b)" value="[^"\n]*+"/>)'
-    % "|".join(PEAK_LISTS).encode()
-)
-# The points of a hull as OpenMS writes them. They take most of the load, and only their range in time is used.
-_OUTLINE = re.compile(rb'<pt x="%b" y="%b" ?/>(?:\s*+<pt x="%b" y="%b" ?/>){2,}+' % ((rb"\d++\.?+\d*+",) * 4))
 _LONGEST_WINDOWS_PATH = 32_768
 
 
@@ -139,33 +127,6 @@ def _shortest(widened: list[float]) -> list[float]:
     return values
 
 
-def stage(request: Request, peek: Peek, copy: Path) -> list[str]:
-    """Write the copy, and return the names of the peak lists left out. Lines keep their numbers, for messages."""
-    dropped: list[str] = []
-    encoding = request.options.encoding or _declared_encoding(peek)
-    with copy.open("wb") as stream:
-        for lines in read_lines(request.path, encoding, request.notices):
-            block = _OUTLINE.sub(_earliest_and_latest, b"\n".join(lines))
-            if not block.isascii():
-                block = block.decode().encode("ascii", "xmlcharrefreplace")
-            if b"&" in block:
-                block = block.replace(b"&#", MASK.encode())
-            if not request.options.peak_lists:
-                dropped += [name for name in PEAK_LISTS if name not in dropped and f'"{name}"'.encode() in block]
-                block = _UNUSED.sub(b"", block)
-            # pyOpenMS wraps whole numbers round at 32 bits.
-            stream.write(block.replace(b' type="int"', b' type="string"'))
-            stream.write(b"\n")
-    return dropped
-
-
-def _earliest_and_latest(points: re.Match[bytes]) -> bytes:
-    parts = points[0].split(b'"')
-    times = sorted(parts[1::4], key=float)
-    ends = b'<pt x="%b" y="%b"/><pt x="%b" y="%b"/>' % (times[0], parts[3], times[-1], parts[3])
-    return ends + b"\n" * points[0].count(b"\n")
-
-
 def usable_name(folder: Path, source_name: str) -> str:
     """On Windows pyOpenMS fails in a folder with letters outside the code page. The 8.3 name has none."""
     name = str(folder)
@@ -178,12 +139,3 @@ def usable_name(folder: Path, source_name: str) -> str:
             remedy = "Name a folder with plain letters in the variable TMPDIR."
             raise TomztabError("temporary-copy", message, remedy, Place(source_name))
     return name
-
-
-def _declared_encoding(peek: Peek) -> str | None:
-    declared = _DECLARED.match(peek.head)
-    try:
-        name = codecs.lookup(declared[1].decode()).name if declared else "ascii"
-        return None if name.startswith(_UNRELIABLE) or "<".encode(name) != b"<" else name
-    except (LookupError, UnicodeError):
-        return None

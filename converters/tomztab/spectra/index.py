@@ -49,7 +49,7 @@ SCHEMA = pa.schema(
     | dict.fromkeys((*_DERIVED, *_AS_STATED), pa.float64())
     | _SINCE_VERSION_2
 )
-_ROWS_AT_ONCE = 10_000
+_ROWS_AT_ONCE = 2_000
 
 Stated = str | bytes | float | None
 """A number as the file spells it; None if it is absent."""
@@ -241,8 +241,8 @@ def _precursor_lists(others: Sequence[Sequence[Sequence[Stated]]]) -> pa.Array:
 
 def _numbers(values: Sequence[Stated]) -> Floats:
     try:
-        numbers = np.array(values, dtype=np.float64)
-    except ValueError:
+        numbers = np.fromiter(map(float, values), np.float64, len(values))  # type: ignore[arg-type]
+    except (TypeError, ValueError):
         numbers = np.array([math.nan if value is None else as_number(value) for value in values])
     return np.where(np.abs(numbers) < 1e100, numbers, np.nan)
 

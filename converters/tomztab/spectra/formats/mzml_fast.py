@@ -8,8 +8,10 @@ shape is then one match of a regular expression. pyteomics also reads everything
 from __future__ import annotations
 
 import io
+import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from itertools import zip_longest
 from operator import itemgetter
 from typing import BinaryIO
 
@@ -23,6 +25,7 @@ _LONGEST_PART = 64 * limits.MIB  # of one spectrum, and of the text before or af
 _LONGEST_MARKUP = 100_000  # bytes in one spectrum
 _MOST_SHAPES = 200
 _FIRST_MARKER = 7_310_000_000
+_SPELT_OUT = 4  # bytes
 
 _PREFIX = rb"(?:[\w.-]+:)?"
 _LIST_START = re.compile(rb"<%sspectrumList(?:\s[^<>]*)?(?<!/)>" % _PREFIX)
@@ -38,6 +41,8 @@ _VARYING = {
 # A value that is used must read the same without an XML parser: ASCII, with no reference and no line break.
 _USED_VALUE = rb"([^\x00-\x1f\x7f-\xff<&%s]*+)"
 _OTHER_VALUE = rb"[^<&%s]*+(?:&(?:quot|amp|lt|gt|apos|#[0-9]+|#x[0-9a-fA-F]+);[^<&%s]*+)*"
+
+_Look = Callable[[bytes, int], re.Match[bytes] | None]
 
 
 class NeedsFullParser(Exception):
@@ -62,11 +67,11 @@ def _spectra(text: _Text, front: bytes) -> Iterator[HeaderRow]:
     shapes: list[_Shape] = []
     while True:
         for rank, shape in enumerate(shapes):
-            if found := shape.match(text.data, text.position):
+            if found := shape.read(text.data, text.position):
                 if rank:  # the common shapes drift to the front
                     shapes[rank - 1 : rank + 1] = shape, shapes[rank - 1]
-                text.position = found.end()
-                yield shape.header(found)
+                header, text.position = found
+                yield header
                 break
         else:
             tag = text.find(_NEXT_TAG.match)[1]
@@ -75,14 +80,14 @@ def _spectra(text: _Text, front: bytes) -> Iterator[HeaderRow]:
             if tag.rpartition(b":")[2] != b"spectrum":
                 raise NeedsFullParser("something else between the spectra")
             end = text.find(re.compile(rb"</%s\s*>" % re.escape(tag)).search).end()
-            if not any(shape.match(text.data, text.position) for shape in shapes):  # it may only have been cut short
+            if not any(shape.read(text.data, text.position) for shape in shapes):  # it may only have been cut short
                 if len(shapes) == _MOST_SHAPES:
                     raise NeedsFullParser("too many shapes")
                 shapes.append(_Shape(front, text.data[text.position : end]))
 
 
 class _Shape:
-    """`match` fits every spectrum of the sample's shape, and `header` makes its header from the match."""
+    """Reads every spectrum that has the sample's markup."""
 
     def __init__(self, front: bytes, sample: bytes) -> None:
         if b"<!" in sample or b"<?" in sample:
@@ -91,24 +96,46 @@ class _Shape:
         if sum(map(len, markup)) > _LONGEST_MARKUP:
             raise NeedsFullParser("too much markup for a regular expression")
         header = _read_with_markers(front, markup, quotes)
-        self._constants = (*header[:-1], *(value for each in header.other_precursors for value in each))
-        holes = [_hole_of(value, len(quotes)) for value in self._constants]
-        used = sorted({hole for hole in holes if hole is not None})
-        pattern = [rb"[ \t\r\n]*+", re.escape(markup[0])]
-        for hole, quote in enumerate(quotes):
-            value = _USED_VALUE % quote if hole in used else _OTHER_VALUE % (quote, quote) if quote else rb"[^<]*+"
-            pattern += [value, re.escape(markup[hole + 1])]
-        self.match = re.compile(b"".join(pattern)).match
-        places = [len(used) + n if hole is None else used.index(hole) for n, hole in enumerate(holes)]
+        stated = (*header[:-1], *(value for each in header.other_precursors for value in each))
+        holes = [_hole_of(value, len(quotes)) for value in stated]
+        self._match, markup_groups, value_groups = _pattern(markup, quotes, holes)
+        self._markup, self._markup_of = tuple(markup), itemgetter(*markup_groups)
+        self._constants = tuple(math.nan if value is None else value for value in stated)
+        places = [n - len(stated) if hole is None else value_groups[hole] for n, hole in enumerate(holes)]
         own, step = len(header) - 1, len(Precursor._fields)
         self._own = itemgetter(*places[:own])
         self._others = [itemgetter(*places[start : start + step]) for start in range(own, len(places), step)]
-        if not self.match(sample):
+        if not self.read(sample, 0):
             raise NeedsFullParser("a value that needs an XML parser")
 
-    def header(self, found: re.Match[bytes]) -> HeaderRow:
+    def read(self, data: bytes, position: int) -> tuple[HeaderRow, int] | None:
+        """The header and the end of the spectrum at `position`, if it has this shape."""
+        if not (found := self._match(data, position)):
+            return None
         values = found.groups() + self._constants
-        return (*self._own(values), [pick(values) for pick in self._others] if self._others else ())
+        if self._markup_of(values) != self._markup:
+            return None
+        return (*self._own(values), [pick(values) for pick in self._others] if self._others else ()), found.end()
+
+
+def _pattern(
+    markup: list[bytes], quotes: list[bytes], used: Collection[int | None]
+) -> tuple[_Look, list[int], dict[int, int]]:
+    """What matches a shape, and which of its groups are the pieces of markup and the used values.
+
+    A pattern skips a given length at once, but compares text letter by letter. So it captures each piece by its length,
+    to be compared afterwards, and spells out only the end, at which most other shapes fail.
+    """
+    parts, markup_groups, value_groups = [rb"[ \t\r\n]*+"], [], {}
+    for hole, (piece, quote) in enumerate(zip_longest(markup, quotes)):
+        markup_groups.append(hole + len(value_groups))
+        parts.append(b"(.{%d}+%s)" % (len(piece[:-_SPELT_OUT]), re.escape(piece[-_SPELT_OUT:])))
+        if hole in used:
+            value_groups[hole] = markup_groups[-1] + 1
+            parts.append(_USED_VALUE % quote)
+        elif quote is not None:
+            parts.append(_OTHER_VALUE % (quote, quote) if quote else rb"[^<]*+")
+    return re.compile(b"".join(parts), re.DOTALL).match, markup_groups, value_groups
 
 
 def _split_at_values(sample: bytes) -> tuple[list[bytes], list[bytes]]:
@@ -142,7 +169,7 @@ class _Text:
         self._stream, self._see = stream, see
         self.data, self.position = b"", 0
 
-    def find(self, look: Callable[[bytes, int], re.Match[bytes] | None]) -> re.Match[bytes]:
+    def find(self, look: _Look) -> re.Match[bytes]:
         while not (found := look(self.data, self.position)):
             if not self._read_more():
                 raise NeedsFullParser("the file ends early")
