@@ -140,6 +140,11 @@ def test_damaged_markup_fares_alike(position, replacement):
     assert with_fast == without
 
 
+def test_markup_of_the_same_length_is_another_shape():
+    content = mzml_text("a", [ms2(200, 60, positive=each) for each in (True, False, True)]).encode()
+    assert fast(content)["polarity"].to_pylist() == [1, -1, 1]
+
+
 def test_utf16_is_left_to_pyteomics():
     with_fast, without = both_indexes(RUN.replace("utf-8", "utf-16").encode("utf-16"))
     assert with_fast == without

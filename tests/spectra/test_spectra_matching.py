@@ -68,13 +68,15 @@ def test_a_link_to_another_mobility_is_a_warning():
 @pytest.mark.parametrize(
     ("selected", "target", "scans"),
     [
-        (199.1, 200, [[], [1]]),
-        (200, 201.0034, [[1], []]),
-        (200, 200.5017, [[1], []]),
-        (200.004, 200, [[1], []]),
-        (200.3, 200, [[1], [1]]),
+        pytest.param(199.1, 200, [[], [1]], id="outside the window"),
+        pytest.param(200, 201.0034, [[1], []], id="13C isolated"),
+        pytest.param(200, 200.5017, [[1], []], id="13C of charge 2"),
+        pytest.param(200.0018, 201.99, [[1], []], id="37Cl, cut to two decimals"),
+        pytest.param(200, 202.0236, [[], [1]], id="too heavy for an isotope"),
+        pytest.param(200, 200.6689, [[], [1]], id="charge 3 is not assumed"),
+        pytest.param(200.004, 200, [[1], []], id="rounded"),
+        pytest.param(200.3, 200, [[1], [1]], id="two ions in the window"),
     ],
-    ids=["outside the window", "13C isolated", "13C of charge 2", "rounded", "two ions in the window"],
 )
 def test_selected_ion_and_isolation_target(selected, target, scans):
     assert scans_of(apex_table([(selected, 60), (target, 60)]), ms2(selected, 60, target=target)) == scans
@@ -149,6 +151,13 @@ def test_a_series_is_not_dia_because_its_members_follow_one_another(half_window)
 
 def test_windows_of_uneven_spacing_that_come_round_all_through_the_run_are_dia():
     spectra = [ms2(mz, start, half_window=0) for start in range(30, 120, 5) for mz in (200, 211, 240, 330)]
+    assert scans_of(apex_table(), *spectra) == [[]]
+
+
+@pytest.mark.parametrize("half_window", [0, 3])
+def test_windows_that_are_taken_twice_in_each_cycle_are_dia(half_window):
+    steps = [(mz, n / 5 + again) for n, mz in enumerate((194, 200, 206, 212)) for again in (0, 0.1)]
+    spectra = [ms2(mz, start + lag, half_window=half_window) for start in range(30, 120, 5) for mz, lag in steps]
     assert scans_of(apex_table(), *spectra) == [[]]
 
 

@@ -156,11 +156,12 @@ def test_however_it_was_saved(saved):
     assert convert(EXAMPLE / "features.csv", "--mgf", "features.mgf").features == clean.features
 
 
-def test_an_entry_without_peaks_is_counted_but_not_linked():
+@pytest.mark.parametrize("instead", ["Num Peaks: 0", "0.0 0.0", "1/K0=1.2"])
+def test_an_entry_without_peaks_is_counted_but_not_linked(instead):
     text = save_mgf("SCANS=1 PEPMASS=200", "SCANS=2 PEPMASS=300").read_text("utf-8")
     table = apex_table([(200, 60), (300, 70)])
     convert(table, "--mgf", "table.mgf", *POSITIVE, output="earlier.mztab")
-    save("table.mgf", text.replace("50.0 10", "Num Peaks: 0", 1))
+    save("table.mgf", text.replace("50.0 10", instead, 1))
     file = convert(table, "--mgf", "table.mgf", *POSITIVE)
     assert [links(file, 0), links(file, 1)] == [[], ["ms_run[2]:index=1"]]
     code, found = link_findings("earlier.mztab", "--spectra", "table.mgf")

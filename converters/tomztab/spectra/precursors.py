@@ -10,11 +10,13 @@ from tomztab.model.columns import Floats, Mask
 ISOTOPE_STEP = 1.003355  # 13C minus 12C
 _MOST_ISOTOPE_STEPS = 4
 _ROUNDING = 0.011  # m/z; instruments cut an isolation target to two decimals
+# A target may lie well below a 13C peak, and hardly above it: it is cut, and 34S, 37Cl and 81Br add less mass.
+_LIGHTER, _SPREAD = 0.007, 0.015  # m/z
 _USUAL_HALF_WINDOW = 0.5  # m/z, where the file states no width
 
 _WIDEST_ISOLATION = 10.0  # m/z; the widest settings for one precursor stay below it
 _FEWEST_WINDOWS, _FEWEST_CYCLES = 4, 3
-_LEAST_OF_THE_RUN = 0.5
+_LEAST_OF_THE_RUN, _LONGEST_PAUSE = 0.5, 0.2  # shares of the run's duration
 _MOST = 0.8
 
 
@@ -55,8 +57,8 @@ def fragmented_ions(rows: pd.DataFrame) -> tuple[Floats, Floats]:
     if not differs.any():
         return selected, np.full(len(rows), np.nan)
     stated = np.abs(rows["precursor_charge"].to_numpy())
-    for charge in (1, 2, 3):
-        differs &= ~is_isotope_peak(target, selected, np.where(stated > 0, stated, charge), 2 * _ROUNDING)
+    for charge in (1, 2):  # if none is stated; with more, too many distances would pass by chance
+        differs &= ~is_isotope_peak(target + _LIGHTER, selected, np.where(stated > 0, stated, charge), _SPREAD)
     low, high = rows["isolation_low"].to_numpy(), rows["isolation_high"].to_numpy()
     inside = np.where(low < high, (low <= selected) & (selected <= high), abs(target - selected) <= _USUAL_HALF_WINDOW)
     return np.where(differs & ~inside, np.nan, selected), np.where(differs, target, np.nan)
@@ -99,11 +101,13 @@ def _cycling_windows(centres: Floats, widths: Floats, seconds: Floats, duration:
         return np.zeros(len(centres), dtype=bool)
     order = np.lexsort((seconds, codes))
     pauses = pd.Series(np.diff(seconds[order]), codes[order][1:])[np.diff(codes[order]) == 0]
-    of_each = pauses[pauses > 0].groupby(level=0)  # the mobility scans of one frame share their time
-    repeats, usual_pause = (
-        each.reindex(range(len(distinct))).to_numpy() for each in (of_each.size(), of_each.median())
-    )
-    cycling &= (repeats + 1 >= _FEWEST_CYCLES) & (repeats * usual_pause >= _LEAST_OF_THE_RUN * duration)
+    pauses = pauses[pauses > 0]  # the mobility scans of one frame share their time
+    repeats = np.bincount(pauses.index, minlength=len(distinct))
+    usual_pause = pauses.groupby(level=0).median().reindex(range(len(distinct))).to_numpy()
+    # The usual pause says little if a window is taken several times in a row, as at two collision energies.
+    unbroken = np.bincount(pauses.index, pauses.where(pauses <= _LONGEST_PAUSE * duration, 0), len(distinct))
+    covered = np.fmax(repeats * usual_pause, unbroken)
+    cycling &= (repeats + 1 >= _FEWEST_CYCLES) & (covered >= _LEAST_OF_THE_RUN * duration)
     if cycling.sum() < _FEWEST_WINDOWS:
         return np.zeros(len(centres), dtype=bool)
     gaps, width = np.diff(distinct[cycling]), widths[first][cycling]

@@ -34,6 +34,13 @@ def test_an_isotopes_trace_widens_the_bounds_but_not_the_search():
     assert [file.features[0][f"retention_time_in_seconds_{end}"] for end in ("start", "end")] == ["95", "140"]
 
 
+def test_the_times_of_a_hull_are_compared_as_numbers():
+    features = [feature(1, trace(9.5, 100), rt=50), feature(2, trace(999, 1000.25), rt=1000), feature(3, rt=7)]
+    file = convert(save("map.featureXML", feature_map(features)), "--polarity", "positive")
+    assert column(file.features, "retention_time_in_seconds_start") == ["9.5", "999", "null"]
+    assert column(file.features, "retention_time_in_seconds_end") == ["100", "1000.25", "null"]
+
+
 def test_an_aligned_consensus_map_is_searched_at_the_measured_times_and_validates():
     save_run("a", 198, 300)
     save_run("b", 204, 300)

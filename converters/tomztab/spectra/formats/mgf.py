@@ -75,8 +75,8 @@ def _without_peaks(path: Path) -> tuple[io.StringIO, list[int], list[int]]:
     peaks: list[int] = []
     for number, raw in enumerate((line for block in read_lines(path) for line in block), 1):
         line = raw.strip()
-        if inside and line[:1].isdigit():
-            peaks[-1] += 1
+        if inside and line[:1].isdigit() and (b"=" not in line or b"=" not in line.split()[0]):  # not `1/K0=1.2`
+            peaks[-1] += bool(line.strip(b"0.\t "))  # `0 0` only fills an empty list
         elif b"=" in line:
             kept.write(line.decode() + "\n")
         elif (mark := line.upper()) in (_BEGIN, _END):
