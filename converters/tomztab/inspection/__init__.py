@@ -122,7 +122,7 @@ def _options(conversion: Conversion) -> Iterator[tuple[str, bool, str]]:
             yield _OPTION_OF_NOTICE[notice.code], notice.code == "rt-unit-unknown", notice.message
     if len(study.metadata.study_variables) < 2:
         yield "--samples", False, "The file names no groups. --write-samples FILE starts a sheet to fill in."
-    if not len(study.evidence):
+    if len(study.features) and not len(study.evidence):
         yield "--annotations", False, "The file has no identifications. Add those of GNPS, SIRIUS or your own sheet."
     if names_spectrum(study.links).any():
         yield "--spectra", False, "The file names spectra, which can be checked against the runs."
