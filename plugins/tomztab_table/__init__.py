@@ -7,8 +7,19 @@ import re
 import numpy as np
 import pandas as pd
 
-from tomztab.plugin import Peek, Request, Source, SourceOption, Study, Table, UsageError, build_study, terms
-from tomztab_table.columns import Roles, find_roles, find_samples, open_table, time_unit
+from tomztab.plugin import (
+    Peek,
+    Request,
+    Source,
+    SourceOption,
+    Study,
+    Table,
+    UsageError,
+    build_study,
+    read_identity,
+    terms,
+)
+from tomztab_table.columns import Roles, find_roles, find_samples, open_table, refuse_long_table, time_unit
 
 __all__ = ["TableSource"]
 
@@ -27,6 +38,8 @@ _SAMPLES = SourceOption(
     "samples",
     "A regular expression for the whole name of each sample column; a group (?P<name>...) is the sample. Required.",
 )
+_NOT_A_NAME = "opt_global_source_name"
+_NO_FORMULA = r"[-?.0]+|n\.? ?d\.?|unknown"
 _TIMES = {
     "rt": "retention_time_in_seconds",
     "rt_start": "retention_time_in_seconds_start",
@@ -49,17 +62,20 @@ class TableSource(Source):
         samples = find_samples(table, pattern, roles, request)
         table.expect_numbers(samples)
         table.skip_rows_without(roles["mz"])
+        refuse_long_table(table, roles)
+        names, other_texts = _names(table, roles)
         adducts = table.text(roles.get("adduct"), to="adduct_ion")
         features: dict[str, object] = {
             "id": table.text(roles.get("id"), to=terms.SOURCE_ID),
             "mz": table.numbers(roles["mz"], to="exp_mass_to_charge"),
             "adduct": adducts,
             "charge": table.numbers(roles.get("charge"), to="charge"),
+            **({_NOT_A_NAME: other_texts} if other_texts.count() else {}),
         }
         for role in filter(roles.__contains__, _TIMES):
             unit = time_unit(table, roles, role, request)
             features[role] = request.seconds(table.numbers(roles[role], to=_TIMES[role]), unit)
-        annotations = _annotations(table, roles, adducts)
+        annotations = _annotations(table, roles, names, adducts)
         abundances = table.matrix(list(samples), to="abundance_assay[{}]")
         return build_study(
             request,
@@ -82,10 +98,16 @@ def _sample_pattern(request: Request) -> re.Pattern[str]:
         raise UsageError("bad-option", message, "Write .* for any text, and \\ before a sign such as ( or +.") from None
 
 
-def _annotations(table: Table, roles: Roles, adducts: pd.Series[str]) -> pd.DataFrame:
+def _names(table: Table, roles: Roles) -> tuple[pd.Series[str], pd.Series[str]]:
+    """The names of compounds, and the column's other texts, such as `Unknown 12`, `-` or a bare formula."""
+    texts = table.text(roles.get("name"), to="chemical_name")
+    is_name = texts.isin([text for text in texts.dropna().unique() if read_identity(text)])
+    return texts.where(is_name), texts.mask(is_name | (texts.str.lower() == "unknown"))
+
+
+def _annotations(table: Table, roles: Roles, names: pd.Series[str], adducts: pd.Series[str]) -> pd.DataFrame:
     """One candidate for each row with a name or a formula. Its method is unknown, so it gets the lowest reliability."""
-    names = table.text(roles.get("name"), to="chemical_name")
-    names = names.mask(names.str.lower() == "unknown")
     formulas = table.text(roles.get("formula"), to="chemical_formula")
+    formulas = formulas.mask(formulas.str.fullmatch(_NO_FORMULA, case=False, na=False))
     rows = pd.DataFrame({"feature": np.arange(len(table)), "name": names, "formula": formulas, "adduct": adducts})
     return rows[names.notna() | formulas.notna()]

@@ -7,13 +7,16 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Literal, TypeAlias
 
-from tomztab.plugin import Request, Table, TomztabError, column_key, listed
+import pandas as pd
+
+from tomztab.plugin import Request, Table, TomztabError, column_key, listed, may_be_sample, report_non_samples
 
 Roles: TypeAlias = dict[str, int]
 """A column's position, by the name of the option that chose it."""
 TimeUnit: TypeAlias = Literal["seconds", "minutes"]
 
 _NUMBERED = re.compile(r"#([1-9][0-9]{0,8})")
+_NAMES_SAMPLES = re.compile(r"(?:sample|(?:raw|data)?.?file|run|injection|variable)(?:.?(?:name|id))?")
 # A bare `min` may mean minimum, so it counts only in brackets.
 _UNITS: dict[TimeUnit, re.Pattern[str]] = {
     "minutes": re.compile(r"[(\[] ?mins? ?[)\]]|minutes"),
@@ -58,9 +61,29 @@ def find_samples(table: Table, pattern: re.Pattern[str], roles: Roles, request: 
         message = f"-O samples='{pattern.pattern}' matches none of the columns {listed(free.values(), 12)}."
         remedy = "It is a regular expression and must match a whole name: write .* for any text."
         raise TomztabError("no-abundances", message, remedy, table.place())
+    # A wide pattern also catches p-values and the like. A column that the pattern spells out is meant.
+    spelt = {column_key(word) for word in re.split(r"[|()]|\?:", pattern.pattern.replace("\\", ""))}
+    others = [n for n, name in samples.items() if not may_be_sample(name) and column_key(name) not in spelt]
+    if len(others) < len(samples):
+        samples = {position: name for position, name in samples.items() if position not in others}
+        report_non_samples(request, table, others, samples)
     columns = [free[position] for position in samples]
     request.notices.info("samples-matched", f"The samples are {listed(columns, 8)}.")
     return samples
+
+
+def refuse_long_table(table: Table, roles: Roles) -> None:
+    """A table with a row for each feature and sample has a column of sample names, and repeats most features."""
+    column = next((n for n in table.unsettled() if _NAMES_SAMPLES.fullmatch(table.keys[n])), None)
+    if column is None or column in roles.values():
+        return
+    keys = [roles["id"]] if "id" in roles else [roles[role] for role in ("mz", "rt") if role in roles]
+    rows = pd.DataFrame({key: table.text(key) for key in keys})
+    is_repeated = rows.duplicated(keep=False) & rows.notna().all(axis=1)
+    if is_repeated.mean() > 0.5 and table.text(column).nunique() > 1:
+        message = "This table has a row for each feature and sample, not a column for each sample."
+        remedy = "Export the wide table, or pivot this one so that each sample has a column."
+        raise TomztabError("long-table", message, remedy, table.place(column=column))
 
 
 def time_unit(table: Table, roles: Roles, role: str, request: Request) -> TimeUnit:

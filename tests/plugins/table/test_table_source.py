@@ -126,3 +126,24 @@ def test_a_mistake_is_named(settings, code, words):
 
 def test_its_options_are_listed():
     assert "-O samples=" in run("sources", "table").out
+
+
+def test_text_that_names_no_compound_is_kept_but_is_no_name():
+    texts = ["Betaine", "Unknown 12", "-", "C5H11NO2", "M118T72", "n.d."]
+    table = save("t.csv", "mz,name,formula,a\n" + "".join(f"118.0863,{text},-,1\n" for text in texts))
+    file = convert(table, *options(mz="mz", name="name", formula="formula", samples="a"), "--polarity", "positive")
+    assert column(file.evidence, "chemical_name") == ["Betaine"]
+    assert column(file.features, "opt_global_source_name") == ["null", *texts[1:]]
+
+
+@pytest.mark.parametrize(("pattern", "expected"), [(".+", ["a", "b"]), ("a|b|max", ["a", "b", "max"])])
+def test_statistics_are_samples_only_if_spelt_out(pattern, expected):
+    table = save("t.csv", "mz,a,b,pvalue,log2FC,npeaks,max\n100.5,5,6,0.1,1,2,6\n")
+    file = convert(table, *options(mz="mz", samples=pattern), "--polarity", "positive")
+    assert [value for key, value in file.metadata.items() if key.startswith("assay") and key[-1] == "]"] == expected
+    assert file.features[0]["opt_global_pvalue"] == "0.1"
+
+
+def test_a_long_table_is_refused():
+    table = save("t.csv", "mz,sample,area\n100.5,a,5\n100.5,b,6\n200.5,a,7\n200.5,b,8\n")
+    assert "long-table" in refusal(table, *options(mz="mz", samples="area"), "--polarity", "positive")
