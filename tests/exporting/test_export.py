@@ -106,6 +106,13 @@ def test_the_workbook_has_numbers_text_and_no_formula(study):
     assert sheet.column_dimensions["B"].width > len('1,3-β "x" 5\'-#')
 
 
+def test_workflow4metabolomics_gets_pools_and_blanks_from_their_names():
+    table = save("t.csv", "row m/z,row retention time,QC_1 Peak area,Blank2 Peak area,m3 Peak area\n90.1,1,5,6,7\n")
+    result = export(convert(table, "--polarity", "positive").path, "--format", "w4m", "--out-dir", ".")
+    assert [row["sampleType"] for row in rows("sampleMetadata.tsv", "\t")] == ["pool", "blank", "sample"]
+    assert "[sample-types-guessed]" in result.err
+
+
 def test_technical_replicates_get_heads_of_their_own():
     sheet = save("sheet.csv", "filename,sample\na.mzML,Mouse\nb.mzML,Mouse\nc.mzML,Rat\n")
     export(convert(save("t.csv", TABLE), "--polarity", "positive", "--samples", sheet).path, "-o", "m.csv")

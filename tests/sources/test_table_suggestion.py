@@ -138,6 +138,12 @@ def test_a_mass_that_may_be_neutral_and_an_unusable_time_are_not_taken():
     assert "No column was taken as the retention time." in message
 
 
+def test_a_table_with_names_and_doubtful_samples_is_not_said_to_lack_abundances():
+    message = refusal(save("t.csv", "id,Mass,name,formula,a,b,c\n1,100.5,Valine,C5H11NO2,5e4,6e4,7e4\n"))
+    assert "holds no abundances" not in message
+    assert "-O mz=COLUMN" in message
+
+
 def test_the_given_options_are_kept():
     path = save("t.csv", "m/z,RT,a Area,b Area,a Height,b Height\n100.5,400,1,2,3,4\n")
     sheet = save("my sheet.csv", "filename,diet\na,lean\nb,fat\n")

@@ -88,7 +88,7 @@ def w4m_tables(study: Study, variables: Table, notices: Notices) -> list[Table]:
     rows = _r_names(f"{ids.head.removesuffix('_ID')}{number or ''}" for number in ids.cells.to_pylist())
     abundances = next(part for part in variables.parts if isinstance(part, Matrix) and part.of_samples)
     described = [part for part in sample_table(study).parts if isinstance(part, Column)]
-    types = _text("sampleType", _sample_types(study))
+    types = _text("sampleType", _sample_types(study, notices))
     return [
         Table(W4M_FILES[0], [_text(W4M_FILES[0], rows), replace(abundances, heads=samples)]),
         Table(W4M_FILES[1], [_text(W4M_FILES[1], samples), *_for_r([types, *described])]),
@@ -106,12 +106,19 @@ def _for_r(columns: list[Column]) -> list[Column]:
     return [replace(column, head=head) for column, head in zip(filled, heads, strict=True)]
 
 
-def _sample_types(study: Study) -> list[str]:
+def _sample_types(study: Study, notices: Notices) -> list[str]:
     """`pool`, `blank` and `sample` are the words that batch correction looks for. Other stated types stay."""
     stated = assay_values(study.metadata, terms.SAMPLE_TYPE)
-    clues = stated if set(stated) - {"", "sample"} else group_names(study.metadata)
     words = {"pooled": "pool", "blank": "blank"}
-    return [words.get(control_role(clue), kind or "sample") for clue, kind in zip(clues, stated, strict=True)]
+    if {kind.lower() for kind in stated} - {"", "sample"}:
+        return [words.get(control_role(kind), kind or "sample") for kind in stated]
+    heads = sample_heads(study.metadata)
+    clues = zip(group_names(study.metadata), heads, strict=True)
+    types = [words.get(control_role(group) or control_role(head), "sample") for group, head in clues]
+    if guessed := [f"{head}: {kind}" for head, kind in zip(heads, types, strict=True) if kind != "sample"]:
+        message = f"The file states no sample types, so they were taken from the names: {listed(guessed, 12)}."
+        notices.info("sample-types-guessed", message, remedy="To state them, convert with a column 'sample type'.")
+    return types
 
 
 def _r_names(names: Iterable[str]) -> list[str]:

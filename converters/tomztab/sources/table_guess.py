@@ -80,11 +80,11 @@ def table_advice(peek: Peek, layout: Layout, options: Options | None = None, out
 
 
 def holds_abundances(peek: Peek, layout: Layout) -> bool:
-    """Whether the table has an m/z column and several that may be samples."""
+    """Whether the table has several columns that may be samples."""
     columns = _columns(peek, layout)
     roles = _guess_roles(columns)
     free = [column for column in columns if column not in roles.values()]
-    return "mz" in roles and (len(_samples(columns, roles, None)) > 1 or len(large_columns(free)) > 2)
+    return len(large_columns(free)) > 2 or ("mz" in roles and len(_samples(columns, roles, None)) > 1)
 
 
 def _samples(columns: Sequence[Column], roles: dict[str, Column], quantity: str | None) -> list[Column]:

@@ -57,12 +57,16 @@ def _companion(peek: Peek) -> tuple[str, str] | None:
         return "an MGF file, which holds no abundances", "Give it with --mgf, beside its feature table."
     if peek.name.lower().endswith((".yaml", ".yml")):
         return "a metadata file, judging by its name", "Give it with --metadata, beside a feature table."
-    from tomztab.annotations.companions import describe_kind  # only needed when a file is refused
-
-    kind = describe_kind(peek)
+    kind = _kind_of_identifications(peek)
     if kind and not any(holds_abundances(peek, layout) for layout in _layouts_with_mz(peek)):
         return f"{kind}, which holds no abundances", "Give it with --annotations, beside its feature table."
     return None
+
+
+def _kind_of_identifications(peek: Peek) -> str | None:
+    from tomztab.annotations.companions import describe_kind  # only needed when a file is refused
+
+    return describe_kind(peek)
 
 
 def _seen(peek: Peek, options: Options | None, output: Path | None) -> tuple[str, str]:
@@ -75,7 +79,10 @@ def _seen(peek: Peek, options: Options | None, output: Path | None) -> tuple[str
     if not with_mz and peek.header(_SHEET_KEYS):
         return "a sample metadata table with no m/z column", "Give it with --samples, beside a feature table."
     if tables := with_mz or layouts(peek, None):
-        return f"a table with the columns {listed(tables[0].names, 8)}", table_advice(peek, tables[0], options, output)
+        advice = table_advice(peek, tables[0], options, output)
+        if kind := _kind_of_identifications(peek):
+            advice += f"\nIf it is {kind}, give it with --annotations, beside its feature table."
+        return f"a table with the columns {listed(tables[0].names, 8)}", advice
     if b"\0" in peek.head:
         return "binary data", "Export a feature table as text."
     return f"text that starts with {listed([peek.text.lstrip().partition(chr(10))[0]])}", "Export a feature table."
