@@ -18,6 +18,7 @@ STANDARD_ERROR = Param.term("MS:1002885", "standard error")
 
 MS_LEVEL = Param.term("MS:1000511", "ms level")
 LIBRARY_SEARCH = Param.term("MS:1001031", "spectral library search")
+SHEET_METHOD = Param.user("manual annotation", "annotation sheet")  # of rows from a sheet of the user's own
 CONFIDENCE_LEVEL = Param.term("MS:1002896", "compound identification confidence level")
 NO_DATABASE = Param.user("no database", "null")
 
