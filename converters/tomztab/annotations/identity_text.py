@@ -30,7 +30,7 @@ _NO_COMPOUND = re.compile(
 # What fills a column of names where there is none: a dash, a number, or a feature's label made of m/z and time.
 _FILLER = re.compile(
     r"(?i)[\W\d_]*|n\.? ?[ad]\.?|(?:un|not? ?)(?:identified|annotated|assigned|named)[ _#-]*\d*"
-    r"|no (?:hits?|results?|id)|M[\d.]+T[\d._]+|[\d.]+_[\d.]+(?:m/z|n)|(?:m/z|feature|peak)[ _#=:]*[\d.@_/]+"
+    r"|no (?:hits?|results?|id)|M[\d.]+T[\d._]+|[\d.]+_[\d.]+(?:m/z|n)|(?:m/z|feature|peak)[ _#=:]*+[\d.@_/]+"
 )
 _ORGANIC_FORMULA = re.compile(r"(?:C\d|CH|H\d)[A-Za-z0-9]*")
 # For a custom database the method is the file's name, so only these exact names say anything.
