@@ -50,6 +50,7 @@ def test_the_stored_sample_converts_with_all_its_columns():
         ("mz,rt,x.mzML area,y.mzML area\n100.5,2,1,2\n", ["x", "y"], "120"),
         ("mz,rt,a Area,b Area\n100.5,2,1,2,\n", ["a", "b"], "120"),
         ("mz,rt,a Area,b Area,\n100.5,2,1,2,\n", ["a", "b"], "120"),
+        ("Mean m/z,rtime,rtime_left,a.mzML,b.mzML\n100.5,400,300,1,2\n", ["a.mzML", "b.mzML"], "400"),
         ("mz,rt,only\n100.5,400,1\n", ["only"], "400"),
         ("m/z\tRetention time (s)\tScore\tx.mzML\ty.mzML\n100.5\t2\t9\t1\t2\n", ["x.mzML", "y.mzML"], "2"),
         ("Mass;m/z;RT;a Area;b Area;a Height;b Height\n99,5;100,5;2,5;1;2;3;4\n", ["a", "b"], "150"),
@@ -114,11 +115,26 @@ def test_counts_ratios_and_p_values_are_not_samples(heads, values, samples):
         ("PC1,PC2,s1,s2", "-3,4,5e4,6e4"),
         ("Model ion area,Integrated area", "5e4,6e4"),
         ("into,intb,maxo", "6e4,5e4,7e3"),
+        ("A_1,A_2,A_1_adj,A_2_adj", "5e4,6e4,4e4,7e4"),
+        ("A1 raw,A2 raw,A1 imputed,A2 imputed", "5e4,6e4,4e4,7e4"),
+        ("WT1,WT2,KO1,KO2,WT,KO", "5e4,7e4,2e4,4e4,6e4,3e4"),
+        ("wt_1a,wt_1b,level_1a,level_1b", "5e4,6e4,5e4,6e4"),
+        ("a.mzML Feature m/z,b.mzML Feature m/z", "100.5,100.5"),
         ("Area,File", "5e4,F1"),
     ],
 )
 def test_doubtful_samples_are_left_to_fill_in(heads, values):
     assert "-O samples=PATTERN" in suggestion(save("t.csv", f"m/z,RT,{heads}\n100.5,2,{values}\n"))
+
+
+@pytest.mark.parametrize("values", ["21.5,22.5,1.5,0.5", "5e6,6e6,250.5,350.5"])
+def test_numbered_columns_on_another_scale_are_in_doubt(values):
+    assert "-O samples=PATTERN" in suggestion(save("t.csv", "mz,rt,S1,S2,Comp1,Comp2\n" + f"100.5,2,{values}\n" * 12))
+
+
+@pytest.mark.parametrize("head", ["RT (ms)", "RT (h)", "RT index", "Retention time (scans)"])
+def test_a_time_in_another_unit_is_not_taken(head):
+    assert "rt=" not in suggestion(save("t.csv", f"mz,{head},s1,s2\n100.5,900,5e4,6e4\n"))
 
 
 def test_counts_for_each_group_are_no_samples_even_without_their_total():

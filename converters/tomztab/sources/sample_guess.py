@@ -18,22 +18,24 @@ _NUMBER = re.compile(r"[+-]?\d[\d.,'\s]*(?:[eE][+-]?\d+)?")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W\d_]+")
 # Words in the names of a feature's properties, which are matched with one space between a name's words.
 _PROPERTY = re.compile(
-    r"\b(?:(?:min|max)?m ?z(?:med|min|max)?|(?:min|max)?rt(?:med|min|max)?|retention|ri|(?:pep)?mass|mw|weight|ppm|m?da"
-    r"|charge|scores?|ccs|mobility|drift|ids?|index|idx|n ?peaks|counts?|detections?|detected|missing|number of|scans?"
+    r"\b(?:(?:min|max)?m ?z(?:med|min|max)?|(?:min|max)?rt(?:med|min|max)?|rtime|retention|ri|(?:pep)?mass|mw"
+    r"|weight|ppm|m?da|charge|scores?|ccs|mobility|drift|ids?|index|idx|n ?peaks|counts?|detections?|detected"
+    r"|missing|number of|scans?"
     r"|s n|snr?|noise|fold|rsd|cv|sd|mean(?:peak)?|average|median|min(?:imum)?|max(?:imum)?|sum|total|width|fwhm|error"
     r"|delta|isotopes?|pc ?group|cluster|rank|rating|status|quality|confidence|level|percent|frequency|fill|taxid"
     r"|reliability|version|similarity|match(?:es)?|tailing|asymmetry|kmd|log ?p|abundance sub|stdev)\b"
 )
 _COUNT = re.compile(r"^(?:n ?peaks|(?:peak )?counts?|detections)$")
 _MEASURES = ("area", "height", "intensity", "abundance")
-_PROCESSED = {"norm", "normalized", "normalised", "scaled", "corrected", "log", "group", "relative", "parent"}
+_STAGES = {"norm", "normalized", "normalised", "scaled", "corrected", "log", "relative", "imputed", "background"}
+_PROCESSED = {*_STAGES, "group", "parent"}
 # A name of only such words, as in `Apex intensity`, says what was measured, but not in which sample.
 _QUANTITY_WORDS = {*_MEASURES, *_PROCESSED, "peak", "feature", "ion", "precursor", "model", "raw", "integrated", "apex"}
 _QUANTITY_WORDS |= {"base", "best", "top", "fitted", "absolute", "signal", "volume", "into", "intb", "maxo", "intf"}
-_ROWS_FOR_COUNTS = 10
+_ROWS_FOR_A_SCALE = 10
 _LARGEST_SCORE = 100  # scores, percentages and counts stay below this, and abundances go far above it
 _LEAST_ABUNDANCE = 1000
-_SIMILAR_SIZE = 30  # as a factor
+_SIMILAR_SIZE, _FAR_SMALLER, _FAR_SMALLER_LOGARITHM = 30, 1000, 5  # as factors
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,12 @@ class Column:
     @cached_property
     def words(self) -> str:
         return " ".join(_WORD.findall(self.name)).casefold()
+
+    @cached_property
+    def run_parts(self) -> list[str]:
+        """The parts of the name that are names of raw files."""
+        parts = re.split(r"[\s:]", self.name)
+        return [part for part in parts if run_stem(part) != part and not re.search(r"[/\\]$", part) and "." in part]
 
     @cached_property
     def filled(self) -> list[str]:
@@ -90,7 +98,7 @@ def guess_samples(columns: Sequence[Column], positions: Sequence[Column], quanti
     ]
     quantities = [column for column in possible if column.words and _QUANTITY_WORDS.issuperset(column.words.split())]
     possible = [column for column in possible if column not in quantities]
-    of_runs = [column for column in possible if _names_a_run(column)]
+    of_runs = [column for column in possible if column.run_parts]
     plain = [column for column in possible if not _is_property(column)]
     if marked := _of_one_measure(of_runs or plain, quantity):
         # In `area_1, area_2, control_1` the word is part of a sample's name.
@@ -100,7 +108,7 @@ def guess_samples(columns: Sequence[Column], positions: Sequence[Column], quanti
         )
         samples = [] if is_partial else marked
     elif of_runs:
-        samples = of_runs
+        samples = [] if any(map(_is_property_of_a_run, of_runs)) else of_runs
     else:
         samples = _by_names_and_sizes(plain, [column for column in possible if _is_property(column)])
     if not plain and not of_runs:  # the table of a single run
@@ -112,7 +120,23 @@ def guess_samples(columns: Sequence[Column], positions: Sequence[Column], quanti
     )
     if not any(column.largest for column in samples) or max(repeats.values()) > 1 or is_long:
         return []
-    return samples
+    return samples if of_runs or not (_has_copies(samples) or _has_strays(samples)) else []
+
+
+def _has_copies(samples: Sequence[Column]) -> bool:
+    """Whether some columns seem made from others, as `A1_norm` from `A1`, or `WT` from `WT1` and `WT2`."""
+    names = {tuple(column.words.split()) for column in samples}
+    shortened = {name[:position] + name[position + 1 :] for name in names for position in range(len(name))}
+    stages = {frozenset(_STAGES.intersection(name)) for name in names}
+    return len(names & shortened) > 1 or len(stages) > 1
+
+
+def _has_strays(samples: Sequence[Column]) -> bool:
+    """Whether the first or the last column is on another scale than the rest, although it is no blank."""
+    largest = max(column.largest for column in samples)
+    factor = _FAR_SMALLER if largest >= _LEAST_ABUNDANCE else _FAR_SMALLER_LOGARITHM
+    ends = (each for each in (samples[0], samples[-1]) if len(each.numbers) >= _ROWS_FOR_A_SCALE)
+    return any(0 < column.largest < largest / factor and not control_role(column.name) for column in ends)
 
 
 def large_columns(columns: Sequence[Column]) -> list[Column]:
@@ -131,29 +155,23 @@ def _one_quantity(columns: Sequence[Column], quantity: str | None) -> list[Colum
 def _follows(column: Column, position: Column) -> bool:
     """Whether the column is a bound or a second estimate of the m/z or the time, whatever its name."""
     pairs = [(own, other) for own, other in zip(column.values, position.values, strict=True) if own and other]
-    return len(pairs) > 1 and all(abs(own / other - 1) < 0.1 for own, other in pairs) and not _names_a_run(column)
-
-
-def _run_parts(name: str) -> list[str]:
-    return [
-        part
-        for part in re.split(r"[\s:]", name)
-        if run_stem(part) != part and not re.search(r"[/\\]$", part) and "." in part
-    ]
-
-
-def _names_a_run(column: Column) -> bool:
-    return bool(_run_parts(column.name))
+    return len(pairs) > 1 and all(abs(own / other - 1) < 0.1 for own, other in pairs) and not column.run_parts
 
 
 def _run_name(column: Column) -> str:
     """`Area: a.raw (F1)` and `Gap Status: a.raw (F1)` are of one run."""
-    name, runs = column.name.rpartition(": ")[2], _run_parts(column.name)
+    name, runs = column.name.rpartition(": ")[2], column.run_parts
     return name[: name.rfind(runs[-1]) + len(runs[-1])] if runs and runs[-1] in name else column.name
 
 
 def _is_property(column: Column) -> bool:
     return bool(_PROPERTY.search(column.words)) or column.name.startswith("#") or "%" in column.name
+
+
+def _is_property_of_a_run(column: Column) -> bool:
+    """As `a.mzML Feature m/z` or `Peak rating: a.raw`. The run's own name may have any word."""
+    around = f"{column.name.rpartition(': ')[0]} {column.name.rpartition(column.run_parts[-1])[2]}"
+    return _is_property(Column(column.number, around, []))
 
 
 def _measure(column: Column) -> str | None:
@@ -189,7 +207,7 @@ def _by_names_and_sizes(columns: Sequence[Column], properties: Sequence[Column])
     for column in kept:
         if _is_in_doubt(column, kept, column in alike or not alike, usual, has_abundances):
             return []
-    numbered = (column for column in properties if re.search(r"\d$", column.name))
+    numbered = (column for column in properties if re.search(r"\d", column.name))
     if any(usual / _SIMILAR_SIZE < column.largest and _is_beside(column, kept) for column in numbered):
         return []  # such as `CV_1` after `WT_3`
     return kept
@@ -202,7 +220,7 @@ def _name_keys(column: Column) -> set[str]:
 
 
 def _holds_counts(column: Column) -> bool:
-    return len(column.numbers) >= _ROWS_FOR_COUNTS and all(value.is_integer() for value in column.numbers)
+    return len(column.numbers) >= _ROWS_FOR_A_SCALE and all(value.is_integer() for value in column.numbers)
 
 
 def _is_small(column: Column) -> bool:

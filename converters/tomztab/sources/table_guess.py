@@ -28,7 +28,11 @@ _LONGEST_PATTERN = 120
 # `PEPMASS` is no sign, since MetaboScape gives that name to a neutral mass.
 _SIGNS = {
     "mz": (r"^(?:m ?z|mzmed)$", r"\bm ?z\b", r"\bmass to charge\b"),
-    "rt": (r"^(?:rt|rtmed|retention time)(?: min| s| sec)?$", r"\b(?:rt|ret(?:ention)? ?time)\b"),
+    "rt": (
+        r"^(?:rt|rtmed|rtime|retention time)(?: min| s| sec)?$",
+        r"\b(?:rt|ret(?:ention)? ?time)\b",
+        r"^time(?: min| s| sec)?$",
+    ),
     "id": (r"^(?:(?:feature|peak|row) ?)?id$", r"^(?:feature|peak)$"),
     "name": (r"^(?:(?:compound|metabolite) ?)?name$", r"^(?:compound|metabolite(?: identification)?|annotation)$"),
     "formula": (r"^(?:(?:molecular|chemical|sum) )?formula$",),
@@ -38,7 +42,8 @@ _SIGNS = {
 # A column with such a word is about the m/z or the time, but is not the measured one.
 _NOT_MEASURED = re.compile(
     r"\b(?:min(?!$)|max|start|end|lower|upper|width|range|error|delta|dev|diff|ppm|score|sd|rsd|shift|tolerance"
-    r"|theo|theoretical|calc|calculated|expected|predicted|library|ref|reference|fragment|product|neutral)\b|^m ?z min$"
+    r"|theo|theoretical|calc|calculated|expected|predicted|library|ref|reference|fragment|product|neutral"
+    r"|index|scans?|ms$|msec|milliseconds|h$|hours?)\b|^m ?z min$"
 )
 _GENERATED_ID = re.compile(r"[A-Za-z]{0,9}[_ -]?\d[\d._/@ -]*(?:T[\d._]+|m/z|mz|n|min)?")
 _ABUNDANCE = re.compile(r"\b(?:area|height|intensity|abundance)\b")
@@ -133,7 +138,9 @@ def _fits(option: str, column: Column) -> bool:
         return 2 * sum(bool(parse_adduct(cell)) for cell in column.filled) > len(column.filled)
     if option == "charge":
         return column.is_numeric and all(value.is_integer() and abs(value) < 10 for value in column.numbers)
-    return option not in ("mz", "rt") or (column.is_numeric and not _NOT_MEASURED.search(column.words))
+    if option in ("mz", "rt"):  # `a.mzML` has the word too
+        return column.is_numeric and not column.run_parts and not _NOT_MEASURED.search(column.words)
+    return True
 
 
 def _shows_polarity(roles: dict[str, Column]) -> bool:
