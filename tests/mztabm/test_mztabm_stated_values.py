@@ -43,6 +43,12 @@ def test_export_and_merge_give_seconds_too(edited, changes):
     assert tomztab.merge([path, edited(name="other.mztab")]).study.features[TIMES[0]][0] == 3690
 
 
+def test_an_id_of_null_is_replaced_in_any_letter_case(edited):
+    path = edited("synthetic-1", "NULL")
+    assert run("validate", path, "--for", "jmztab").code == 1
+    assert convert(path).metadata["mzTab-ID"] == "in"
+
+
 def test_minutes_that_the_first_release_left_are_converted(edited):
     ours = "MTD\tsoftware[2]\t[MS, MS:1001456, analysis software, tomztab 0.1.0]\n"
     ours += "MTD\tsoftware[2]-setting[1]\tsource = mztabm\n"

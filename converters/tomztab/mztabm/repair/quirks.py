@@ -28,7 +28,7 @@ def avoid_quirks(repairs: Repairs) -> None:
 
 
 def _drop_null_id(repairs: Repairs) -> None:
-    if repairs.study.metadata.id == NULL:
+    if repairs.study.metadata.id.lower() == NULL:
         repairs.study.metadata.id = ""
         repairs.of_key(_CODE, "The mzTab-ID was null, which jmzTab-m rejects, so it was replaced.", "mzTab-ID")
 

@@ -48,7 +48,7 @@ def is_described_no_database(database: Database) -> bool:
 
 def _check_declarations(document: Document) -> None:
     metadata = document.study.metadata
-    if metadata.id == NULL:
+    if metadata.id.lower() == NULL:
         document.flag_key(_CODE, "mzTab-ID", NULL)
     if metadata.reliability_scale is None:
         document.flag_key(_CODE, "small_molecule-identification_reliability", "absent")
