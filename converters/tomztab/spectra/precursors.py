@@ -25,14 +25,12 @@ def per_precursor(headers: pd.DataFrame) -> pd.DataFrame:
 
     The index is the spectrum's position, and so repeats for a multiplexed one.
     """
-    others = headers["other_precursors"][headers["other_precursors"].notna().to_numpy() & _is_ms2(headers)].explode()
-    rows = headers.drop(columns="other_precursors")
-    if len(others):
+    rows, multiplexed = headers, pd.notna(headers["other_precursors"].to_numpy())
+    if multiplexed.any() and len(others := headers.loc[multiplexed & _is_ms2(headers), "other_precursors"].explode()):
         stated = pd.DataFrame(others.tolist(), dtype=np.float64)
         further = rows.loc[others.index].assign(**{name: stated[name].to_numpy() for name in stated.columns})
         rows = pd.concat([rows, further]).sort_index(kind="stable")
-    rows["is_window"] = _windows(rows)
-    return rows
+    return rows.assign(is_window=_windows(rows))
 
 
 def is_window(headers: pd.DataFrame) -> Mask:

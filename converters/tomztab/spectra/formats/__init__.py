@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from tomztab.base.diagnostics import Place, TomztabError
+from tomztab.tabular.lines import decode_head
 from tomztab.tabular.peek import Peek
 
 Kind = Literal["mzML", "mzXML", "MGF", "index"]
@@ -16,6 +17,7 @@ _XML_KINDS: dict[str | None, Kind] = {"mzML": "mzML", "indexedmzML": "mzML", "mz
 _THERMO_MAGIC = b"\x01\xa1" + "Finnigan".encode("utf-16-le")
 _VENDOR_NAME = re.compile(r"\.(?:raw|d|wiff2?|scan|tdf|tsf|baf|yep|lcd|qgd|abf|ibf|cdf|mz5|mzmlb)$", re.IGNORECASE)
 _VENDOR_FOLDER_MEMBERS = ("AcqData", "analysis.tdf", "analysis.tsf", "analysis.baf", "_HEADER.TXT", "_FUNC001.DAT")
+_PROLOG_BYTES = 400_000  # as far as the root element is sought, in the widest encoding
 _DOCTYPE = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
 _BEGIN_IONS = re.compile(r"^[ \t]*BEGIN IONS[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
@@ -31,7 +33,7 @@ def kind_of(path: Path) -> Kind:
         raise vendor_refusal(path)
     peek = Peek(path)
     if kind := _kind(peek):
-        if peek.xml_root and _DOCTYPE.match(peek.text):
+        if kind in _XML_KINDS.values() and _DOCTYPE.match(decode_head(peek.head[:_PROLOG_BYTES])):
             raise doctype_refusal(path)
         return kind
     if _is_vendor_file(peek) or has_vendor_name(path):
