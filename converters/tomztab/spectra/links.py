@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from tomztab.base.diagnostics import Notices
-from tomztab.model.columns import LINK_COLUMNS, NUMBER, TEXT, Floats, Integers, Mask, conform
+from tomztab.model import terms
+from tomztab.model.columns import LINK_COLUMNS, NUMBER, TEXT, Floats, Integers, Mask, conform, factorized
 from tomztab.model.conversion import LinkCounts, LinkTally, RunLinkCounts
 from tomztab.model.names import file_name
 from tomztab.model.study import BROKEN, CHECKED, INFERRED, STORED, UNCHECKED, Study, names_spectrum, positions_of
@@ -54,14 +55,18 @@ def with_evidence_linked(
 ) -> pd.DataFrame:
     """Give MS2 evidence that names no spectrum those of its feature: in the run that it names, if it names one.
 
-    Evidence from MS1 alone gets none, since no spectrum was matched for it.
+    Evidence from MS1 alone gets none, since no spectrum was matched for it. A user's sheet does not say what its
+    rows rest on, so all their links are inferred.
     """
     if not len(study.evidence):
         return links
+    codes, methods = factorized(study.evidence["identification_method"])
+    levels = evidence_levels(study)
+    of_sheet = np.array([*(method == terms.SHEET_METHOD for method in methods), False])[codes] & np.isnan(levels)
     features, evidence = study.feature_evidence()
     wanting = pd.DataFrame(
         {"SMF_ID": study.features["SMF_ID"].array.take(features), "SME_ID": study.evidence["SME_ID"].array[evidence]}
-    )[evidence_levels(study)[evidence] >= 2]
+    )[((levels >= 2) | of_sheet)[evidence]]
     named = names_spectrum(links)
     wanting = wanting[~wanting["SME_ID"].isin(links.loc[named, "SME_ID"].dropna())]
     offered = links[named & links["SMF_ID"].isin(wanting["SMF_ID"])].drop(columns="SME_ID")
@@ -71,7 +76,7 @@ def with_evidence_linked(
     hints = links.loc[links["spectrum"].isna(), ["SME_ID", "run"]]
     in_hinted_run = pd.MultiIndex.from_frame(added[["SME_ID", "run"]]).isin(pd.MultiIndex.from_frame(hints))
     # The MGF's entry is the very spectrum that the source annotated. Which scan lay behind it is inferred.
-    exported = added["run"].isin(mgf_runs).to_numpy(bool)
+    exported = (added["run"].isin(mgf_runs) & ~added["SME_ID"].isin(study.evidence["SME_ID"][of_sheet])).to_numpy(bool)
     added = added.assign(origin=added["origin"].where(exported, INFERRED))
     added = added[exported | (infer & (in_hinted_run | ~added["SME_ID"].isin(hints["SME_ID"]).to_numpy(bool)))]
     message = "MS2 evidence that names no spectrum was given those of its feature, marked inferred."
