@@ -102,7 +102,7 @@ def _read(table: Table) -> Rows:
         "adduct": cells("adduct", "adduct_ion"),
         "ms_level": np.zeros(len(table)),  # a sheet does not say what the identification rests on
         "reliability": levels,
-        "rank": pd.Series(levels).fillna(LEAST_RELIABLE).groupby(ids).rank(method="dense").to_numpy(),
+        "rank": pd.Series(levels).fillna(LEAST_RELIABLE).groupby(ids).rank(method="dense").to_numpy(np.float64),
         terms.INCHIKEY: keys,
         STATED_LEVEL: stated,
     }
