@@ -125,6 +125,12 @@ def test_new_evidence_gets_the_checked_links_of_its_feature():
     assert set(links.values()) == {"inferred"}
 
 
+def test_the_links_of_a_sheet_s_rows_are_all_inferred(given):
+    file = convert(EXAMPLE / "features.csv", "--mgf", EXAMPLE / "features.mgf", given("m.tsv", "id ; name", "16 ; x"))
+    (row,) = (row for row in file.evidence if row["chemical_name"] == "x")
+    assert (row["spectra_ref"], row["opt_global_spectra_ref_origin"]) == ("ms_run[10]:index=2", "inferred")
+
+
 def test_a_hit_does_not_decide_the_polarity(table, given):
     assert "--polarity" in refusal(table[0], given("m.csv", "id ; name ; adduct", "1 ; a ; [M+H]+"))
 

@@ -25,7 +25,6 @@ from tomztab.annotations.reliability import LEAST_RELIABLE
 from tomztab.model import terms
 from tomztab.model.columns import TEXT, Floats
 from tomztab.model.names import name_key
-from tomztab.model.vocabulary import Param
 from tomztab.tabular.table import Table
 
 # The headers of each role as `name_key`s, the most specific first.
@@ -121,7 +120,7 @@ OWN_SHEET = Kind(
     name="sheet",
     title="sheet of identifications",
     tool=SHEET,
-    method=Param.user("manual annotation", SHEET),
+    method=terms.SHEET_METHOD,
     database=SHEET,
     is_header=_is_header,
     read=_read,
