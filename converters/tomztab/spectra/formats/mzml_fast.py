@@ -126,7 +126,8 @@ def _pattern(
     A pattern skips a given length at once, but compares text letter by letter. So it captures each piece by its length,
     to be compared afterwards, and spells out only the end, at which most other shapes fail.
     """
-    parts, markup_groups, value_groups = [rb"[ \t\r\n]*+"], [], {}
+    parts, markup_groups = [rb"[ \t\r\n]*+"], []
+    value_groups: dict[int, int] = {}
     for hole, (piece, quote) in enumerate(zip_longest(markup, quotes)):
         markup_groups.append(hole + len(value_groups))
         parts.append(b"(.{%d}+%s)" % (len(piece[:-_SPELT_OUT]), re.escape(piece[-_SPELT_OUT:])))
