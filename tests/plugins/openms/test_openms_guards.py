@@ -45,7 +45,7 @@ def test_the_root_element_chooses_the_loader_whatever_the_name():
         (UNDAMAGED.replace(">17.5<", ">1e999<"), "<intensity> holds '1e999'"),
         (UNDAMAGED.replace(">120.5<", ">1e999<"), "<position> holds '1e999'"),
         (UNDAMAGED.replace(">120.5<", ">12 0<"), "<position> holds '12 0'"),
-        (UNDAMAGED.replace("<charge>0<", "<charge>99999999999<"), "no charge"),
+        (UNDAMAGED.replace("<charge>0<", "<charge>99999999999<"), "not a charge"),
         (UNDAMAGED.replace("<intensity>17.5</intensity>", ""), "line 11: A <feature> needs"),
         (UNDAMAGED.replace('<position dim="1"', '<position dim="7"'), "A <feature> needs"),
         (UNDAMAGED.replace("<charge>", "<intensity>3</intensity><charge>"), "repeated or misplaced"),
