@@ -79,7 +79,7 @@ def test_the_other_tables(study):
         ("1,3-", "10", "1E5"),
     ]
     evidence = rows("evidence.tsv", "\t")[1]
-    assert (evidence["SMF_ID"], evidence["MZmine spectral similarity"], evidence["ms_level"]) == ("3", "0.8", "1")
+    assert (evidence["SMF_ID"], evidence["MZmine spectral similarity"], evidence["ms_level"]) == ("3", "0.8", "2")
     assert [(row["sample"], row["run"], row["diet"]) for row in rows("samples.tsv", "\t")][:2] == [
         ("Mouse 1", "a.mzML", "lean"),
         ("'=2", "b.mzML", "fat"),

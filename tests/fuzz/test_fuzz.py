@@ -1,11 +1,6 @@
-"""Damaged input gives a valid file or a clean error, and nothing else.
-
-For a long round: FUZZ_ROUNDS=2000 FUZZ_SEED=1 pytest tests/fuzz
-"""
+"""Damaged input gives a valid file or a clean error, and nothing else."""
 
 import io
-import os
-import random
 from pathlib import Path
 
 import openpyxl
@@ -13,12 +8,10 @@ import pytest
 
 import tomztab
 from support import EXAMPLE, TESTDATA
-from support.mutations import mutated
+from support.fuzzing import convert_or_refuse, fuzz
 from support.running import run, save
-from support.written import Written
 from synthetic import example
 
-ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", "12")), os.environ.get("FUZZ_SEED", "0")
 SAMPLES = sorted(path for path in (TESTDATA / "sources").glob("*/*") if path.is_file())
 RUN = EXAMPLE / "mzml" / "qc_1.mzML"
 LEGACY = (
@@ -33,33 +26,6 @@ ANNOTATIONS = (
     b"7,Valine,[M+H]+,0.5,118.0863,C5H11NO2,simple_compound_db_annotation,\n"
 )
 COLUMNS = {"mz": "m/z", "rt": "RT [min]", "name": "Compound", "formula": "Formula", "samples": "Area: (?P<name>.+)"}
-
-
-def convert_or_refuse(*arguments, **options):
-    Path("o.mztab").unlink(missing_ok=True)
-    try:
-        tomztab.convert(*arguments, "o.mztab", **{"polarity": "positive", **options})
-    except tomztab.TomztabError as error:
-        if error.code == "source-failed":
-            raise
-        assert error.message and error.remedy and not Path("o.mztab").exists()  # noqa: PT017, PT018
-    else:
-        checked = run("validate", "o.mztab")
-        assert checked.code == 0, checked.out + checked.err
-        Written(Path("o.mztab"))  # whose rows must be as wide as their headers
-
-
-def fuzz(name, content, attempt):
-    faults = {}
-    for number in range(ROUNDS):
-        path = save(f"{number}/{name}", mutated(content, random.Random(f"{SEED} {name} {number}")))
-        try:
-            attempt(path)
-        except Exception as error:
-            faults.setdefault(repr(error)[:200], path.resolve())
-        else:
-            path.unlink()
-    assert not faults, "\n".join(f"{path}: {fault}" for fault, path in faults.items())
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: f"{path.parent.name}/{path.name}")

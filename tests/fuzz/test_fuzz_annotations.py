@@ -1,9 +1,9 @@
-"""A damaged file of `--annotations` gives a valid result or a clean error. See test_fuzz.py for a long round."""
+"""A damaged file of `--annotations` gives a valid result or a clean error."""
 
 import pytest
 
-from fuzz.test_fuzz import convert_or_refuse, fuzz
 from support import EXAMPLE
+from support.fuzzing import convert_or_refuse, fuzz
 from support.running import save
 from synthetic import example
 

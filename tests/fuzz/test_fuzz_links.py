@@ -8,8 +8,8 @@ import pytest
 from pyteomics.auxiliary import PyteomicsError
 
 import tomztab
-from fuzz.test_fuzz import convert_or_refuse, fuzz
 from spectra.small_studies import MS1, ms2, save_run
+from support.fuzzing import convert_or_refuse, fuzz
 from support.running import run, save
 from synthetic.mzml import mzml_text
 from tomztab.spectra.formats import mzml, mzml_fast

@@ -1,31 +1,17 @@
 """Damaged input to export, merge, --for, the suggested command and --file-options never ends in a crash."""
 
 import csv
-import os
-import random
 import shlex
 from pathlib import Path
 
 import pytest
 
 from support import TESTDATA
-from support.mutations import mutated
+from support.fuzzing import fuzz
 from support.running import run, save
 from synthetic.mztabm import sound_file
 
-ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", "2")), os.environ.get("FUZZ_SEED", "0")
 TABLE = b"row ID,row m/z,row retention time,a Peak area,b Peak area\n1,195.0877,4.05,5,7\n"
-
-
-def fuzz(name, content, attempt):
-    faults = {}
-    for number in range(ROUNDS):
-        path = save(f"{number}/{name}", mutated(content, random.Random(f"{SEED} {name} {number}")))
-        try:
-            attempt(path)
-        except Exception as error:
-            faults.setdefault(repr(error)[:200], path.resolve())
-    assert not faults, "\n".join(f"{path}: {fault}" for fault, path in faults.items())
 
 
 def succeeds(*arguments):
@@ -47,7 +33,7 @@ def test_export():
             assert matrix[0][1:] == [row[0] for row in samples[1:]]
             assert [row[0] for row in matrix[1:]] == [row[0] for row in variables[1:]]
 
-    fuzz("export.mztab", sound_file("2.1").encode(), attempt)
+    fuzz("export.mztab", sound_file("2.1").encode(), attempt, short_round=2)
 
 
 @pytest.mark.parametrize("version", ["2.0", "2.1"])
@@ -58,7 +44,7 @@ def test_merge(version):
         if succeeds("merge", path, other, "-o", "o.mztab"):
             assert succeeds("validate", "o.mztab")
 
-    fuzz(f"merge{version}.mztab", sound_file(version).encode(), attempt)
+    fuzz(f"merge{version}.mztab", sound_file(version).encode(), attempt, short_round=2)
 
 
 @pytest.mark.parametrize("reader", ["metaboanalyst", "metabolights", "gnps", "mzmine", "jmztab"])
@@ -67,7 +53,7 @@ def test_a_tailored_file_passes_its_check(reader):
         if succeeds("convert", path, "--for", reader, "-o", "o.mztab"):
             assert succeeds("validate", "o.mztab", "--for", reader)
 
-    fuzz(f"{reader}.mztab", sound_file("2.1").encode(), attempt)
+    fuzz(f"{reader}.mztab", sound_file("2.1").encode(), attempt, short_round=2)
 
 
 def test_the_suggested_command():
@@ -78,7 +64,7 @@ def test_the_suggested_command():
             if line.startswith("  tomztab convert") and succeeds(*shlex.split(line)[1:]):
                 assert succeeds("validate", "o.mztab")
 
-    fuzz("table.csv", (TESTDATA / "table" / "features.csv").read_bytes(), attempt)
+    fuzz("table.csv", (TESTDATA / "table" / "features.csv").read_bytes(), attempt, short_round=2)
 
 
 def test_the_options_of_a_batch():
@@ -90,4 +76,4 @@ def test_the_options_of_a_batch():
     def attempt(path):
         succeeds("convert", Path("in"), "--out-dir", path.parent / "out", "--file-options", path)
 
-    fuzz("options.csv", sheet, attempt)
+    fuzz("options.csv", sheet, attempt, short_round=2)

@@ -20,9 +20,10 @@ def write_templates(table):
     "table", [min(each.iterdir()) for each in sorted(TESTDATA.glob("sources/*"))], ids=lambda path: path.parent.name
 )
 def test_left_as_they_are_they_change_no_result(table, groups):
-    plain = convert(table, "--polarity", "positive")
+    options = ["--polarity", "positive", *(["--rt-unit", "minutes"] if table.parent.name == "maf" else [])]
+    plain = convert(table, *options)
     write_templates(table)
-    file = convert(table, "--polarity", "positive", "--samples", "samples.tsv", "--metadata", "study.yaml")
+    file = convert(table, *options, "--samples", "samples.tsv", "--metadata", "study.yaml")
     assert "unmatched" not in file.messages
     assert (file.features, file.evidence) == (plain.features, plain.evidence)
     assert sorted(groups(file).items()) == sorted(groups(plain).items())

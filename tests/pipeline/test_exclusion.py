@@ -47,7 +47,7 @@ def test_the_design_the_statistics_and_the_summary_are_those_of_the_rest(groups,
     assert (groups(file), file.molecules[0]["abundance_study_variable[1]"]) == ({"wt": [1], "ko": [2]}, "4")
     assert custom(file, 1)["injection sequence label"] == "5"
     assert "left out, as asked: 'Blank[1].mzML', 'wt_1.mzML'" in file.messages
-    assert ".mzML', 'wt_1.mzML'." in file.text
+    assert ".mzML’, ‘wt_1.mzML’." in file.text
     assert "sheet-row-unmatched" not in file.messages
     columns = {each["column"]: each for each in json.loads(Path("s.json").read_text())["columns"]}
     assert columns["wt_1.mzML Peak area"]["fate"] == "left_out"

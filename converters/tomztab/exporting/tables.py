@@ -15,7 +15,7 @@ from tomztab.model import terms
 from tomztab.model.columns import TEXT, Floats, Integers, text_column
 from tomztab.model.metadata import Metadata, Sample
 from tomztab.model.names import file_name, numbered_names
-from tomztab.model.sample_types import assay_values
+from tomztab.model.sample_types import assay_groups, assay_values
 from tomztab.model.study import Study, names_spectrum, positions_of
 from tomztab.model.vocabulary import Param
 from tomztab.mztabm.metadata_lines import metadata_lines
@@ -135,11 +135,7 @@ TABLES: dict[str, Callable[[Study], Table]] = {
 
 def group_names(metadata: Metadata) -> list[str]:
     """The study variables of each assay."""
-    names: list[list[str]] = [[] for _ in metadata.assays]
-    for variable in metadata.study_variables:
-        for position in variable.assays if variable.name != terms.UNDEFINED_GROUP else ():
-            names[position].append(variable.name)
-    return list(map(_joined, names))
+    return list(map(_joined, assay_groups(metadata)))
 
 
 def _sample(metadata: Metadata, assay: int) -> Sample:

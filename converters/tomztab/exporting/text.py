@@ -18,7 +18,7 @@ from tomztab.exporting.columns import Column, Matrix, Table
 from tomztab.exporting.tables import SPECTRA, group_names, sample_heads, sample_table
 from tomztab.model import terms
 from tomztab.model.columns import joined_cells
-from tomztab.model.sample_types import assay_values, control_role
+from tomztab.model.sample_types import assay_values, control_roles
 from tomztab.model.study import Study
 from tomztab.mztabm.cells import NULL, format_rows, guarded
 
@@ -110,12 +110,14 @@ def _sample_types(study: Study, notices: Notices) -> list[str]:
     """`pool`, `blank` and `sample` are the words that batch correction looks for. Other stated types stay."""
     stated = assay_values(study.metadata, terms.SAMPLE_TYPE)
     words = {"pooled": "pool", "blank": "blank"}
-    if {kind.lower() for kind in stated} - {"", "sample"}:
-        return [words.get(control_role(kind), kind or "sample") for kind in stated]
     heads = sample_heads(study.metadata)
-    clues = zip(group_names(study.metadata), heads, strict=True)
-    types = [words.get(control_role(group) or control_role(head), "sample") for group, head in clues]
-    if guessed := [f"{head}: {kind}" for head, kind in zip(heads, types, strict=True) if kind != "sample"]:
+    roles, from_names = control_roles(stated, group_names(study.metadata), heads)
+    types = [
+        words.get(role, "sample" if from_names else kind or "sample") for role, kind in zip(roles, stated, strict=True)
+    ]
+    if from_names and (
+        guessed := [f"{head}: {kind}" for head, kind in zip(heads, types, strict=True) if kind != "sample"]
+    ):
         message = f"The file states no sample types, so they were taken from the names: {listed(guessed, 12)}."
         notices.info("sample-types-guessed", message, remedy="To state them, convert with a column 'sample type'.")
     return types

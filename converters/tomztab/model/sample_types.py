@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from tomztab.model import terms
 from tomztab.model.metadata import Metadata
 from tomztab.model.vocabulary import Param
 
@@ -87,6 +88,23 @@ def names_a_dilution(text: str) -> bool:
 
 def _words(text: str) -> set[str]:
     return {word.lower() for word in _WORDS.findall(text)}
+
+
+def assay_groups(metadata: Metadata) -> list[list[str]]:
+    """The names of each assay's study variables."""
+    names: list[list[str]] = [[] for _ in metadata.assays]
+    for variable in metadata.study_variables:
+        for position in dict.fromkeys(variable.assays):
+            if variable.name not in ("", terms.UNDEFINED_GROUP) and 0 <= position < len(names):
+                names[position].append(variable.name)
+    return names
+
+
+def control_roles(types: Sequence[str], groups: Sequence[str], names: Sequence[str]) -> tuple[list[str], bool]:
+    """Each assay's `control_role`, and whether its group and name had to decide because no type is stated."""
+    if {kind.lower() for kind in types} - {"", "sample"}:  # some tools give every injection the type "sample"
+        return list(map(control_role, types)), False
+    return [control_role(group) or control_role(name) for group, name in zip(groups, names, strict=True)], True
 
 
 def control_role(text: str) -> str:

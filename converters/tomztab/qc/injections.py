@@ -12,7 +12,7 @@ import pandas as pd
 from tomztab.model import terms
 from tomztab.model.columns import Floats, Integers, Mask
 from tomztab.model.metadata import Metadata
-from tomztab.model.sample_types import assay_values, control_role
+from tomztab.model.sample_types import assay_groups, assay_values, control_roles
 
 NO_GROUP = "no group"
 
@@ -46,25 +46,13 @@ def describe_assays(metadata: Metadata, start_times: Sequence[str]) -> Injection
     types, batches, stated_orders = (
         assay_values(metadata, key) for key in (terms.SAMPLE_TYPE, terms.BATCH, terms.INJECTION_ORDER)
     )
-    groups = _groups(metadata)
-    # Some tools give every injection the type "sample" by default.
-    guessed_from_names = {kind.lower() for kind in types} <= {"", "sample"}
-    clues = zip(groups, names, strict=True) if guessed_from_names else zip(types, strict=True)
-    roles = np.array([next(filter(None, map(control_role, texts)), "") for texts in clues], dtype=str)
+    # An assay in several study variables, as with the factors of 2.1, is in the group of their combination.
+    groups = [" / ".join(each) or NO_GROUP for each in assay_groups(metadata)]
+    roles, guessed_from_names = control_roles(types, groups, names)
     orders = pd.to_numeric(pd.Series(stated_orders, dtype=object), errors="coerce").to_numpy(np.float64)
     sequence, basis = _sequence(orders, batches, start_times)
-    pooled, blank = roles == "pooled", roles == "blank"
+    pooled, blank = (np.array(roles, dtype=str) == role for role in ("pooled", "blank"))
     return Injections(names, groups, types, batches, orders, pooled, blank, guessed_from_names, sequence, basis)
-
-
-def _groups(metadata: Metadata) -> list[str]:
-    """An assay in several study variables, as with the factors of 2.1, is in the group of their combination."""
-    names: list[list[str]] = [[] for _ in metadata.assays]
-    for variable in metadata.study_variables:
-        for position in dict.fromkeys(variable.assays):
-            if variable.name not in ("", terms.UNDEFINED_GROUP) and 0 <= position < len(names):
-                names[position].append(variable.name)
-    return [" / ".join(each) or NO_GROUP for each in names]
 
 
 def _sequence(orders: Floats, batches: list[str], start_times: Sequence[str]) -> tuple[Integers, str]:

@@ -83,7 +83,7 @@ def test_statistics_are_no_assays_whichever_sample_rows_were_deleted(kept):
     file = converted([grid[row] for row in kept] + grid[4:])
     assert abundances(file) == list(HEIGHTS)
     assert ("statistics-assumed" in file.messages) == (not kept)
-    assert ("from 'blank_1' to 'pool_1'" in file.text) == (not kept)
+    assert ("from ‘blank_1’ to ‘pool_1’" in file.text) == (not kept)
 
 
 def test_sample_rows_are_known_without_their_labels():

@@ -35,6 +35,7 @@ def parse(text):
 
 def plain(text):
     """Without what the rules change in spelling only."""
+    text = re.sub(r"^\[MS, ?MS(?::\d+)?,(?= ?(?:ms level|Mascot MGF|multiple peak))", "[", text)  # accession filled in
     text = re.sub(r"^file:|NEWT|NCBITaxon", "", unquote(text).replace("\\", "/").replace("ms_file", "ms_run"))
     return re.sub(r"""[\s"',|:/]""", "", text).casefold()
 
