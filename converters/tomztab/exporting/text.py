@@ -18,6 +18,7 @@ from tomztab.exporting.columns import Column, Matrix, Table
 from tomztab.exporting.tables import SPECTRA, group_names, sample_heads, sample_table
 from tomztab.model import terms
 from tomztab.model.columns import joined_cells
+from tomztab.model.names import numbered_as
 from tomztab.model.sample_types import assay_values, control_roles
 from tomztab.model.study import Study
 from tomztab.mztabm.cells import NULL, format_rows, guarded
@@ -130,13 +131,4 @@ def _r_names(names: Iterable[str]) -> list[str]:
         letters = "".join(each for each in unicodedata.normalize("NFKD", name) if not unicodedata.combining(each))
         word = re.sub(r"[^A-Za-z0-9._]+", "_", letters)
         valid.append(word if word[:1].isalpha() and word not in _RESERVED_IN_R else f"X{word}")
-    taken, repeats, unique = set(valid), dict[str, int](), []
-    for word in valid:
-        candidate = word
-        while word in repeats and candidate in taken:
-            repeats[word] += 1
-            candidate = f"{word}.{repeats[word]}"
-        repeats.setdefault(word, 0)
-        taken.add(candidate)
-        unique.append(candidate)
-    return unique
+    return numbered_as("{}.{}", valid)

@@ -145,13 +145,18 @@ def run_finder(runs: Sequence[str]) -> Callable[[str], int | None]:
 
 def numbered_names(names: Iterable[str]) -> list[str]:
     """The names with each repeat numbered: `a`, `a (2)`. A number that another name already has is skipped."""
+    return numbered_as("{} ({})", names)
+
+
+def numbered_as(form: str, names: Iterable[str]) -> list[str]:
+    """As `numbered_names`, with a `form` that takes the name and the number."""
     given = list(names)
     taken, numbers, unique = set(given), dict[str, int](), []
     for name in given:
         candidate = name
         while name in numbers and candidate in taken:
             numbers[name] += 1
-            candidate = f"{name} ({numbers[name]})"
+            candidate = form.format(name, numbers[name])
         numbers.setdefault(name, 1)
         taken.add(candidate)
         unique.append(candidate)
