@@ -133,6 +133,7 @@ def test_metabolights_gets_lists_without_gaps(edited):
 def test_all_that_is_missing_is_named_at_once():
     said = refusal(*study("ab"), "--for", "metabolights")
     assert all(word in said for word in ("contact", "species", "protocols", "--metadata"))
+    assert "tomztab inspect INPUT --write-samples FILE --write-metadata FILE" in said
 
 
 @pytest.mark.parametrize("reader", ["gnps", "mzmine"])

@@ -89,6 +89,9 @@ def finish_for(reader: str, studies: Iterable[Study], notices: Notices) -> None:
             found.add(notice)
     if errors := [notice for notice in found if notice.level == "error"]:
         reasons = "".join(f"\n  - {error.message} {error.remedy}" for error in errors)
+        templates = [f"--write-{name} FILE" for name in ("samples", "metadata") if f"--{name}" in reasons]
+        if templates:
+            reasons += f"\nTo start from a template, run: tomztab inspect INPUT {' '.join(templates)}"
         raise TomztabError("cannot-tailor", f"No file for {reader} can be made from what was given:{reasons}")
     for notice in found:
         notices.add(notice)

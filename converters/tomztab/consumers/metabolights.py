@@ -82,8 +82,8 @@ def _check_profile(file: Examination) -> None:
     names = listed(sample.name for sample, lacks in zip(metadata.samples, lacking, strict=True) if lacks)
     message = f"MetaboLights needs a species from NCBITaxon, ENVO or ChEBI for every sample: {names}."
     remedy = (
-        "Add 'samples: species' to the file of --metadata, or a column 'species' to the sample sheet, with cells "
-        "such as 'Homo sapiens (NCBITaxon:9606)' or, for a blank, 'water (CHEBI:15377)'."
+        "Add a column 'species' to the sheet of --samples, with cells such as 'Homo sapiens (NCBITaxon:9606)' or, for "
+        "a blank, 'water (CHEBI:15377)'. 'samples: species' in the file of --metadata sets it for all but the blanks."
     )
     file.report("error", "species", file.keys("sample[{}]", lacking), message, remedy)
     stated = [protocol.type for protocol in metadata.protocols]
