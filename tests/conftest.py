@@ -1,3 +1,7 @@
+import functools
+import re
+
+import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -38,3 +42,21 @@ def network_attempts(request):
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def _with_grouped_alternatives(method):
+    """pandas 2.2 anchors `a|b` as `^a|b$`, and so silently matches too much. `(?:a|b)` is right in every version."""
+
+    @functools.wraps(method)
+    def checked(self, pat, *arguments, **options):
+        outside = re.sub(r"\[[^]]*]", "", re.sub(r"\\.", "", pat)) if isinstance(pat, str) else ""
+        while (fewer := re.sub(r"\([^()]*\)", "", outside)) != outside:
+            outside = fewer
+        assert "|" not in outside, f"Put the alternatives of {pat!r} in a group."
+        return method(self, pat, *arguments, **options)
+
+    return checked
+
+
+for _name in ("match", "fullmatch"):
+    setattr(pd.Series.str, _name, _with_grouped_alternatives(getattr(pd.Series.str, _name)))

@@ -14,7 +14,7 @@ _KINDS = {"raw": "area", "normalised": "norm. area"}
 _UNITS = {"raw": terms.AREA, "normalised": Param.user("Compound Discoverer normalised area")}
 _HEADER_WORDS = ("tags", "checked", "structure", "ion", "name", "formula")  # with which a sub-table starts
 # As spreadsheets write true and false in several languages.
-_TRUTH = r"true|false|wahr|falsch|vrai|faux|verdadero|verdadeiro|vero|falso|waar|onwaar|[01]"
+_TRUTH = r"(?:true|false|wahr|falsch|vrai|faux|verdadero|verdadeiro|vero|falso|waar|onwaar|[01])"
 
 
 class Samples:

@@ -34,7 +34,7 @@ _FIXED = {
     *(_SUMMARY, "smallmolecule_abundance_stdev_sub", "smallmolecule_abundance_std_error_sub"),
     *("chemical_shift", "multiplicity"),
 }
-_TOTALS = r"(?:grand )?totals?:?|sum:?"
+_TOTALS = r"(?:(?:grand )?totals?:?|sum:?)"
 
 
 class MafSource(Source):

@@ -18,7 +18,7 @@ _TEXTS = {
 }
 # These describe the library's entry, not the feature.
 _OF_THE_LIBRARY = ("rt", "ccs", "ion_mobility", "usi")
-_PLACEHOLDER = r"(?i)noname|unknown"
+_PLACEHOLDER = r"(?i:noname|unknown)"
 _REMARK = " (Chimeric precursor selection)"
 # MZmine reports an error whenever the database has a value, even if the search did not compare it. So only a small
 # error is evidence. Times are in minutes; the relative errors, `ccs_percent_error` too, are fractions.

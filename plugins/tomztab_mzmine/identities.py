@@ -14,7 +14,7 @@ from tomztab_mzmine.samples import find
 
 _KINDS = {"spectrum": LIBRARY, "precursor": PRECURSOR, "database": DATABASE, "unstated": None}
 _PLAIN_LIBRARY_MATCH = r".+ \((?:0\.\d{3}|1\.000)\)"
-_NOT_PLAIN = r"(?i)ANALOG:|Precursor\?|noname|unknown|no match|n/a"
+_NOT_PLAIN = r"(?i:ANALOG:|Precursor\?|noname|unknown|no match|n/a)"
 _PROPERTIES = {
     "name": "name",
     "molecular formula": "formula",

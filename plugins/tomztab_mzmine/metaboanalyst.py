@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tomztab.plugin import (
+    TEXT,
     Injection,
     Param,
     Peek,
@@ -57,7 +58,7 @@ def read(request: Request, software: Param) -> Study:
     message = "m/z and retention times come from the labels, where MZmine rounded them for display."
     request.notices.assume("values-rounded", message, remedy="Export the feature list as CSV for all digits.")
     mz = parts["mz"].to_numpy(np.float64)
-    names = parts["name"].fillna(parts["late_name"]).dropna().str.strip('"')
+    names = parts["name"].astype(TEXT).fillna(parts["late_name"].astype(TEXT)).dropna().str.strip('"')
     named = [{"feature": row, **as_candidate(found)} for row, name in names.items() if (found := read_identity(name))]
     displayed = pd.DataFrame(named).assign(preferred=1.0)
     annotations = read_annotations(table, displayed, request, parts["id"], mz, injections)

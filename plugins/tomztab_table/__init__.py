@@ -39,7 +39,7 @@ _SAMPLES = SourceOption(
     "A regular expression for the whole name of each sample column; a group (?P<name>...) is the sample. Required.",
 )
 _NOT_A_NAME = "opt_global_source_name"
-_NO_FORMULA = r"[-?.0]+|n\.? ?d\.?|unknown"
+_NO_FORMULA = r"(?:[-?.0]+|n\.? ?d\.?|unknown)"
 _TIMES = {
     "rt": "retention_time_in_seconds",
     "rt_start": "retention_time_in_seconds_start",

@@ -33,7 +33,8 @@ def _inputs(contents, _own_folder):
 
 
 def start(*arguments, **options):
-    environment = offline_environment(TMPDIR=str(Path("temporary").absolute()))
+    # On a full disk Python would leave half a .pyc file.
+    environment = offline_environment(TMPDIR=str(Path("temporary").absolute()), PYTHONDONTWRITEBYTECODE="1")
     return subprocess.Popen(
         [*COMMAND, *arguments, "--quiet"], env=environment, stderr=subprocess.PIPE, text=True, **options
     )

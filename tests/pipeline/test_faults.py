@@ -18,7 +18,8 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, pipe
 
 def start(*arguments, prefix=(), **options):
     command = [*prefix, *COMMAND, "convert", TABLE, "--quiet", *arguments]
-    return subprocess.Popen(command, env=offline_environment(), stderr=subprocess.PIPE, text=True, **options)
+    environment = offline_environment(PYTHONDONTWRITEBYTECODE="1")  # on a full disk Python would leave half a .pyc
+    return subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True, **options)
 
 
 def assert_one_line_and_nothing_changed(message, earlier, cause):

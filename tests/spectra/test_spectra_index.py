@@ -56,7 +56,7 @@ def test_a_workers_refusal_reaches_the_user():
 
 
 def test_an_index_is_plain_parquet_and_describes_its_run(saved):
-    assert parquet.read_table(saved)["precursor_mz"].to_pylist() == [None, 200]
+    assert parquet.ParquetFile(io.BytesIO(Path(saved).read_bytes())).read()["precursor_mz"].to_pylist() == [None, 200]
     assert inspected(saved) == inspected("a.mzML") | {"index_of": "a.mzML", "name": "a.parquet"}
     assert inspected(saved)["sha256"] == hashlib.sha256(Path("a.mzML").read_bytes()).hexdigest()
 

@@ -214,6 +214,6 @@ def without_zero_decimals(cells: pd.Series[str]) -> pd.Series[str]:
     padded = cells.str.fullmatch(_WITH_ZERO_DECIMALS, na=False)
     if not padded.any():
         return cells
-    if (cells.str.fullmatch(rf"\d+|{_GROUPED}", na=False) & ~padded).any():
+    if (cells.str.fullmatch(rf"(?:\d+|{_GROUPED})", na=False) & ~padded).any():
         padded &= ~cells.str.fullmatch(_GROUPED, na=False)
     return cells.mask(padded, cells.str.replace(_WITH_ZERO_DECIMALS, r"\1", regex=True))

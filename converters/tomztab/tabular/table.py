@@ -34,7 +34,7 @@ Column: TypeAlias = str | int
 """A column's name, in any case and spacing, or its position from 0."""
 
 _UNNAMED = re.compile(r"|na|x|\.\.\.\d+|unnamed: \d+")  # what R and pandas call a column without a name
-_TOTALS = r"(?:grand |sub)?totals?:?|(?:sum|summe|gesamt|ergebnis|mean|average|median):?"
+_TOTALS = r"(?:(?:grand |sub)?totals?:?|(?:sum|summe|gesamt|ergebnis|mean|average|median):?)"
 
 
 def open_table(

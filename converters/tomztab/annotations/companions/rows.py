@@ -111,7 +111,7 @@ def numbers(table: Table, to: str, *names: str) -> Floats:
     values = table.numbers(column, to=to, lenient=True)
     if column is not None and np.isnan(values).any():
         words = table.text(column, missing=NO_VALUE)[np.isnan(values)].dropna()
-        if len(words := words[~words.str.fullmatch("(?i)[+-]?(?:inf|infinity|\u221e)|-", na=False)]):
+        if len(words := words[~words.str.fullmatch("(?i:[+-]?(?:inf|infinity|\u221e)|-)", na=False)]):
             remedy, place = "Correct the cell, or empty it if there is no value.", table.place(words.index[0], column)
             raise TomztabError("not-a-number", f"{listed(words[:1])} is not a number.", remedy, place)
     return values

@@ -42,7 +42,7 @@ _HEADERS = {
     "minutes": tuple(name + unit for name in ("rt", "retentiontime") for unit in ("min", "mins", "minutes")),
 }
 _IDENTITY = ("name", "formula", "inchikey", "smiles", "inchi")
-_PLACEHOLDER = r"(?i)unknown|unidentified|[-?.\u2013\u2014]+"
+_PLACEHOLDER = "(?i:unknown|unidentified|[-?.\u2013\u2014]+)"
 _DIGIT = r"([0-5])(?:[.,]0+)?[a-d]?"
 _WORDS = r"(?:(?:msi|schymanski|confidence|level|lvl|l)[\s:_.-]*){0,3}"
 _LEVEL = re.compile(rf"(?is){_WORDS}{_DIGIT}(?:\s*(?:[-/\u2013]|or|to)\s*{_DIGIT})?(?:[\s(*?:;].*)?")

@@ -32,7 +32,7 @@ from tomztab.mztabm.schema import EVIDENCE, FEATURES, SECTIONS, SPECTRA_REF
 from tomztab.mztabm.vocabularies import undeclared_labels
 
 # MS-DIAL's positions in its own copy of a run, and text without `name=value`, such as the feature ids of OpenMS.
-_NO_NATIVE_ID = r".*scanID *=.*|[^=]*"
+_NO_NATIVE_ID = r"(?:.*scanID *=.*|[^=]*)"
 
 
 def repair(document: Document, notices: Notices, file: str | None = None) -> None:
