@@ -97,7 +97,7 @@ def test_input_that_is_cut_off_is_never_taken_for_whole(contents, command, name)
 
 
 def test_hostile_text_stays_text():
-    names = ["=cmd|' /C calc'!A0", "@SUM(1)", "<r>&</r>", "_x000A_\x1b[2J", "{=1}", "http://example.org", 'a",=1']
+    names = ["=cmd|' /C calc'!A0", "@SUM(1)", "<r>&</r>", "_x000A_\x1b[2J", "{=SUM(A1)}", "http://example.org", 'a",=1']
     quoted = [name.replace("|", "/").replace('"', '""') for name in names]
     heads = ",".join(f'"{name} Peak area"' for name in quoted)
     lines = [f'{100 + n},"{name}"' + ",1" * len(names) for n, name in enumerate(quoted)]
@@ -108,7 +108,7 @@ def test_hostile_text_stays_text():
     book = openpyxl.load_workbook("m.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("n", None), ("s", None)}
-    assert {"@SUM(1)", "<r>&</r>", "{=1}"} <= {cell.value for cell in book["Molecules"]["B"]}
+    assert {"@SUM(1)", "<r>&</r>", "{=SUM(A1)}"} <= {cell.value for cell in book["Molecules"]["B"]}
     cells = [cell for line in run("export", "m.mztab", "-o", "-").out.splitlines() for cell in line.split("\t")]
     assert [cell for cell in cells if cell.lstrip('"').startswith(("=", "@"))] == []
 
