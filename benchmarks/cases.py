@@ -60,7 +60,7 @@ _POLARS = """
 import os
 os.environ['POLARS_MAX_THREADS'] = '2'
 import polars
-table = polars.read_csv('legacy.csv', infer_schema_length=10000)
+table = polars.read_csv('legacy.csv')
 table.write_csv('out.1.csv')
 table.write_csv('out.2.csv')
 """
