@@ -94,6 +94,7 @@ def _read(table: Table) -> Rows:
     # A row that has only a key is identified by it.
     key_only = keys.where(pd.DataFrame(identity)[["name", "formula", "smiles", "inchi"]].isna().all(axis=1))
     levels = np.minimum(for_each_value(stated, _level, np.float64).to_numpy(np.float64), LEAST_RELIABLE)
+    ranks = pd.Series(levels).fillna(LEAST_RELIABLE).groupby(ids).rank(method="dense")
     candidates: Columns = {
         **identity,
         "identifier": key_only,
@@ -101,7 +102,7 @@ def _read(table: Table) -> Rows:
         "adduct": cells("adduct", "adduct_ion"),
         "ms_level": np.zeros(len(table)),  # a sheet does not say what the identification rests on
         "reliability": levels,
-        "rank": pd.Series(levels).fillna(LEAST_RELIABLE).groupby(ids).rank(method="dense").to_numpy(np.float64),
+        "rank": np.asarray(ranks, dtype=np.float64),
         terms.INCHIKEY: keys,
         STATED_LEVEL: stated,
     }
