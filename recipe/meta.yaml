@@ -38,7 +38,7 @@ requirements:
     - pyyaml >=6.0.1
     - rich >=13.8
     - typer >=0.20
-    - xlsxwriter >=3.2
+    - xlsxwriter >=3.2.1
 
 test:
   imports:

@@ -1,4 +1,5 @@
 import functools
+import locale
 import re
 
 import pandas as pd
@@ -14,6 +15,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+_LOCALE = locale.setlocale(locale.LC_CTYPE)
 _allowed_hosts = set()
 _attempts = []
 
@@ -42,6 +44,12 @@ def network_attempts(request):
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def _own_encoding():
+    """Importing pyOpenMS 3.3 sets the locale of the process to ASCII, and some tests import it."""
+    locale.setlocale(locale.LC_CTYPE, _LOCALE)
 
 
 def _with_grouped_alternatives(method):

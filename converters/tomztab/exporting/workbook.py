@@ -119,8 +119,16 @@ def _write_sheet(book: Any, table: Table, progress: Progress) -> None:
                 if isinstance(cell, float):
                     sheet.write_number(row, column, _Exact(cell))
                 elif cell is not None:
-                    sheet.write_string(row, column, cell)  # never read as a formula, a date or a link
+                    _write_text(sheet, row, column, cell)
         progress(f"Writing {table.name}", block.stop, len(table))
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
+    """The text is never read as a formula, a date, a link or markup."""
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter 3.2 would take it for its own XML
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
+    else:
+        sheet.write_string(row, column, text, *style)
 
 
 def _lay_out(book: Any, sheet: Any, table: Table) -> None:
@@ -136,7 +144,7 @@ def _lay_out(book: Any, sheet: Any, table: Table) -> None:
     sheet.set_row(0, 15 * min(lines, 5) + 3)
     for column, (head, part, width) in enumerate(zip(heads, parts, widths, strict=True)):
         sheet.set_column(column, column, width, as_text if isinstance(part, Column) and not part.is_numeric else None)
-        sheet.write_string(0, column, head, of_sample if isinstance(part, Matrix) and part.of_samples else plain)
+        _write_text(sheet, 0, column, head, of_sample if isinstance(part, Matrix) and part.of_samples else plain)
     sheet.freeze_panes(1, 1 if table.name in ("samples", "metadata") else 2)
     sheet.autofilter(0, 0, len(table), len(heads) - 1)
 
