@@ -3,10 +3,14 @@
 import io
 
 import openpyxl
+import pyarrow as pa
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from support.running import convert, refusal, save
 from support.written import column
+from tomztab.tabular.numbers import trimmed
 
 POSITIVE = ("--polarity", "positive")
 HEADER = ["row ID", "row m/z", "a Peak area", "b Peak area"]
@@ -135,3 +139,15 @@ def test_any_number_of_jobs_reads_the_same_cells(monkeypatch):
     assert (
         values(convert(table, *POSITIVE, "--jobs", "1")) == values(convert(table, *POSITIVE, "--jobs", "3")) == expected
     )
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.none() | st.text("NAb\u00e9 \t\u3000", max_size=5), max_size=5),
+    st.integers(0, 2),
+    st.sampled_from([pa.string(), pa.large_string()]),
+)
+def test_any_part_of_a_column_is_trimmed_as_python_would(cells, start, kind):
+    stripped = [cell and cell.strip() for cell in cells[start:]]
+    expected = [None if cell in ("", "NA") else cell for cell in stripped]
+    assert trimmed(pa.array(cells, kind)[start:], ("", "NA")).to_pylist() == expected

@@ -151,6 +151,21 @@ def text_column(values: pa.Array | pa.ChunkedArray) -> pd.Series[str]:
     return pd.Series(pd.array(values.cast(pa.large_string()), dtype=TEXT))
 
 
+def text_bytes(cells: pa.Array) -> tuple[npt.NDArray[np.uint8], npt.NDArray[np.uint8]]:
+    """The bytes of all cells, and the bytes with which the cells start or end. A missing cell may have bytes too.
+
+    A look at these is many times faster than a pattern, and often shows that a column needs no further work.
+    """
+    cells = cells.cast(pa.large_string())
+    _, offsets, buffer = cells.buffers()
+    if not len(cells) or buffer is None:
+        return np.zeros(0, np.uint8), np.zeros(0, np.uint8)
+    content = np.frombuffer(buffer, np.uint8)
+    bounds = np.frombuffer(offsets, np.int64, cells.offset + len(cells) + 1)[cells.offset :]
+    filled = bounds[:-1] < bounds[1:]
+    return content[bounds[0] : bounds[-1]], content[np.append(bounds[:-1][filled], bounds[1:][filled] - 1)]
+
+
 def joined_cells(*parts: pa.Array | str, between: str = "") -> pa.Array:
     """The parts joined row by row; null where one is null. A `str` is repeated in every row."""
     texts = (pa.scalar(part, pa.large_string()) if isinstance(part, str) else part for part in (*parts, between))

@@ -21,7 +21,7 @@ from tomztab.base.options import Progress, check_choice, no_progress
 from tomztab.base.outputs import Outputs, check_destinations
 from tomztab.base.threads import map_in_threads
 from tomztab.model import terms
-from tomztab.model.columns import TEXT, TEXTS, Floats, group_lists, joined_cells, to_arrow
+from tomztab.model.columns import TEXT, TEXTS, Floats, group_lists, joined_cells, text_bytes, to_arrow
 from tomztab.model.metadata import Metadata
 from tomztab.model.study import Study, positions_of
 from tomztab.mztabm.cells import format_column, format_rows, guarded_text
@@ -210,8 +210,8 @@ def _objects(members: dict[str, pa.Array], block: slice) -> pa.Array:
 
 def _escaped(cells: pa.Array) -> pa.Array:
     """For JSON. Cleaned text holds no control characters, so only two need it."""
-    text = bytes(cells.buffers()[2] or b"")
+    content, _ = text_bytes(cells)
     for sign in '\\"':
-        if sign.encode() in text:
+        if (content == ord(sign)).any():
             cells = pc.replace_substring(cells, sign, "\\" + sign)
     return cells

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tomztab.model.columns import NOT_CALCULABLE, Floats, Mask, to_arrow
+from tomztab.model.columns import NOT_CALCULABLE, Floats, Mask, text_bytes, to_arrow
 
 MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A", "<NA>")
 # Compared without case, dots and blanks. `<0.01` is not among them, since it states a value.
@@ -68,7 +68,11 @@ def decimal_mark(cells: pa.Array) -> DecimalMark | None:
 
 def trimmed(cells: pa.Array, missing: Collection[str] = MISSING) -> pa.Array:
     """The cells without surrounding blanks, and null where they say that a value is missing."""
-    cells = pc.utf8_trim_whitespace(cells)
+    _, edges = text_bytes(cells)
+    if ((edges <= ord(" ")) | (edges > ord("~"))).any():
+        cells = pc.utf8_trim_whitespace(cells)
+    if (pc.min(pc.binary_length(cells)).as_py() or 0) > max((len(word.encode()) for word in missing), default=0):
+        return cells
     absent = pc.is_in(cells, pa.array(list(missing), cells.type))
     return pc.if_else(absent, None, cells) if absent.true_count else cells
 

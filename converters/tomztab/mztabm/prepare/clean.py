@@ -13,7 +13,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tomztab.base.diagnostics import Notices
-from tomztab.model.columns import IDENTITY, PARAM, TEXT, TEXTS, factorized, flatten_lists, group_lists, to_arrow
+from tomztab.model.columns import (
+    IDENTITY,
+    PARAM,
+    TEXT,
+    TEXTS,
+    factorized,
+    flatten_lists,
+    group_lists,
+    text_bytes,
+    to_arrow,
+)
 from tomztab.model.metadata import Metadata
 from tomztab.model.study import Study
 from tomztab.model.vocabulary import Param
@@ -65,6 +75,19 @@ def _without_quotes(text: str) -> str:
     """In a compound's name a quote after a locant is a double prime: 2"-O and 2'-O are different positions."""
     text = re.sub(r'(^|[\s(\[=])"([^"]*)"', r"\1'\2'", text)
     return re.sub("(?<=[0-9'\u2032])\"", "''", text).replace('"', "'")
+
+
+def _needs_a_look(cells: pa.Array) -> bool:
+    """Whether any cell matches `_SUSPECT` or `FORMULA`. The bytes settle that for most columns."""
+    content, edges = text_bytes(cells)
+    is_plain = (
+        ord(" ") <= content.min(initial=ord(" "))
+        and content.max(initial=0) <= ord("~")
+        and not any((content == sign).any() for sign in b'"|')
+        and not any((edges == sign).any() for sign in b" '=@+-")
+        and not any(pc.equal(cells, text).true_count for text in ("", NULL))
+    )
+    return not is_plain and bool(pc.match_substring_regex(pc.unique(cells), f"{_SUSPECT}|{FORMULA}").true_count)
 
 
 class _Cleaner:
@@ -128,8 +151,7 @@ class _Cleaner:
         return self._texts(column, is_item) if column.dtype == TEXT else column
 
     def _texts(self, column: pd.Series[str], is_item: bool) -> pd.Series[str]:
-        distinct = pc.unique(to_arrow(column))
-        if not pc.any(pc.match_substring_regex(distinct, f"{_SUSPECT}|{FORMULA}")).as_py():
+        if not _needs_a_look(to_arrow(column)):
             return column
         suspects = column[column.str.contains(_SUSPECT, na=False)]
         if len(suspects):
