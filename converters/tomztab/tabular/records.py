@@ -37,6 +37,14 @@ def _all_but_quotes_and(separator: bytes) -> bytes:
     return bytes(range(256)).translate(None, b'"' + separator)
 
 
+def _width_if_all_quoted(line: bytes, separator: bytes) -> int | None:
+    """The number of cells, if each is enclosed in quotes and holds none."""
+    if not line.endswith(b'"', 1) or not line.startswith(b'"'):
+        return None
+    width = line.count(b'"' + separator + b'"', 1, -1) + 1
+    return width if line.count(b'"') == 2 * width else None
+
+
 def _width_if_simply_quoted(line: bytes, separator: bytes) -> int | None:
     """The number of cells, if quotes enclose only cells without quotes and separators. Far faster than a pattern."""
     marks = line.translate(None, _all_but_quotes_and(separator))
@@ -96,9 +104,12 @@ class RecordReader:
 
     def _plain_width(self, line: bytes) -> int | None:
         """The number of cells, if the line's quoting is regular."""
-        if b'"' in line:
-            if (width := _width_if_simply_quoted(line, self._separator)) is not None:
-                return width
+        if (last_quote := line.rfind(b'"')) >= 0:
+            # Tables often quote only their first cells, and the many numbers after them need only be counted.
+            end = last_quote + 2
+            width = _width_if_all_quoted(line, self._separator) or _width_if_simply_quoted(line[:end], self._separator)
+            if width:
+                return width + line.count(self._separator, end)
             line = _quoted_cell(self._separator).sub(b"", line)
             if b'"' in line:
                 return None
