@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TypeAlias
 
@@ -142,7 +142,7 @@ def _layout(sheet: str | None, lines: list[bytes], separator: str, sign: HeaderS
     for number, line in enumerate(lines, 1):
         if mark not in line or (words and not any(map(line.decode().casefold().__contains__, words))):
             continue
-        if shows_sign(_line_keys(line, mark)):
+        if shows_sign(list(_line_keys(line, mark))):
             above = [_cells(earlier, mark) for earlier in _whole_rows(lines[: number - 1], mark)]
             names = _cells(line, mark)
             if _has_row_names(line, lines[number:], mark):
@@ -230,15 +230,16 @@ def _whole_rows(lines: list[bytes], mark: bytes) -> list[bytes]:
     return rows
 
 
-def _line_keys(line: bytes, mark: bytes) -> list[str]:
-    """A line's `column_key`s. Plain cells take a shortcut, since every source tests every line near the top."""
+@lru_cache(maxsize=2 * _HEAD_LINES)
+def _line_keys(line: bytes, mark: bytes) -> tuple[str, ...]:
+    """A line's `column_key`s. Every source tests every line near the top, so plain cells take a shortcut."""
     if not line.isascii() or mark.isalpha():
-        return [column_key(name) for name in _cells(line, mark)]
+        return tuple(column_key(name) for name in _cells(line, mark))
     if b'"' in line:
         cells = b"\n".join(split_cells(line, mark)).decode().lower().split("\n")
     else:
         cells = line.decode().lower().split(mark.decode())
-    return [cell if " " not in cell and cell.isprintable() else column_key(cell) for cell in cells]
+    return tuple([cell if " " not in cell and cell.isprintable() else column_key(cell) for cell in cells])
 
 
 def _keys(sign: str | Collection[str]) -> set[str]:

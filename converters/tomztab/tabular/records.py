@@ -106,10 +106,10 @@ class RecordReader:
         """The number of cells, if the line's quoting is regular."""
         if (last_quote := line.rfind(b'"')) >= 0:
             # Tables often quote only their first cells, and the many numbers after them need only be counted.
-            end = last_quote + 2
-            width = _width_if_all_quoted(line, self._separator) or _width_if_simply_quoted(line[:end], self._separator)
-            if width:
-                return width + line.count(self._separator, end)
+            start, rest = line[: last_quote + 1], line[last_quote + 1 :]
+            width = _width_if_all_quoted(start, self._separator) or _width_if_simply_quoted(start, self._separator)
+            if width and rest[:1] in (b"", self._separator):
+                return width + rest.count(self._separator)
             line = _quoted_cell(self._separator).sub(b"", line)
             if b'"' in line:
                 return None
