@@ -16,6 +16,13 @@ HEADER = b"row m/z,a Peak area,row comment\n"
 ENTITIES = (
     '<!DOCTYPE x [<!ENTITY e0 "ha">' + "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(12)) + "]>"
 )
+EXPORTS = (
+    "compound-discoverer/compounds.csv",
+    "maf/m_study_maf.tsv",
+    "metaboscape/features.csv",
+    "progenesis/measurements.csv",
+    "xcms/camera.csv",
+)
 RUN = (EXAMPLE / "mzml" / "qc_1.mzML").read_text()
 
 
@@ -52,8 +59,10 @@ def with_20_gb_line(start):
         (b"BEGIN IONS\nTITLE=", ["inspect", "big.gz"]),
         (b"filename\tgroup\n", ["convert", EXAMPLE / "features.csv", "--samples", "big.gz", "-o", "o.mztab"]),
         (b"title: ", ["convert", EXAMPLE / "features.csv", "--metadata", "big.gz", "-o", "o.mztab"]),
+        (b"id,name\n1,", ["convert", EXAMPLE / "features.csv", "--annotations", "big.gz", "-o", "o.mztab"]),
+        *(((TESTDATA / "sources" / name).read_bytes(), ["convert", "big.gz", "-o", "o.mztab"]) for name in EXPORTS),
     ],
-    ids=["table", "mzTab-M", "mzTab 1.0", "mzML", "featureXML", "MGF", "sheet", "metadata"],
+    ids=["table", "mzTab-M", "mzTab 1.0", "mzML", "featureXML", "MGF", "sheet", "metadata", "annotations", *EXPORTS],
 )
 def test_a_small_gzip_that_holds_a_line_of_20_gb(start, arguments):
     save("big.gz", with_20_gb_line(start))

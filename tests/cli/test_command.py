@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import tomztab
-from support import EXAMPLE
+from support import EXAMPLE, TESTDATA
 from support.running import COMMAND, convert, offline_environment, refusal, run, run_process, save
 from support.written import column
 
@@ -67,6 +67,28 @@ def test_locale_time_zone_and_hash_seed_change_nothing():
         assert run_process("convert", table, *options, "-o", "o.mztab", env=env).code == 0
         written.add((Path("o.mztab").read_bytes(), Path("o.mzQC").read_bytes()))
     assert len(written) == 1
+
+
+@pytest.mark.parametrize(
+    "export",
+    [
+        "compound-discoverer/compounds.csv",
+        "maf/m_study_maf.tsv",
+        "metaboscape/features.csv",
+        "progenesis/measurements.csv",
+        "xcms/camera.csv",
+    ],
+)
+def test_an_export_converts_alike_in_an_ascii_locale(export):
+    table = save(
+        Path(export).name, (TESTDATA / "sources" / export).read_bytes().replace(b"treated", "trait\u00e9".encode())
+    )
+    arguments = (table, "--polarity", "positive", *(["--rt-unit", "minutes"] if "maf" in export else []))
+    environment = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "TZ": "NZST-12", "PYTHONHASHSEED": "7"}
+    convert(*arguments, output="here.mztab")
+    assert run_process("convert", *arguments, "-o", "there.mztab", env=environment).code == 0
+    assert Path("here.mztab").read_bytes() == Path("there.mztab").read_bytes()
+    assert "trait\u00e9".encode() in Path("here.mztab").read_bytes()
 
 
 def test_the_option_overrides_the_table_and_the_contradiction_is_reported():

@@ -13,11 +13,12 @@ from support import EXAMPLE
 from support.running import COMMAND, offline_environment, run, run_process, save
 
 TABLE = EXAMPLE / "features.csv"
+HITS = EXAMPLE / "annotations" / "gnps_library_hits.tsv"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, pipes or limits")
 
 
 def start(*arguments, prefix=(), **options):
-    command = [*prefix, *COMMAND, "convert", TABLE, "--quiet", *arguments]
+    command = [*prefix, *COMMAND, "convert", TABLE, "--annotations", HITS, "--quiet", *arguments]
     environment = offline_environment(PYTHONDONTWRITEBYTECODE="1")  # on a full disk Python would leave half a .pyc
     return subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True, **options)
 
