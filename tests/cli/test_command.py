@@ -80,15 +80,14 @@ def test_locale_time_zone_and_hash_seed_change_nothing():
     ],
 )
 def test_an_export_converts_alike_in_an_ascii_locale(export):
-    table = save(
-        Path(export).name, (TESTDATA / "sources" / export).read_bytes().replace(b"treated", "trait\u00e9".encode())
-    )
+    content = (TESTDATA / "sources" / export).read_bytes()
+    table = save(Path(export).name, content.replace(b"treated", "traité".encode()))
     arguments = (table, "--polarity", "positive", *(["--rt-unit", "minutes"] if "maf" in export else []))
     environment = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "TZ": "NZST-12", "PYTHONHASHSEED": "7"}
     convert(*arguments, output="here.mztab")
     assert run_process("convert", *arguments, "-o", "there.mztab", env=environment).code == 0
     assert Path("here.mztab").read_bytes() == Path("there.mztab").read_bytes()
-    assert "trait\u00e9".encode() in Path("here.mztab").read_bytes()
+    assert "traité".encode() in Path("here.mztab").read_bytes()
 
 
 def test_the_option_overrides_the_table_and_the_contradiction_is_reported():
