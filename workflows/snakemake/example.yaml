@@ -12,4 +12,4 @@ annotations:
 # The target `migrate`: an archive.
 archive: ../../testdata/sources
 chunk_size: 5
-migrate_options: --polarity positive
+migrate_options: --polarity positive --file-options example_file_options.csv
