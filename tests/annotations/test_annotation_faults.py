@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from support import EXAMPLE
-from support.running import convert, run, run_process, save
+from support.running import OTHER_LOCALE, convert, run, run_process, save
 from support.written import Written
 
 TABLE = EXAMPLE / "features.csv"
@@ -35,8 +35,7 @@ def test_a_file_that_is_cut_off_gives_no_identification_that_the_whole_file_lack
 def test_locale_time_zone_and_hash_seed_change_nothing():
     sheet = save("sheet.csv", "id,name,level\n16,\u0130sopropyl-\u03b2-alanine,1\n")
     arguments = [TABLE, *(f"--annotations={path}" for path in (*FILES, sheet))]
-    environment = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "TZ": "NZST-12", "PYTHONHASHSEED": "7"}
     here = convert(*arguments, output="here.mztab")
     assert "\u0130sopropyl-\u03b2-alanine" in {row["chemical_name"] for row in here.evidence}
-    assert run_process("convert", *arguments, "-o", "there.mztab", env=environment).code == 0
+    assert run_process("convert", *arguments, "-o", "there.mztab", env=OTHER_LOCALE).code == 0
     assert Path("here.mztab").read_bytes() == Path("there.mztab").read_bytes()

@@ -9,7 +9,7 @@ import pytest
 
 import tomztab
 from support import EXAMPLE, TESTDATA
-from support.running import COMMAND, convert, offline_environment, refusal, run, run_process, save
+from support.running import COMMAND, OTHER_LOCALE, convert, offline_environment, refusal, run, run_process, save
 from support.written import column
 
 TABLE = EXAMPLE / "features.csv"
@@ -83,9 +83,8 @@ def test_an_export_converts_alike_in_an_ascii_locale(export):
     content = (TESTDATA / "sources" / export).read_bytes()
     table = save(Path(export).name, content.replace(b"treated", "traité".encode()))
     arguments = (table, "--polarity", "positive", *(["--rt-unit", "minutes"] if "maf" in export else []))
-    environment = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "TZ": "NZST-12", "PYTHONHASHSEED": "7"}
     convert(*arguments, output="here.mztab")
-    assert run_process("convert", *arguments, "-o", "there.mztab", env=environment).code == 0
+    assert run_process("convert", *arguments, "-o", "there.mztab", env=OTHER_LOCALE).code == 0
     assert Path("here.mztab").read_bytes() == Path("there.mztab").read_bytes()
     assert "traité".encode() in Path("here.mztab").read_bytes()
 

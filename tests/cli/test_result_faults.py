@@ -12,7 +12,7 @@ import pytest
 
 import tomztab
 from support import EXAMPLE
-from support.running import COMMAND, convert, offline_environment, run, run_process, save
+from support.running import COMMAND, OTHER_LOCALE, convert, offline_environment, run, run_process, save
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, pipes or limits")
 EXPORT, MERGE = ("export", "a.mztab"), ("merge", "a.mztab", "b.mztab")
@@ -115,7 +115,6 @@ def test_hostile_text_stays_text():
 
 @pytest.mark.parametrize(("command", "name"), [(("export", "b.mztab"), "xlsx"), (MERGE, "mztab")])
 def test_locale_time_zone_and_hash_seed_change_nothing(command, name):
-    environment = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "TZ": "NZST-12", "PYTHONHASHSEED": "7"}
     assert run(*command, "-o", f"here.{name}").code == 0
-    assert run_process(*command, "-o", f"there.{name}", env=environment).code == 0
+    assert run_process(*command, "-o", f"there.{name}", env=OTHER_LOCALE).code == 0
     assert Path(f"here.{name}").read_bytes() == Path(f"there.{name}").read_bytes()

@@ -12,6 +12,7 @@ from support.written import Written
 from tomztab.cli.app import build_app
 
 COMMAND = [sys.executable, "-m", "tomztab"]
+OTHER_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "TZ": "NZST-12", "PYTHONHASHSEED": "7"}
 
 
 @dataclass
