@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tomztab.base.diagnostics import TomztabError, listed
+from tomztab.model import terms
 from tomztab.model.columns import Floats, Integers, Mask, opt_name, text_column, to_arrow
 from tomztab.model.names import name_key
 from tomztab.model.vocabulary import Param
@@ -24,7 +25,7 @@ PLANAR_KEY = "opt_global_InChIkey2D"  # the first 14 letters of an InChIKey, whi
 STATED_LEVEL = "opt_global_stated_level"
 CLASS_PREFIX = "opt_global_canopus_"
 
-SHEET = "annotation sheet"
+SHEET = terms.SHEET_METHOD.value
 TOOLS = (SHEET, "MZmine", "GNPS", "SIRIUS", "MS2Query")
 """Which tool names a molecule when several are equally reliable. The table's own annotations come after the sheet."""
 
