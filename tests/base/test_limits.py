@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from support import EXAMPLE, ROOT, TESTDATA
-from support.running import run_process, save
+from support.running import limited, run_process, save
 from tomztab.base import limits
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
@@ -27,13 +27,7 @@ RUN = (EXAMPLE / "mzml" / "qc_1.mzML").read_text()
 
 
 def refused_under_caps(*arguments):
-    import resource
-
-    def cap():
-        resource.setrlimit(resource.RLIMIT_DATA, (2 * 2**30, 2 * 2**30))
-        resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
-
-    result = run_process(*arguments, preexec_fn=cap)
+    result = run_process(*arguments, setup=limited(DATA=2 * 2**30, CPU=30))
     said = result.out + result.err
     assert result.code == 1, said
     assert not any(sign in said for sign in ("Traceback", "A fault in tomztab", "Out of memory", "source-failed"))

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import pytest
 
-from support.running import COMMAND, offline_environment, run_process, save
+from support.running import COMMAND, WITH_CTRL_C, command_after, offline_environment, run_process, save
 
 SOURCE = """
 import os, time
+from contextlib import suppress
 from pathlib import Path
 from tomztab.base.outputs import Outputs
 from tomztab.plugin import Param, Source, build_study
@@ -28,6 +29,17 @@ class Scripted(Source):
         order = request.path.read_text()
         if order == "die":
             os._exit(9)
+        if order == "swallow":
+            with suppress(KeyboardInterrupt):
+                Path("hanging").touch()
+                time.sleep(300)
+            time.sleep(300)
+        if order == "disguise":
+            try:
+                Path("hanging").touch()
+                time.sleep(300)
+            except KeyboardInterrupt:
+                raise ImportError("a library failed to load") from None
         if order == "hang":
             with Outputs() as outputs, outputs.open(Path("out/half.mztab")):
                 Path("hanging").touch()
@@ -63,12 +75,11 @@ def test_an_interrupted_batch_keeps_whole_files_and_leaves_nothing_else(site, se
     save("in/a.txt", "work")
     save("in/b.txt", "hang")
     with subprocess.Popen(
-        [*COMMAND, *ARGUMENTS],
+        [*command_after(WITH_CTRL_C), *ARGUMENTS],
         env=offline_environment(**site),
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job inherits "ignore"
     ) as process:
         while process.poll() is None and not Path("hanging").exists():
             time.sleep(0.05)
@@ -78,3 +89,19 @@ def test_an_interrupted_batch_keeps_whole_files_and_leaves_nothing_else(site, se
     assert "--skip-existing" in messages
     assert "Traceback" not in messages
     assert [path.name for path in Path("out").iterdir()] == ["a.mztab"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize("order", ["swallow", "disguise"])
+def test_an_interrupt_that_a_library_catches_still_ends_the_command(site, order):
+    """pandas and NumPy do that to about one interrupt in 150."""
+    command = [*COMMAND, "convert", save("a.txt", order), "-o", "o.mztab"]
+    with subprocess.Popen(command, env=offline_environment(**site), stderr=subprocess.PIPE, text=True) as process:
+        try:
+            while process.poll() is None and not Path("hanging").exists():
+                time.sleep(0.05)
+            process.terminate()
+            message = process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+    assert (process.returncode, message) == (130, "error: Interrupted. No file was left half written.\n")

@@ -12,7 +12,7 @@ import pytest
 
 import tomztab
 from support import EXAMPLE
-from support.running import COMMAND, OTHER_LOCALE, convert, offline_environment, run, run_process, save
+from support.running import OTHER_LOCALE, command_after, convert, limited, offline_environment, run, run_process, save
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, pipes or limits")
 EXPORT, MERGE = ("export", "a.mztab"), ("merge", "a.mztab", "b.mztab")
@@ -32,11 +32,11 @@ def _inputs(contents, _own_folder):
     Path("temporary").mkdir()
 
 
-def start(*arguments, **options):
+def start(*arguments, setup=None):
     # On a full disk Python would leave half a .pyc file.
     environment = offline_environment(TMPDIR=str(Path("temporary").absolute()), PYTHONDONTWRITEBYTECODE="1")
     return subprocess.Popen(
-        [*COMMAND, *arguments, "--quiet"], env=environment, stderr=subprocess.PIPE, text=True, **options
+        [*command_after(setup), *arguments, "--quiet"], env=environment, stderr=subprocess.PIPE, text=True
     )
 
 
@@ -49,10 +49,8 @@ def assert_one_line_and_no_remains(message, cause):
 @posix
 @pytest.mark.parametrize(("command", "name"), [(EXPORT, "o.xlsx"), (MERGE, "o.mztab")])
 def test_a_disk_that_fills_up(command, name):
-    import resource
-
     earlier = save(name, "earlier")
-    process = start(*command, "-o", name, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
+    process = start(*command, "-o", name, setup=limited(FSIZE=9000))
     assert_one_line_and_no_remains(process.communicate()[1], f"{name}: Cannot write the file")
     assert (process.returncode, earlier.read_text()) == (1, "earlier")
 

@@ -10,15 +10,15 @@ from pathlib import Path
 import pytest
 
 from support import EXAMPLE
-from support.running import COMMAND, offline_environment, run, run_process, save
+from support.running import COMMAND, WITH_CTRL_C, command_after, limited, offline_environment, run, run_process, save
 
 TABLE = EXAMPLE / "features.csv"
 HITS = EXAMPLE / "annotations" / "gnps_library_hits.tsv"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, pipes or limits")
 
 
-def start(*arguments, prefix=(), **options):
-    command = [*prefix, *COMMAND, "convert", TABLE, "--annotations", HITS, "--quiet", *arguments]
+def start(*arguments, prefix=(), setup=None, **options):
+    command = [*prefix, *command_after(setup), "convert", TABLE, "--annotations", HITS, "--quiet", *arguments]
     environment = offline_environment(PYTHONDONTWRITEBYTECODE="1")  # on a full disk Python would leave half a .pyc
     return subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True, **options)
 
@@ -35,10 +35,7 @@ def assert_one_line_and_nothing_changed(message, earlier, cause):
 def test_a_signal_while_writing(name):
     earlier = save("o.mztab", "earlier")
     os.mkfifo("unread")  # the conversion cannot finish before this is read
-    # A shell starts background jobs with Ctrl-C ignored.
-    process = start(
-        "-o", earlier, "--summary", "unread", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
+    process = start("-o", earlier, "--summary", "unread", setup=WITH_CTRL_C)
     while not list(Path().glob("*.part")) and process.poll() is None:
         time.sleep(0.001)
     process.send_signal(getattr(signal, name))
@@ -52,10 +49,8 @@ def test_a_signal_while_writing(name):
 
 @posix
 def test_a_disk_that_fills_up():
-    import resource
-
     earlier = save("o.mztab", "earlier")
-    process = start("-o", earlier, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
+    process = start("-o", earlier, setup=limited(FSIZE=9000))
     assert_one_line_and_nothing_changed(process.communicate()[1], earlier, "o.mztab: Cannot write the file")
     assert process.returncode == 1
 

@@ -15,6 +15,23 @@ COMMAND = [sys.executable, "-m", "tomztab"]
 OTHER_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "TZ": "NZST-12", "PYTHONHASHSEED": "7"}
 
 
+# A shell starts background jobs with Ctrl-C ignored.
+WITH_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_DFL)"
+
+
+def limited(**limits):
+    """A `setup` that sets resource limits, such as `FSIZE=9000`."""
+    calls = (f"resource.setrlimit(resource.RLIMIT_{name}, ({most}, {most}))" for name, most in limits.items())
+    return "; ".join(["import resource", *calls])
+
+
+def command_after(setup=None):
+    """`COMMAND`, in a process that first runs the Python code `setup`. `preexec_fn` can deadlock beside threads."""
+    if setup is None:
+        return COMMAND
+    return [sys.executable, "-c", f"{setup}; import os, sys; os.execv(sys.argv[1], sys.argv[1:])", *COMMAND]
+
+
 @dataclass
 class Result:
     code: int
@@ -34,9 +51,9 @@ def offline_environment(**more):
     return {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, paths)), **more}
 
 
-def run_process(*arguments, env=None, **options):
+def run_process(*arguments, env=None, setup=None, **options):
     """The command in a process of its own. `env` adds to the environment."""
-    command, environment = [*COMMAND, *map(str, arguments)], offline_environment(**(env or {}))
+    command, environment = [*command_after(setup), *map(str, arguments)], offline_environment(**(env or {}))
     done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", errors="replace", **options)
     return Result(done.returncode, done.stdout, done.stderr)
 

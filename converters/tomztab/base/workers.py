@@ -15,11 +15,12 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Generic, TypeVar
 
+from tomztab.base.interrupts import STOP_SIGNALS, interruptible
+
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 _MOST_WORKERS = 61  # the most that Windows can wait for
 _SECONDS_TO_UNWIND = 5
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 @dataclass(frozen=True)
@@ -98,27 +99,19 @@ def _stop(workers: Sequence[_Worker[_Task, _Result]]) -> None:
 
 
 def _serve(function: Callable[[_Task], _Result], pipe: Connection) -> None:
-    for number in _STOP_SIGNALS:
-        signal.signal(number, _unwind)
     threading.Thread(target=_stop_with_parent, daemon=True).start()
-    with suppress(EOFError, OSError, KeyboardInterrupt):  # the parent has finished, died or was interrupted
+    # The parent has finished, died or was interrupted.
+    with suppress(EOFError, OSError, KeyboardInterrupt), interruptible():
         while True:
             pipe.send(function(pipe.recv()))
 
 
 def _stop_with_parent() -> None:
     if sys.platform != "win32":  # a signal that reached this thread would not wake the main one
-        signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
+        signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
     if parent := multiprocessing.parent_process():
         parent.join()
         os.kill(os.getpid(), signal.SIGTERM)
-
-
-def _unwind(number: int, frame: object) -> None:
-    """Exit through an exception, so that temporary files are removed. A second signal must not interrupt that."""
-    for each in _STOP_SIGNALS:
-        signal.signal(each, lambda *_: None)
-    raise KeyboardInterrupt
 
 
 @contextmanager

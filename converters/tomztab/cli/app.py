@@ -15,6 +15,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from tomztab._version import __version__
 from tomztab.base.diagnostics import TomztabError, UsageError
+from tomztab.base.interrupts import STOP_SIGNALS, interruptible
 from tomztab.base.outputs import is_closed_pipe
 from tomztab.cli import flags
 from tomztab.cli.check import qc, validate
@@ -65,8 +66,7 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # A scheduler's SIGTERM then unwinds like Ctrl-C, which removes half-written temporary files.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # also before a command has started
     build_app()(prog_name="tomztab")
 
 
@@ -92,8 +92,10 @@ def _ending_cleanly(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(**arguments: object) -> None:
         try:
-            command(**arguments)
-            sys.stdout.flush()
+            # A shell starts a background job with Ctrl-C ignored.
+            with interruptible([each for each in STOP_SIGNALS if signal.getsignal(each) != signal.SIG_IGN]):
+                command(**arguments)
+                sys.stdout.flush()
         except (typer.Exit, typer.BadParameter):
             raise
         except (Exception, KeyboardInterrupt) as error:
