@@ -1,96 +1,87 @@
-"""Reading the chosen columns of a table as Arrow arrays, in as few passes as possible."""
+"""Reading the chosen columns of a table as text or as a matrix of numbers, in as few passes as possible."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from pathlib import Path
 
 import numpy as np
-import numpy.typing as npt
 import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv
 
 from tomztab.base import limits
 from tomztab.base.diagnostics import Notices, Place
 from tomztab.base.options import TableSettings
 from tomztab.base.threads import map_in_threads
-from tomztab.model.columns import Integers, Mask
+from tomztab.model.columns import Floats, Integers, Mask
 from tomztab.tabular import workbook
 from tomztab.tabular.lines import read_lines
 from tomztab.tabular.numbers import DecimalMark, decimal_mark
 from tomztab.tabular.peek import Layout
 from tomztab.tabular.records import RecordReader, split_cells
+from tomztab.tabular.splitting import IrregularCellsError, SplitRecords
 
-_BLOCK_BYTES = 3 * limits.MIB  # small enough for the allocator to reuse its memory
-_FEWEST_ROWS_IN_A_BLOCK = 1000
+_BLOCK_BYTES = limits.MIB  # small enough for the processor's cache
+_FEWEST_ROWS_IN_A_BLOCK = 200  # with fewer, a wide table's chunk overhead exceeds its data
 _MOST_BLOCK_BYTES = 16 * limits.MIB
-_PIECE_BYTES = limits.MIB
-_FEWEST_ROWS_IN_A_CHUNK = 200  # with fewer, a wide table's chunk overhead exceeds its data
+_SPARE_COLUMNS = 16  # sources read the first few samples as text, to see where the samples begin
 
 _CELLS_FOR_DECIMAL_MARK = 100_000
 
 
 @dataclass
 class Cells:
-    lines: npt.NDArray[np.int64]  # of each row, in the file
-    columns: dict[int, pa.ChunkedArray]  # by position; empty cells are null
+    lines: Integers  # of each row, in the file
+    texts: dict[int, pa.ChunkedArray]  # by position; empty cells are null
+    matrix: Floats  # rows x the numeric columns, after `_SPARE_COLUMNS` that are not filled
 
 
 def read_cells(
     path: Path,
     layout: Layout,
-    wanted: Sequence[int],
+    as_text: Sequence[int],
     settings: TableSettings,
     notices: Notices,
-    numeric: Collection[int] = (),
+    as_numbers: Sequence[int] = (),
 ) -> Cells:
-    """The columns as text, and those in `numeric` as floats.
+    """Both lists of columns must be in ascending order.
 
-    `numeric` selects the fast path, which raises `ArrowInvalid` on a cell that is not a number or on a ragged row.
+    `as_numbers` selects the fast path, which raises `IrregularCellsError` where it would have to explain a fault.
     """
-    types = [pa.float64() if position in numeric else pa.string() for position in range(len(layout.names))]
-    names = [str(position) for position in range(len(layout.names))]
-    conversion = pyarrow.csv.ConvertOptions(
-        include_columns=[names[position] for position in wanted or [0]],
-        column_types=dict(zip(names, types, strict=True)),
-        null_values=["", "NA"] if numeric else [""],  # R's tables are full of NA
-        strings_can_be_null=not numeric,  # in text, NA stays
-        check_utf8=False,
-    )
-
-    def parse(block: list[bytes]) -> pa.Table:
-        # Arrow walks a piece once for each column, which is twice as fast while the piece fits the processor's cache.
-        piece = max(_PIECE_BYTES, 2 * max(map(len, block)))
-        text = b"\n".join([*block, b""])
-        parsed = pyarrow.csv.read_csv(
-            pa.BufferReader(text),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=piece),
-            pyarrow.csv.ParseOptions(delimiter=layout.separator, newlines_in_values=_has_line_breaks(text, block)),
-            conversion,
-        )
-        is_fragmented = len(block) < _FEWEST_ROWS_IN_A_CHUNK * parsed.column(0).num_chunks
-        return parsed.combine_chunks() if is_fragmented else parsed
-
-    numbers: list[int] = []
+    width, lines = len(layout.names), list[int]()
 
     def blocks() -> Iterator[list[bytes]]:
-        for block in _blocks(_records(path, layout, settings.encoding, notices, unchecked=bool(numeric)), numbers):
-            if len(numbers) * len(names) > limits.CELLS:
-                raise limits.exceeded(f"more than {limits.CELLS:,} cells", Place(path.name, numbers[-1]))
+        for block in _blocks(_records(path, layout, settings.encoding, notices, unchecked=bool(as_numbers)), lines):
+            if len(lines) * width > limits.CELLS:
+                raise limits.exceeded(f"more than {limits.CELLS:,} cells", Place(path.name, lines[-1]))
             yield block
 
-    tables = list(map_in_threads(parse, blocks(), settings.jobs))
-    columns = pa.concat_tables(tables).columns if tables else [pa.chunked_array([], types[each]) for each in wanted]
-    if numeric:
-        columns = [pc.if_else(pc.equal(each, ""), None, each) if each.type == pa.string() else each for each in columns]
-    return Cells(np.array(numbers, dtype=np.int64), dict(zip(wanted, columns, strict=False)))
+    def parse(block: list[bytes]) -> tuple[int, list[pa.Array], Floats]:
+        records = SplitRecords(block, width, layout.separator.encode())
+        return sum(map(len, block)), records.texts(as_text), records.numbers(as_numbers)
+
+    chunks, matrix, filled, bytes_read = [], np.empty((0, _SPARE_COLUMNS + len(as_numbers))), 0, 0
+    for size, texts, values in map_in_threads(parse, blocks(), settings.jobs):
+        chunks.append(texts)
+        rows, bytes_read = filled + len(values), bytes_read + size
+        if as_numbers:
+            if rows > len(matrix):
+                expected = rows * path.stat().st_size // bytes_read
+                matrix = _enlarged(matrix[:filled], expected + expected // 32 if expected >= rows else 2 * rows)
+            matrix[filled:rows, _SPARE_COLUMNS:] = values
+        filled = rows
+    columns = {
+        position: pa.chunked_array([texts[number] for texts in chunks], pa.string())
+        for number, position in enumerate(as_text)
+    }
+    return Cells(np.array(lines, dtype=np.int64), columns, matrix[:filled])
 
 
-def _has_line_breaks(text: bytes, records: list[bytes]) -> bool:
-    return b'"' in text and any(b"\n" in record for record in records)
+def _enlarged(matrix: Floats, rows: int) -> Floats:
+    larger = np.empty((rows, matrix.shape[1]), order="F")
+    larger[: len(matrix), _SPARE_COLUMNS:] = matrix[:, _SPARE_COLUMNS:]
+    return larger
 
 
 def _records(
@@ -136,7 +127,8 @@ class CellStore:
     def __init__(self, path: Path, layout: Layout, settings: TableSettings, notices: Notices) -> None:
         self._path, self._layout, self._settings, self._notices = path, layout, settings, notices
         self.texts: dict[int, pa.ChunkedArray] = {}
-        self.numbers: dict[int, pa.ChunkedArray] = {}
+        self.numbers: dict[int, Floats] = {}
+        self._matrix: Floats | None = None  # of which `numbers` are the columns
         self.lines: Integers | None = None
         self._is_number = None if layout.worksheet is None else workbook.worksheets(path)[layout.worksheet].is_number
         self.mark = DecimalMark(settings.decimal or ".", certain=settings.decimal is not None)
@@ -145,7 +137,7 @@ class CellStore:
         """Read the columns that are not yet loaded as text. `numeric` are tried as numbers in the first pass."""
         columns = sorted(set(wanted) - set(self.texts))
         if self.lines is not None:
-            self.texts |= read_cells(self._path, self._layout, columns, self._settings, Notices()).columns
+            self.texts |= read_cells(self._path, self._layout, columns, self._settings, Notices()).texts
         elif not (numeric and self.mark.sign == "." and self._first_pass(columns, numeric)):
             self._first_pass(columns, ())
         assert self.lines is not None
@@ -153,22 +145,40 @@ class CellStore:
 
     def _first_pass(self, columns: list[int], numeric: Collection[int]) -> bool:
         """Returns False and changes nothing if the fast path fails, so that the caller reads the columns as text."""
-        notices = Notices()
+        notices, as_numbers = Notices(), [position for position in columns if position in numeric]
+        as_text = [position for position in columns if position not in numeric]
         try:
-            cells = read_cells(self._path, self._layout, columns, self._settings, notices, numeric)
-        except pa.ArrowInvalid:
-            if not numeric:
+            cells = read_cells(self._path, self._layout, as_text, self._settings, notices, as_numbers)
+        except IrregularCellsError:
+            if not as_numbers:
                 raise
             return False
-        numbers = {position: column for position, column in cells.columns.items() if position in numeric}
-        texts = {position: column for position, column in cells.columns.items() if position not in numeric}
-        mark = self.mark if self.mark.certain else self._mark_of(texts, cells.lines) or self.mark
-        if numbers and (mark.sign == "," or not all(map(_is_finite, numbers.values()))):
+        mark = self.mark if self.mark.certain else self._mark_of(cells.texts, cells.lines) or self.mark
+        if as_numbers and mark.sign == ",":
             return False
-        self.texts, self.numbers, self.lines, self.mark = texts, numbers, cells.lines, mark
+        self.texts, self._matrix, self.lines, self.mark = cells.texts, cells.matrix, cells.lines, mark
+        self.numbers = dict(zip(as_numbers, cells.matrix.T[_SPARE_COLUMNS:], strict=True))
         for notice in notices:
             self._notices.add(notice)
         return True
+
+    def hand_over_matrix(self, positions: Sequence[int | None]) -> Floats | None:
+        """The memory in which the numbers were read, if it has a place for each of these columns, in this order.
+
+        That saves a copy of a large matrix. The caller fills it, and must then forget the columns.
+        """
+        matrix, self._matrix = self._matrix, None
+        others = len(list(takewhile(lambda position: position not in self.numbers, positions)))
+        own = list(positions[others:])
+        if matrix is None or not own or others > _SPARE_COLUMNS or own != list(self.numbers)[: len(own)]:
+            return None
+        return matrix[:, _SPARE_COLUMNS - others : _SPARE_COLUMNS + len(own)]
+
+    def forget(self, position: int) -> None:
+        """Free a column's memory. It is read again if it is needed again."""
+        self.texts.pop(position, None)
+        self.numbers.pop(position, None)
+        self._matrix = None
 
     def number_cells(self, position: int, lines: Integers) -> Mask | None:
         """Which of these rows have a workbook's number cell in this column; None for a text file."""
@@ -182,7 +192,3 @@ class CellStore:
             is_number = self.number_cells(position, lines[:rows])
             sample += (column.slice(0, rows) if is_number is None else column.slice(0, rows).filter(~is_number)).chunks
         return decimal_mark(pa.chunked_array(sample, pa.string()).combine_chunks())
-
-
-def _is_finite(column: pa.ChunkedArray) -> bool:
-    return bool(pc.all(pc.is_finite(column), min_count=0).as_py())

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tomztab.model.columns import NOT_CALCULABLE, Floats, Mask, text_bytes, to_arrow
+from tomztab.model.columns import NOT_CALCULABLE, TEXT, Floats, Mask, text_bytes, to_arrow
 
 MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A", "<NA>")
 # Compared without case, dots and blanks. `<0.01` is not among them, since it states a value.
@@ -208,6 +208,8 @@ def _has_missing_words(text: pa.Array, values: Floats) -> bool:
 
 def whole_numbers(cells: pd.Series[str]) -> pd.Series[str]:
     """For a column whose numbers are all whole: `17.0` is `17`, and `1,001` is `1001`. Words stay as they are."""
+    if pc.all(pc.ascii_is_decimal(to_arrow(cells.astype(TEXT)))).as_py():
+        return cells
     cells = without_zero_decimals(cells)
     grouped = cells.str.fullmatch(_GROUPED, na=False)
     return cells.mask(grouped, cells.str.replace(_GROUP_MARK, "", regex=True)) if grouped.any() else cells

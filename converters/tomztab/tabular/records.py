@@ -10,6 +10,7 @@ from functools import cache
 from tomztab.base import limits
 from tomztab.base.diagnostics import Place, TomztabError
 
+QUOTE = ord('"')  # Python finds a number among bytes much faster than a string
 _MOST_LINES_IN_A_CELL = 1000
 
 
@@ -88,7 +89,7 @@ class RecordReader:
             if line.startswith(headers):
                 self.repeated_headers.append(number)
                 continue
-            if b'"' in line or not (self._unchecked and self._first and self._first[1] == self.width):
+            if QUOTE in line or not (self._unchecked and self._first and self._first[1] == self.width):
                 line = self._record(number, line)
             if len(line) > limits.CELL_CHARACTERS:
                 self._check_cell_lengths(number, line)

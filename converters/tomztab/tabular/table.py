@@ -34,6 +34,7 @@ Column: TypeAlias = str | int
 """A column's name, in any case and spacing, or its position from 0."""
 
 _UNNAMED = re.compile(r"|na|x|\.\.\.\d+|unnamed: \d+")  # what R and pandas call a column without a name
+_MANY_COLUMNS = 50
 _TOTALS = r"(?:(?:grand |sub)?totals?:?|(?:sum|summe|gesamt|ergebnis|mean|average|median):?)"
 
 
@@ -125,7 +126,7 @@ class Table:
         """A column's trimmed text, missing where a cell is one of `missing`. For None, all is missing."""
         if column is None:
             return text_column(pa.nulls(len(self), pa.string()))
-        return text_column(trimmed(self._chunks(column, to).combine_chunks(), missing))
+        return text_column(trimmed(self._texts(self._loaded(column, to)), missing))
 
     def numbers(self, column: Column | None, *, to: str = "", lenient: bool = False) -> Floats:
         """A column's numbers, NaN where missing; for None, all are.
@@ -134,11 +135,11 @@ class Table:
         """
         if column is None:
             return np.full(len(self), np.nan)
-        cells = self._chunks(column, to, as_numbers=True)
-        if pa.types.is_floating(cells.type):
-            return np.require(np.asarray(cells), requirements="W")
-        cells = cells.combine_chunks()
-        number_cells = self._store.number_cells(self._position(column), self.lines)
+        position = self._loaded(column, to, as_numbers=True)
+        if (parsed := self._store.numbers.get(position)) is not None:
+            return parsed.copy() if self._rows is None else parsed[self._rows]
+        cells = self._texts(position)
+        number_cells = self._store.number_cells(position, self.lines)
         try:
             values = parse_numbers(cells, self._store.mark, lenient=lenient, number_cells=number_cells)
         except NotANumberError as error:
@@ -149,17 +150,20 @@ class Table:
             remedy = "Correct the cell, or empty it if there is no value."
             raise TomztabError("not-a-number", f"{cell} is not a number.", remedy, place) from None
         if to or not lenient:
-            self._note_not_detected(self._position(column), cells, values)
+            self._note_not_detected(position, cells, values)
         return np.require(values, requirements="W")
 
     def matrix(self, columns: Sequence[Column | None], *, to: str = "") -> Floats:
         """Several columns' numbers, as rows x columns. In `to`, `{}` stands for a column's number from 1."""
-        values = np.empty((len(self), len(columns)), order="F")
-        for number, column in enumerate(columns):
-            values[:, number] = self.numbers(column, to=to.replace("{}", str(number + 1)))
-            if column is not None and to and len(columns) > 50:
-                for held in (self._store.texts, self._store.numbers):  # avoids holding a wide matrix in memory twice
-                    held.pop(self._position(column), None)
+        rows, positions = len(self), [None if column is None else self._position(column) for column in columns]
+        is_last_use = bool(to) and len(columns) > _MANY_COLUMNS  # a wide matrix is not held in memory twice
+        values = self._store.hand_over_matrix(positions) if is_last_use and self._rows is None else None
+        if values is None:
+            values = np.empty((rows, len(columns)), order="F")
+        for number, position in enumerate(positions):
+            values[:, number] = self.numbers(position, to=to.replace("{}", str(number + 1)))
+            if position is not None and is_last_use:
+                self._store.forget(position)
         pa.default_memory_pool().release_unused()
         return values
 
@@ -245,13 +249,16 @@ class Table:
             raise TomztabError("missing-column", f"There is no column '{column}'.", remedy, self.place())
         return position
 
-    def _chunks(self, column: Column, to: str, *, as_numbers: bool = False) -> pa.ChunkedArray:
-        """The text; or with `as_numbers` the numbers, if the column was read as such."""
+    def _loaded(self, column: Column, to: str, *, as_numbers: bool = False) -> int:
+        """Have the store hold the column as text, or with `as_numbers` in either form. Returns its position."""
         position, store = self._position(column), self._store
-        while (cells := store.numbers.get(position) if as_numbers else None) is None and position not in store.texts:
+        while not (position in store.texts or (as_numbers and position in store.numbers)):
             store.load([*self.unsettled(), position], self._numeric)
         if to:
             self._used.add(position)
             self._column_log.mapped(self._labels[position], to)
-        whole = store.texts[position] if cells is None else cells
+        return position
+
+    def _texts(self, position: int) -> pa.Array:
+        whole = self._store.texts[position].combine_chunks()
         return whole if self._rows is None else whole.take(self._rows)
