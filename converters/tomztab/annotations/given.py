@@ -11,9 +11,10 @@ import numpy.typing as npt
 import pandas as pd
 
 from tomztab.base.diagnostics import Notices, did_you_mean, listed
-from tomztab.model.columns import OPT_NAME, TEXT, Floats, Mask, factorized
+from tomztab.model.columns import OPT_NAME, TEXT, Floats, Mask, factorized, text_column, to_arrow
 from tomztab.model.metadata import Database
 from tomztab.model.vocabulary import Param
+from tomztab.tabular.numbers import trimmed
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,7 @@ def texts(given: pd.DataFrame, name: str) -> pd.Series[str]:
     column = given[name]
     if column.dtype.kind == "f":
         column = column.astype(TEXT).str.removesuffix(".0")
-    cells: pd.Series[str] = column.astype(TEXT).str.strip()
-    return cells.mask(empty) if (empty := cells == "").any() else cells
+    return text_column(trimmed(to_arrow(column.astype(TEXT)), [""])).set_axis(given.index).rename(name)
 
 
 def floats(given: pd.DataFrame, name: str) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tomztab.annotations.evidence import Evidence
-from tomztab.annotations.given import for_each_value
+from tomztab.annotations.given import for_each_value, texts
 from tomztab.annotations.reliability import is_msi_scale
 from tomztab.chemistry.adducts import parse_adduct
 from tomztab.model import terms
@@ -25,24 +25,28 @@ from tomztab.model.columns import (
 )
 from tomztab.model.study import Study
 
+_WHOLE_KEY = "[A-Z]{14}-[A-Z]{10}-[A-Z]"
+
 
 def name_molecules(
     study: Study,
     evidence: Evidence,
     list_all: Mask | None = None,
     yielding: Mask | None = None,
-    structures: pd.Series[str] | None = None,
+    merge_structures: bool = False,
 ) -> Mask:
     """Give each molecule the best of its new candidates, unless its present name is at least as reliable.
 
     For the features in `list_all`, every candidate is listed, and not only the best. The molecules in `yielding`
-    also give up their name to a candidate that is equally reliable. Candidates with the same text in `structures`
-    are one compound, whatever their names. Returns which molecules were named.
+    also give up their name to a candidate that is equally reliable. With `merge_structures`, candidates with the same
+    InChIKey or InChI are one compound, whatever their names. Returns which molecules were named.
     """
     molecules, count = study.molecules, len(study.molecules)
     owners = _molecule_of_each_feature(study)
     best = _best_candidates(evidence, owners)
-    if structures is not None and pd.Index(owners[evidence.features[best]]).has_duplicates:
+    if merge_structures and pd.Index(owners[evidence.features[best]]).has_duplicates:
+        keys = texts(evidence.table, terms.INCHIKEY)
+        structures = keys.where(keys.str.fullmatch(_WHOLE_KEY, na=False)).fillna(evidence.table["inchi"])
         pairs = pd.DataFrame({"molecule": owners[evidence.features[best]], "structure": structures.take(best).array})
         best = best[~(pairs.duplicated() & pairs["structure"].notna()).to_numpy()]
     to_beat = _levels_to_beat(study) + (0 if yielding is None else yielding)
@@ -70,6 +74,8 @@ def name_molecules(
 
 def _replaced(old: pd.Series[str], new: pd.Series[str], chosen: Mask) -> pd.Series[str]:
     """As `new.where(chosen, old)`, which goes through Python objects for a column of lists."""
+    if not chosen.any():
+        return old
     if chosen.all():
         return new.astype(old.dtype).set_axis(old.index)
     rows = np.arange(len(old))

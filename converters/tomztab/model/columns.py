@@ -166,8 +166,8 @@ def text_bytes(cells: pa.Array) -> tuple[npt.NDArray[np.uint8], npt.NDArray[np.u
     return content[bounds[0] : bounds[-1]], content[np.append(bounds[:-1][filled], bounds[1:][filled] - 1)]
 
 
-def joined_cells(*parts: pa.Array | str, between: str = "") -> pa.Array:
-    """The parts joined row by row; null where one is null. A `str` is repeated in every row."""
+def joined_cells(*parts: pa.Array | pa.Scalar | str, between: str = "") -> pa.Array:
+    """The parts joined row by row; null where one is null. A scalar or `str` is repeated in every row."""
     texts = (pa.scalar(part, pa.large_string()) if isinstance(part, str) else part for part in (*parts, between))
     return pc.binary_join_element_wise(*texts)
 

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
-import orjson
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -21,17 +20,18 @@ from tomztab.base.options import Progress, check_choice, no_progress
 from tomztab.base.outputs import Outputs, check_destinations
 from tomztab.base.threads import map_in_threads
 from tomztab.model import terms
-from tomztab.model.columns import TEXT, TEXTS, Floats, group_lists, joined_cells, text_bytes, to_arrow
-from tomztab.model.metadata import Metadata
+from tomztab.model.columns import TEXT, TEXTS, Floats, group_lists, joined_cells
 from tomztab.model.study import Study, positions_of
 from tomztab.mztabm.cells import format_column, format_rows, guarded_text
 from tomztab.mztabm.metadata_lines import metadata_lines, with_group_refs
+from tomztab.mztabm.packing import PackedCells, names_to_pack, note_packing
 from tomztab.mztabm.prepare import prepare
-from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, PACKING_NOTE, SECTIONS, SPECTRA_REF, Section, Series
+from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, SECTIONS, SPECTRA_REF, Section, Series
 
 _CELLS_AT_ONCE = 50_000  # larger blocks are slower: their memory is returned to the system each time
 _ROWS_FOR_AN_ESTIMATE = 200
 _Columns: TypeAlias = "dict[str, pd.Series[Any]]"
+_Cells: TypeAlias = "dict[str, pa.Array | PackedCells]"
 _Part = Callable[[slice], pa.Array]
 """Gives, for some rows, the cells of neighbouring columns, each after a tab."""
 
@@ -57,9 +57,12 @@ def write_study(
 ) -> None:
     """`pack` writes the optional columns of a table that is too wide for jmzTab-m as one. `jobs` counts threads."""
     tables = {section.prefix: _with_links(study, section) for section in SECTIONS}
-    metadata = copy.copy(study.metadata)
+    metadata, packed = copy.copy(study.metadata), {}
     for section in SECTIONS if pack else ():
-        _pack_if_wide(tables[section.prefix], section, metadata)
+        columns = tables[section.prefix]
+        if names := names_to_pack(columns, section, metadata):
+            packed[section.prefix] = {terms.PACKED: PackedCells({name: columns.pop(name) for name in names})}
+            note_packing(names, section, metadata)
     keyed = [
         f"MTD\t{key}\t{guarded_text(value)}\n" for key, value in with_group_refs(metadata_lines(metadata), metadata)
     ]
@@ -68,12 +71,13 @@ def write_study(
     abundances = _AbundanceText(study, jobs)
     done, total = 0, sum(len(getattr(study, section.attribute)) for section in SECTIONS)
     for section in SECTIONS:
-        rows, columns = len(getattr(study, section.attribute)), tables[section.prefix]
-        if not rows:
+        if not (rows := len(getattr(study, section.attribute))):
             continue
-        names, optional = section.column_names(metadata), [name for name in columns if name not in section.layout]
+        cells = {name: format_column(each) for name, each in tables[section.prefix].items()}
+        cells |= packed.get(section.prefix, {})
+        names, optional = section.column_names(metadata), [name for name in cells if name not in section.layout]
         stream.write(("\n" + "\t".join([section.header, *names, *optional]) + "\n").encode())
-        parts = list(_parts(study, [*section.layout, *optional], columns, abundances))
+        parts = list(_parts(study, [*section.layout, *optional], cells, abundances))
         blocks = _blocks(rows, len(names) + len(optional))
         for lines in map_in_threads(partial(_lines, section.prefix, parts), blocks, jobs):
             stream.write(_content(lines))
@@ -106,22 +110,6 @@ def _all_rows(matrix: Floats, jobs: int) -> pa.Array:
     return pa.LargeStringArray.from_buffers(len(matrix), pa.py_buffer(offsets), pa.py_buffer(text))
 
 
-def _pack_if_wide(columns: _Columns, section: Section, metadata: Metadata) -> None:
-    """The names and units of packed columns go into comments, since a `colunit` must name an existing column."""
-    names = [name for name in columns if name not in section.layout]
-    width = len(section.column_names(metadata)) + len(names)
-    if len(names) < 2 or width <= section.widest_with_several_optional or not len(columns[section.id_column]):
-        return
-    columns[terms.PACKED] = _packed({name: columns.pop(name) for name in names})
-    units, key = getattr(metadata, section.units), section.units_key
-    notes = [
-        f"{section.prefix} = {' '.join(names)}",
-        *(f"{key} = {n}={unit}" for n, unit in units.items() if n in names),
-    ]
-    setattr(metadata, section.units, {name: unit for name, unit in units.items() if name not in names})
-    metadata.comments = [*metadata.comments, *(PACKING_NOTE + note for note in notes)]
-
-
 def _blocks(rows: int, width: int) -> Iterator[slice]:
     step = _CELLS_AT_ONCE // (width + 1) + 1
     return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
@@ -150,17 +138,17 @@ class _AbundanceText:
         return pc.replace_with_mask(self._rows.take(ions), differing, format_rows(values[differing]))
 
 
-def _parts(study: Study, layout: list[str | Series], columns: _Columns, abundances: _AbundanceText) -> Iterator[_Part]:
+def _parts(study: Study, layout: list[str | Series], cells: _Cells, abundances: _AbundanceText) -> Iterator[_Part]:
     for named, neighbours in groupby(layout, key=lambda part: isinstance(part, str)):
         if named:
-            yield _text_part([format_column(columns[str(name)]) for name in neighbours])
+            yield _text_part([cells[str(name)] for name in neighbours])
             continue
         for series in neighbours:
             if isinstance(series, Series) and getattr(study.metadata, series.items):
                 yield getattr(abundances, series.matrix, None) or _matrix_part(getattr(study, series.matrix))
 
 
-def _text_part(cells: list[pa.Array]) -> _Part:
+def _text_part(cells: list[pa.Array | PackedCells]) -> _Part:
     return lambda block: joined_cells("", *(column[block] for column in cells), between="\t")
 
 
@@ -188,30 +176,3 @@ def _with_links(study: Study, section: Section) -> _Columns:
         shown = origins[of_row | ~origins["row"].duplicated()]
         columns[terms.SPECTRA_REF_ORIGIN] = group_lists(shown["row"], shown["origin"], len(table), TEXTS)
     return columns
-
-
-def _packed(optional: _Columns) -> pd.Series[str]:
-    """Each row's optional cells as one JSON object, without the nulls."""
-    members = {}
-    for name, column in optional.items():
-        cells = to_arrow(column) if column.dtype == TEXT else format_column(column)
-        if (spelt_null := pc.equal(cells, "null")).true_count:
-            cells = pc.if_else(spelt_null, None, cells)
-        members["," + orjson.dumps(name).decode() + ':"'] = _escaped(cells)
-    # Block by block, so that the text is not held once for each step.
-    blocks = [_objects(members, block) for block in _blocks(len(cells), len(members))]
-    return pd.Series(pd.array(pa.concat_arrays(blocks), dtype=TEXT))
-
-
-def _objects(members: dict[str, pa.Array], block: slice) -> pa.Array:
-    inside = joined_cells(*(joined_cells(key, cells[block], '"').fill_null("") for key, cells in members.items()))
-    return pc.if_else(pc.equal(inside, ""), None, joined_cells(pc.binary_replace_slice(inside, 0, 1, "{"), "}"))
-
-
-def _escaped(cells: pa.Array) -> pa.Array:
-    """For JSON. Cleaned text holds no control characters, so only two need it."""
-    content, _ = text_bytes(cells)
-    for sign in '\\"':
-        if (content == ord(sign)).any():
-            cells = pc.replace_substring(cells, sign, "\\" + sign)
-    return cells

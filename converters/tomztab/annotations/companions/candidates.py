@@ -22,7 +22,6 @@ from tomztab.model.study import Study
 from tomztab.model.vocabulary import Param
 
 _SCORE = "score:"
-_WHOLE_KEY = "[A-Z]{14}-[A-Z]{10}-[A-Z]"
 _IN_EVIDENCE = {"name": "chemical_name", "formula": "chemical_formula", "adduct": "adduct_ion"}
 # Writing mzTab-M replaces some of these, so they do not count when a hit is compared with one that was read back.
 _REPLACED = "[\\x00-\\x20\\x7f-\\xa0|\u00a6\"'\u2028\u2029]"
@@ -124,7 +123,5 @@ def _name_molecules(study: Study, kind: Kind, evidence: Evidence) -> None:
     yielding = named_by.isin(TOOLS[TOOLS.index(kind.tool) + 1 :]).to_numpy(bool) | (kind.tool == SHEET)
     if kind is gnps.LIBRARY_HITS:  # a name without a score came from a cluster summary
         yielding |= ((named_by == kind.tool) & molecules["best_id_confidence_value"].isna()).to_numpy(bool)
-    keys = texts(evidence.table, terms.INCHIKEY)
-    structures = keys.where(keys.str.fullmatch(_WHOLE_KEY, na=False)).fillna(evidence.table["inchi"])
-    if (renamed := name_molecules(study, evidence, yielding=yielding, structures=structures)).any():
+    if (renamed := name_molecules(study, evidence, yielding=yielding, merge_structures=True)).any():
         molecules[NAMED_BY] = named_by.mask(renamed, kind.tool)
