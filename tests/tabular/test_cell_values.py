@@ -36,6 +36,7 @@ def workbook(*rows):
 @pytest.mark.parametrize("number", ["2.5", "2,5"])
 def test_words_for_no_value_are_missing_and_counted(number):
     words = ["n.d.", "ND", "N. D.", "<LOD", "< loq", "<L.O.D.", "N/F", "nf", "-", "\u2014", "BDL", "not detected"]
+    words += ["ND*", "<LOQ **", "LOD"]
     rows = [[str(row), "100", word, number] for row, word in enumerate([*words, "0", "NA", ""], 1)]
     file = convert(save("t.csv", lines(";", HEADER, *rows)), *POSITIVE)
     assert column(file.features, "abundance_assay[1]") == ["null"] * len(words) + ["0", "null", "null"]
@@ -128,6 +129,22 @@ def test_number_cells_do_not_decide_the_mark_of_text_cells():
     book = workbook(HEADER, [1, 181.0707, "1,250", 2.5])
     assert "--decimal" in refusal(book, *POSITIVE)
     assert values(convert(book, *POSITIVE, "--decimal", ",")) == [["1", "181.0707", "1.25", "2.5"]]
+
+
+def test_carried_numbers_lose_their_thousands_marks_with_the_decimal_comma():
+    header = [*HEADER, "maximum", "spaced", "unclear", "text"]
+    rows = [
+        ["1", "100,5", "1,5", "2", "9.139.554,5", "9\u00a0139,5", "1.250", "1.250"],
+        ["2", "200,5", "1,5", "2", "1.250", "12", "2.500", "7,5"],
+        ["3", "300,5", "1,5", "2", "0,25", "", "3", "a name"],
+    ]
+    features = convert(save("t.csv", lines(";", header, *rows)), *POSITIVE).features
+    assert [column(features, f"opt_global_{name}") for name in header[4:]] == [
+        ["9139554.5", "1250", "0.25"],
+        ["9139.5", "12", "null"],
+        ["1.250", "2.500", "3"],
+        ["1.250", "7.5", "a name"],
+    ]
 
 
 def test_any_number_of_jobs_reads_the_same_cells(monkeypatch):

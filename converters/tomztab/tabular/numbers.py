@@ -13,10 +13,10 @@ import pyarrow.compute as pc
 from tomztab.model.columns import NOT_CALCULABLE, TEXT, Floats, Mask, text_bytes, to_arrow
 
 MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A", "<NA>")
-# Compared without case, dots and blanks. `<0.01` is not among them, since it states a value.
+# Compared without case, dots, asterisks and blanks. `<0.01` is not among them, since it states a value.
 _NOT_DETECTED = (
     r"n/?[adfq]|not(?:detected|found|quantified|available)|undetected|nopeak|none|null|nan|missing"
-    r"|b(?:dl|ld|ql|lq)|(?:<=?|\x{2264}|b|below)(?:l?lo[dq]|m?dl|ql)"
+    r"|b(?:dl|ld|ql|lq)|l?lo[dq]|(?:<=?|\x{2264}|b|below)(?:l?lo[dq]|m?dl|ql)"
 )
 _DASHES = r"[-\x{2012}-\x{2014}\x{2212}]*"  # empty for a lone dot
 _OTHER_MARK = {".": ",", ",": "."}
@@ -82,11 +82,21 @@ def with_decimal_points(cells: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(cells, rf"^([+-]?\d+),(\d+{_EXPONENT})$", r"\1.\2")
 
 
+def without_thousands_marks(cells: pa.Array) -> pa.Array:
+    """For a column with decimal commas. `1.234` is taken for a thousand only if another cell shows the commas."""
+    is_grouped = matches(cells, rf"[+-]?[1-9]\d{{0,2}}(?:[.{BLANK_GROUPS}]\d{{3}})+(?:,\d+)?")
+    if not is_grouped.any() or decimal_mark(cells) != DecimalMark(",", certain=True):
+        return cells
+    if not (_fits(cells, ",") | np.asarray(cells.is_null())).all():  # a column of text
+        return cells
+    return pc.if_else(is_grouped, pc.replace_substring_regex(cells, f"[.{BLANK_GROUPS}]", ""), cells)
+
+
 def is_not_detected(cells: pa.Array, *, dashes: bool = True) -> Mask:
     """Which cells say in a word that there is no value: `n.d.`, `<LOD`, `N/F`, or with `dashes` also `-`."""
     found = np.zeros(len(cells), dtype=bool)
-    words = matches(cells, r"\D+")
-    keys = pc.replace_substring_regex(pc.utf8_lower(cells.filter(words)), r"[.\s\pZ]", "")
+    words = matches(cells, r"[^*\d]\D*")  # asterisks alone mark significance
+    keys = pc.replace_substring_regex(pc.utf8_lower(cells.filter(words)), r"[.*\s\pZ]", "")
     found[words] = matches(keys, f"{_NOT_DETECTED}|{_DASHES}" if dashes else _NOT_DETECTED)
     return found
 

@@ -27,6 +27,7 @@ from tomztab.tabular.numbers import (
     parse_numbers,
     trimmed,
     with_decimal_points,
+    without_thousands_marks,
 )
 from tomztab.tabular.peek import HeaderSign, Layout, Peek, column_key, layouts
 
@@ -240,7 +241,9 @@ class Table:
     def _carried(self, position: int, name: str, cells: pd.Series[str]) -> pd.Series[str]:
         self._used.add(position)
         self._column_log.carried(self._labels[position], name)
-        return text_column(with_decimal_points(to_arrow(cells))) if self._store.mark.sign == "," else cells
+        if self._store.mark.sign != ",":
+            return cells
+        return text_column(with_decimal_points(without_thousands_marks(to_arrow(cells))))
 
     def _position(self, column: Column) -> int:
         position = self.find(column) if isinstance(column, str) else int(column)
