@@ -93,12 +93,25 @@ class OwnColumns:
         if not samples:
             raise _no_matrix(table)
         if classes is None:
-            counts = listed((table.names[each] for each in self._columns if each not in rest), 10)
-            found = f"The columns {counts} were taken as" if counts else "No column was taken for"
-            message = f"{found} counts of sample classes. The first sample is {listed([table.names[samples[0]]])}."
-            request.notices.assume("classes-guessed", message, remedy="If that is wrong, give -O classes=N.")
+            self._report_classes([each for each in self._columns if each not in rest], samples[0])
         report_non_samples(request, table, rest, samples)
         return [table.names[column] for column in samples], table.matrix(samples, to=_TO)
+
+    def _report_classes(self, counts: list[int], first_sample: int) -> None:
+        table, remedy = self._table, "If that is wrong, give -O classes=N."
+        names = listed((table.names[each] for each in counts), 10)
+        found = f"The columns {names} were taken as" if counts else "No column was taken for"
+        message = f"{found} counts of sample classes. The first sample is {listed([table.names[first_sample]])}."
+        self._request.notices.assume("classes-guessed", message, remedy=remedy)
+        if counts and not (table.numbers(counts[-1], lenient=True) > 0).any():
+            message = (
+                f"The column {listed([table.names[counts[-1]]])} holds only 0. It was taken as the count of a class "
+                "without peaks, but may be an empty sample."
+            )
+            remedy = f"Give -O classes={len(counts) - 1} if it is a sample, or -O classes={len(counts)} if it is not."
+            self._request.notices.warn(
+                "class-or-sample", message, remedy=remedy, places=[table.place(None, counts[-1])]
+            )
 
     def _count_classes(self) -> int:
         """No name marks the counts. They are whole numbers, never missing, and together at most `npeaks`."""

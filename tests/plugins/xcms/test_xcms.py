@@ -193,3 +193,14 @@ def test_rival_guesses_may_agree_on_the_charge():
     agreeing, differing = "[M+2H]2+ 198.985 [M+H+Na]2+ 177.003", "[M+2H]2+ 398.985 [M+H]+ 199.493"
     file = table("npeaks,a,adduct", f"1,50,{agreeing}", f"1,70,{differing}", "--mztab-version", "2.1")
     assert (column(file.features, "charge"), set(column(file.features, "adduct_ion"))) == (["2", "null"], {"null"})
+
+
+def test_a_first_column_of_zeros_may_be_a_class_or_a_sample():
+    cells = ("npeaks,all,blank,a", "2,2,0,5000", "1,1,0,7000", *POSITIVE)
+    file = table(*cells)
+    assert assays(file) == ["a"]
+    assert re.search(
+        r"warning \[class-or-sample].*'blank' holds only 0.*classes=1 if it is a", file.messages, re.DOTALL
+    )
+    stated = table(*cells, "-O", "classes=1")
+    assert (assays(stated), "warning" in stated.messages) == (["blank", "a"], False)
