@@ -7,7 +7,7 @@ import sys
 import openpyxl
 import pytest
 
-from support import EXAMPLE, ROOT, TESTDATA
+from support import EXAMPLE, EXPORTS, ROOT, TESTDATA
 from support.running import limited, run_process, save
 from tomztab.base import limits
 
@@ -15,13 +15,6 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Li
 HEADER = b"row m/z,a Peak area,row comment\n"
 ENTITIES = (
     '<!DOCTYPE x [<!ENTITY e0 "ha">' + "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(12)) + "]>"
-)
-EXPORTS = (
-    "compound-discoverer/compounds.csv",
-    "maf/m_study_maf.tsv",
-    "metaboscape/features.csv",
-    "progenesis/measurements.csv",
-    "xcms/camera.csv",
 )
 RUN = (EXAMPLE / "mzml" / "qc_1.mzML").read_text()
 

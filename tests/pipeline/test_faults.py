@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from support import EXAMPLE
+from support import EXAMPLE, EXPORTS, TESTDATA
 from support.running import COMMAND, WITH_CTRL_C, command_after, limited, offline_environment, run, run_process, save
 
 TABLE = EXAMPLE / "features.csv"
@@ -17,10 +17,18 @@ HITS = EXAMPLE / "annotations" / "gnps_library_hits.tsv"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, pipes or limits")
 
 
-def start(*arguments, prefix=(), setup=None, **options):
-    command = [*prefix, *command_after(setup), "convert", TABLE, "--annotations", HITS, "--quiet", *arguments]
+def start(*arguments, given=(TABLE, "--annotations", HITS), prefix=(), setup=None, **options):
+    command = [*prefix, *command_after(setup), "convert", *given, "--quiet", *arguments]
     environment = offline_environment(PYTHONDONTWRITEBYTECODE="1")  # on a full disk Python would leave half a .pyc
     return subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True, **options)
+
+
+def start_writing(output, **options):
+    os.mkfifo("unread")  # the conversion cannot finish before this is read
+    process = start("-o", output, "--summary", "unread", **options)
+    while not list(Path().glob("*.part")) and process.poll() is None:
+        time.sleep(0.001)
+    return process
 
 
 def assert_one_line_and_nothing_changed(message, earlier, cause):
@@ -34,10 +42,7 @@ def assert_one_line_and_nothing_changed(message, earlier, cause):
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_a_signal_while_writing(name):
     earlier = save("o.mztab", "earlier")
-    os.mkfifo("unread")  # the conversion cannot finish before this is read
-    process = start("-o", earlier, "--summary", "unread", setup=WITH_CTRL_C)
-    while not list(Path().glob("*.part")) and process.poll() is None:
-        time.sleep(0.001)
+    process = start_writing(earlier, setup=WITH_CTRL_C)
     process.send_signal(getattr(signal, name))
     message = process.communicate()[1]
     if name == "SIGKILL":
@@ -53,6 +58,31 @@ def test_a_disk_that_fills_up():
     process = start("-o", earlier, setup=limited(FSIZE=9000))
     assert_one_line_and_nothing_changed(process.communicate()[1], earlier, "o.mztab: Cannot write the file")
     assert process.returncode == 1
+
+
+@posix
+@pytest.mark.parametrize("name", EXPORTS)
+def test_a_kill_and_a_full_disk_with_the_export_of_each_tool(name):
+    earlier = save("o.mztab", "earlier")
+    given = (TESTDATA / "sources" / name, "--polarity", "positive", "--rt-unit", "minutes")
+    process = start("-o", earlier, given=given, setup=limited(FSIZE=900))
+    assert "o.mztab: Cannot write the file" in process.communicate()[1]
+    assert (process.returncode, earlier.read_text(), list(Path().glob("*.part"))) == (1, "earlier", [])
+    process = start_writing(earlier, given=given)
+    process.kill()
+    process.communicate()
+    assert (process.returncode, earlier.read_text()) == (-9, "earlier")
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("row", ["1.7e308,1,5,5", "-1.7e308,1,5,5", "100,1.7e308,5,5", "100,1,1.7e308,1.7e308"])
+def test_the_largest_numbers_stop_neither_linking_nor_the_report(row):
+    header = "row m/z,row retention time,qc_1.mzML Peak area,blank.mzML Peak area"
+    table = save("t.csv", f"{header}\n118.0863,0.8,7,1\n{row}\n{row}\n")
+    spectra = EXAMPLE / "mzml" / "qc_1.mzML"
+    result = run("convert", table, "--polarity", "pos", "--spectra", spectra, "--report", "r.html", "-o", "o.mztab")
+    assert result.code == 0, result.err
+    assert "Features by m/z and retention time" in Path("r.html").read_text("utf-8")
 
 
 @posix

@@ -111,13 +111,13 @@ class Inference:
 
     def _sought(self, run: int, index: RunIndex, features: Points) -> Mask:
         sought = self._ions.detected_in(run) & self._is_precursor
-        self._untimed |= sought & np.isnan(features.early)
+        self._untimed |= sought & ~np.isfinite(features.early)
         if len(index.facts.polarities) > 1 and (sought & (features.signs == 0)).any():
             message = "The run switches polarity, so features whose own polarity is not known were not linked."
             places = [Place(index.facts.file_name)]
             self._notices.warn("polarity-switching", message, remedy="Give --polarity.", places=places)
             sought &= features.signs != 0
-        return sought & ~np.isnan(features.early)
+        return sought & np.isfinite(features.early)
 
     def _precursors(self, headers: pd.DataFrame, index: RunIndex, place: Place) -> tuple[Integers, Points]:
         """Each ion that was fragmented, and the position of its spectrum."""

@@ -43,7 +43,7 @@ def feature_map(study: Study) -> Panel:
     title = "Features by m/z and retention time"
     mz = study.features["exp_mass_to_charge"].to_numpy()
     times = study.features["retention_time_in_seconds"].to_numpy() / 60
-    placed = np.isfinite(mz) & np.isfinite(times)
+    placed = (np.abs(mz) <= drawing.LARGEST_VALUE) & (np.abs(times) <= drawing.LARGEST_VALUE)
     if not placed.any():
         return Panel(title, "Needs features with an m/z and a retention time.")
     annotated = annotated_features(study)

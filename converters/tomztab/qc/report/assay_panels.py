@@ -153,7 +153,8 @@ def strong_blanks(abundances: Abundances, assays: Injections) -> str:
     samples = samples if samples.any() else ~assays.blank
     if not abundances.known or not samples.any() or not (usual := np.median(abundances.total_per_assay[samples])):
         return ""
-    shares = abundances.total_per_assay / usual
+    with np.errstate(all="ignore"):  # totals may have overflowed
+        shares = abundances.total_per_assay / usual
     strong = [position for position in np.argsort(-shares, kind="stable") if assays.blank[position]]
     strong = [position for position in strong if shares[position] >= _STRONG_BLANK]
     if not strong:
@@ -178,7 +179,7 @@ def _per_assay(values: Floats | Integers, assays: Injections, label: str, format
             axes.axvline(change + 1.5, color=drawing.GREY, linewidth=0.8, linestyle=":")
         for mark, members in _marks(assays):
             points(axes, places[members], values[members], mark, _point_size(len(values)))
-        axes.set_ylim(0, min(float(values.max()) * 1.08, 1e300) or 1)
+        axes.set_ylim(0, min(float(values.max()) * 1.08, drawing.LARGEST_VALUE) or 1)
         drawing.label_positions(axes, [assays.names[position] for position in assays.sequence])
         format_ticks(axes)
 

@@ -26,6 +26,7 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072b2", "#e69f00", "#009e73", "
 INK, GREY, PALE = "#22272e", "#6b7480", "#b9c0c9"
 
 MOST_NAMED = 30  # beyond this, assays and runs are numbered along an axis
+LARGEST_VALUE = 1e300  # matplotlib cannot lay out an axis that goes much further
 _MOST_VECTOR_POINTS = 1000
 _MOST_OUTLIERS = 8  # that are labelled in a plot of many points
 _AXES_SIZE, _HALF_LETTER = (315, 185), 2.0  # roughly, in points
