@@ -34,7 +34,6 @@ _FIXED = {
     *(_SUMMARY, "smallmolecule_abundance_stdev_sub", "smallmolecule_abundance_std_error_sub"),
     *("chemical_shift", "multiplicity"),
 }
-_TOTALS = r"(?:(?:grand )?totals?:?|sum:?)"
 
 
 class MafSource(Source):
@@ -54,7 +53,7 @@ class MafSource(Source):
         further = added if table.keys[0] not in _FIXED and not further else further  # the columns were reordered
         table.expect_numbers(column for column in further if may_be_sample(table.names[column]))
         _refuse_nmr(table)
-        _skip_totals(table, request)
+        table.skip_totals()  # a row without an m/z would become a molecule
         cells = Cells(table, request)
         features = read_ions(cells) | {"reliability": (levels := read_reliabilities(cells))}
         candidates = read_candidates(cells, levels)
@@ -90,15 +89,6 @@ def _refuse_nmr(table: Table) -> None:
         message = "This assignment file holds NMR data, which mzTab-M does not describe."
         remedy = "Convert the m_*.tsv file of a mass spectrometry assay."
         raise TomztabError("wrong-export", message, remedy, table.place())
-
-
-def _skip_totals(table: Table, request: Request) -> None:
-    """A row without an m/z is a molecule here, so a spreadsheet's totals would become one."""
-    is_total = table.text(0).str.fullmatch(_TOTALS, case=False, na=False).to_numpy(bool)
-    if is_total.any():
-        places = (table.place(row) for row in np.flatnonzero(is_total))
-        request.notices.warn("row-skipped", "Skipped rows that hold totals.", count=is_total.sum(), places=places)
-        table.keep_rows(~is_total)
 
 
 def _samples(table: Table, further: list[int], request: Request) -> tuple[list[str], Floats]:

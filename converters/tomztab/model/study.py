@@ -18,7 +18,9 @@ from tomztab.model.columns import (
     INTEGER,
     Floats,
     Integers,
+    Mask,
     conform,
+    factorized,
     flatten_lists,
     joined_cells,
     missing,
@@ -26,6 +28,7 @@ from tomztab.model.columns import (
     to_arrow,
 )
 from tomztab.model.metadata import Metadata
+from tomztab.model.vocabulary import Param
 
 STORED = "stored"
 INFERRED = "inferred"
@@ -155,6 +158,12 @@ def _same(left: Any, right: Any) -> bool:
 def names_spectrum(links: pd.DataFrame) -> pd.Series[bool]:
     """Which links point at a spectrum, as opposed to naming only a run or describing the feature."""
     return links["spectrum"].notna() & ~links["spectrum"].str.fullmatch(_DESCRIPTION, na=False)
+
+
+def has_method(evidence: pd.DataFrame, method: Param | None) -> Mask:
+    """Which evidence rows have this identification method."""
+    codes, methods = factorized(evidence["identification_method"])
+    return np.asarray(np.array([*(each == method for each in methods), False])[codes])
 
 
 def compound_numbers(evidence: pd.DataFrame) -> Integers:

@@ -10,10 +10,20 @@ import pandas as pd
 
 from tomztab.base.diagnostics import Notices
 from tomztab.model import terms
-from tomztab.model.columns import LINK_COLUMNS, NUMBER, TEXT, Floats, Integers, Mask, conform, factorized
+from tomztab.model.columns import LINK_COLUMNS, NUMBER, TEXT, Floats, Integers, Mask, conform
 from tomztab.model.conversion import LinkCounts, LinkTally, RunLinkCounts
 from tomztab.model.names import file_name
-from tomztab.model.study import BROKEN, CHECKED, INFERRED, STORED, UNCHECKED, Study, names_spectrum, positions_of
+from tomztab.model.study import (
+    BROKEN,
+    CHECKED,
+    INFERRED,
+    STORED,
+    UNCHECKED,
+    Study,
+    has_method,
+    names_spectrum,
+    positions_of,
+)
 from tomztab.spectra.index import RunIndex, as_number
 
 KEY = ["SMF_ID", "SME_ID", "run", "spectrum"]
@@ -60,9 +70,8 @@ def with_evidence_linked(
     """
     if not len(study.evidence):
         return links
-    codes, methods = factorized(study.evidence["identification_method"])
     levels = evidence_levels(study)
-    of_sheet = np.array([*(method == terms.SHEET_METHOD for method in methods), False])[codes] & np.isnan(levels)
+    of_sheet = has_method(study.evidence, terms.SHEET_METHOD) & np.isnan(levels)
     features, evidence = study.feature_evidence()
     wanting = pd.DataFrame(
         {"SMF_ID": study.features["SMF_ID"].array.take(features), "SME_ID": study.evidence["SME_ID"].array[evidence]}

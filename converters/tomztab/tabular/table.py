@@ -18,7 +18,7 @@ from tomztab.base import limits
 from tomztab.base.diagnostics import ColumnLedger, Notices, Place, TomztabError, did_you_mean, listed
 from tomztab.base.options import Options, TableSettings, table_settings
 from tomztab.model import terms
-from tomztab.model.columns import Floats, Integers, opt_name, text_column, to_arrow
+from tomztab.model.columns import Floats, Integers, Mask, opt_name, text_column, to_arrow
 from tomztab.tabular.cells import CellStore
 from tomztab.tabular.numbers import (
     MISSING,
@@ -186,17 +186,18 @@ class Table:
 
     def skip_rows_without(self, column: Column) -> None:
         """Skip, with a warning, the rows that have nothing in this column, and a spreadsheet's rows of totals."""
-        empty = self.text(column).isna().to_numpy()
-        totals = self.text(0).str.fullmatch(_TOTALS, case=False, na=False).to_numpy(bool) & ~empty
-        for skipped, kind in (
-            (empty, f"have no value in '{self.names[self._position(column)]}'"),
-            (totals, "hold totals"),
-        ):
-            places = (self.place(row) for row in np.flatnonzero(skipped))
-            message = f"Skipped rows that {kind}."
-            self._notices.warn("row-skipped", message, count=skipped.sum(), places=places)
-        if (empty | totals).any():
-            self.keep_rows(~(empty | totals))
+        self._skip(self.text(column).isna().to_numpy(), f"have no value in '{self.names[self._position(column)]}'")
+        self.skip_totals()
+
+    def skip_totals(self) -> None:
+        """Skip, with a warning, the rows whose first cell is a word such as `Total` or `Average`."""
+        self._skip(self.text(0).str.fullmatch(_TOTALS, case=False, na=False).to_numpy(bool), "hold totals")
+
+    def _skip(self, rows: Mask, reason: str) -> None:
+        places = (self.place(row) for row in np.flatnonzero(rows))
+        self._notices.warn("row-skipped", f"Skipped rows that {reason}.", count=rows.sum(), places=places)
+        if rows.any():
+            self.keep_rows(~rows)
 
     def leave_out(self, columns: Iterable[Column], reason: str) -> None:
         """Record why these columns do not reach the output."""

@@ -136,8 +136,9 @@ def test_the_isa_tab_sheets_give_groups_and_runs(named_by, groups):
     assert file.metadata["ms_run[4]-location"].endswith("r3.mzML")
 
 
-def test_a_row_of_totals_is_not_a_molecule():
-    table = save("m.tsv", SAMPLE.read_text() + "Total" + "\t" * 22 + "1\t2\t3\t4\n")
+@pytest.mark.parametrize("word", ["Total", "Average"])
+def test_a_row_of_totals_is_not_a_molecule(word):
+    table = save("m.tsv", SAMPLE.read_text() + word + "\t" * 22 + "1\t2\t3\t4\n")
     assert len(convert(table, *MINUTES).molecules) == 4
 
 

@@ -17,8 +17,8 @@ from tomztab.base.diagnostics import Notices
 from tomztab.chemistry.adducts import parse_adduct
 from tomztab.chemistry.formulas import normalise_formula
 from tomztab.model import terms
-from tomztab.model.columns import TEXT, Mask, factorized
-from tomztab.model.study import Study
+from tomztab.model.columns import TEXT, Mask
+from tomztab.model.study import Study, has_method
 from tomztab.model.vocabulary import Param
 
 _SCORE = "score:"
@@ -77,8 +77,7 @@ def _is_known(study: Study, kind: Kind, given: pd.DataFrame) -> Mask:
     """Which candidates the study has from an earlier conversion with the same file."""
     features, cited = study.feature_evidence()
     if kind is not mzmine.ANNOTATIONS:  # whose hits the table may have under another method
-        codes, methods = factorized(study.evidence["identification_method"])
-        same = np.array([*(method == kind.method for method in methods), False])[codes[cited]]
+        same = has_method(study.evidence, kind.method)[cited]
         features, cited = features[same], cited[same]
     if not len(cited):
         return np.zeros(len(given), dtype=bool)
