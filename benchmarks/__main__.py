@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,7 +24,17 @@ class Cost:
     megabytes: float
 
 
-def measure(command: Command, folder: Path) -> Cost:
+def read_once(path: Path) -> None:
+    """Bring an input into the system's cache. Otherwise the first of two processes pays for the disk."""
+    for file in path.iterdir() if path.is_dir() else [path]:
+        with file.open("rb") as stream:
+            while stream.read(2**20):
+                pass
+
+
+def measure(command: Command, folder: Path, inputs: Iterable[str]) -> Cost:
+    for name in inputs:
+        read_once(folder / name)
     for old in folder.glob("out.*"):
         old.unlink()
     with tempfile.TemporaryFile() as said:
@@ -71,7 +82,8 @@ def main() -> int:
                 # In a process of its own, since a child's peak memory starts from its parent's.
                 maker = [sys.executable, "-m", "benchmarks.inputs", str(folder), str(arguments.size), name]
                 subprocess.run(maker, cwd=_CHECKOUT, check=True)
-            pairs = [(measure(case.work, folder), measure(case.baseline, folder)) for _ in range(arguments.repeats)]
+            commands = (case.work, case.baseline)
+            pairs = [[measure(each, folder, case.inputs) for each in commands] for _ in range(arguments.repeats)]
             line, met = row(case, *map(min, zip(*pairs, strict=True)))
             print(line, flush=True)
             all_met &= met
