@@ -1,5 +1,6 @@
 """Reading and writing in blocks on several threads gives the same findings and the same bytes as on one."""
 
+import gzip
 import io
 
 import pytest
@@ -32,6 +33,12 @@ def test_the_findings_do_not_depend_on_the_jobs(long_file):
     counts = {finding.code: finding.count for finding in three.findings}
     assert (counts["exponent"], counts["quoted-cell"], counts["optional-cells-missing"]) == (28, 29, 4)
     assert three.study.feature_abundances[-1].tolist() == [299.5, 1]
+
+
+def test_a_gzipped_file_outgrows_the_room_that_its_size_suggests_and_loses_no_row(long_file):
+    study = tomztab.validate(save("long.mztab.gz", gzip.compress(long_file.read_bytes()))).study
+    assert study == tomztab.validate(long_file).study
+    assert study.feature_abundances[-195::7, 0].tolist() == list(range(105, 300, 7))
 
 
 def test_the_bytes_do_not_depend_on_the_jobs(long_file):

@@ -17,6 +17,7 @@ from tomztab.base.threads import map_in_threads
 from tomztab.model.columns import Floats, Integers, Mask
 from tomztab.tabular import workbook
 from tomztab.tabular.lines import read_lines
+from tomztab.tabular.matrix import GrowingMatrix
 from tomztab.tabular.numbers import DecimalMark, decimal_mark
 from tomztab.tabular.peek import Layout
 from tomztab.tabular.records import RecordReader, split_cells
@@ -61,27 +62,15 @@ def read_cells(
         records = SplitRecords(block, width, layout.separator.encode())
         return sum(map(len, block)), records.texts(as_text), records.numbers(as_numbers)
 
-    chunks, matrix, filled, bytes_read = [], np.empty((0, _SPARE_COLUMNS + len(as_numbers))), 0, 0
+    chunks, matrix = [], GrowingMatrix(len(as_numbers), path.stat().st_size, "F", _SPARE_COLUMNS if as_numbers else 0)
     for size, texts, values in map_in_threads(parse, blocks(), settings.jobs):
         chunks.append(texts)
-        rows, bytes_read = filled + len(values), bytes_read + size
-        if as_numbers:
-            if rows > len(matrix):
-                expected = rows * path.stat().st_size // bytes_read
-                matrix = _enlarged(matrix[:filled], expected + expected // 32 if expected >= rows else 2 * rows)
-            matrix[filled:rows, _SPARE_COLUMNS:] = values
-        filled = rows
+        matrix.append(values, size)
     columns = {
         position: pa.chunked_array([texts[number] for texts in chunks], pa.string())
         for number, position in enumerate(as_text)
     }
-    return Cells(np.array(lines, dtype=np.int64), columns, matrix[:filled])
-
-
-def _enlarged(matrix: Floats, rows: int) -> Floats:
-    larger = np.empty((rows, matrix.shape[1]), order="F")
-    larger[: len(matrix), _SPARE_COLUMNS:] = matrix[:, _SPARE_COLUMNS:]
-    return larger
+    return Cells(np.array(lines, dtype=np.int64), columns, matrix.values)
 
 
 def _records(

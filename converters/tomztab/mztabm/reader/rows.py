@@ -16,6 +16,8 @@ from tomztab.model.columns import OPT_NAME, OPT_PREFIX, Floats, Integers, missin
 from tomztab.mztabm.findings import Findings, quoted
 from tomztab.mztabm.reader.values import Cells, parse_doubles, unquoted
 from tomztab.mztabm.schema import EVIDENCE, Section, Series
+from tomztab.tabular.matrix import GrowingMatrix
+from tomztab.tabular.records import QUOTE
 
 _NUMBERED = re.compile(r"(\w+)\[([0-9]{1,9})\]")
 
@@ -105,37 +107,40 @@ class Block:
     table: Rows
     lines: Integers
     rows: list[bytes]  # with their prefix
+    text_bytes: int = 0
     findings: Findings = field(default_factory=Findings)
     texts: dict[int, pa.Array] = field(default_factory=dict)  # by position in the header
     matrices: dict[Series, Floats] = field(default_factory=dict)
 
     def parse(self) -> Block:
         header = self.table.header
-        flat = self._split()
-        starts = np.arange(len(self.lines)) * (len(header.names) + 1) + 1
-        self.texts = {position: flat.take(starts + position) for position in self.table.text_positions}
+        self.text_bytes = sum(map(len, self.rows))
+        flat, step = self._split()
+        starts = step * (np.arange(len(self.lines)) * (len(header.names) + 1) + 1)
+        self.texts = {position: flat.take(starts + step * position) for position in self.table.text_positions}
         for series, positions in self.table.numeric.items():
-            wanted = np.array(list(positions.values()), dtype=np.int64)
+            wanted = step * np.array(list(positions.values()), dtype=np.int64)
             names = [header.names[position] for position in positions.values()]
             cells = self._cells(flat.take((starts[:, None] + wanted).ravel()), names)
             values, _ = parse_doubles(cells, unreadable="unreadable-abundance")
             self.matrices[series] = values.reshape(len(self.lines), len(wanted))
         return self
 
-    def _split(self) -> pa.Array:
-        """All cells, row after row. Each row has its prefix and then one cell for each column."""
+    def _split(self) -> tuple[pa.Array, int]:
+        """All cells, row after row, and the step from one to the next. A row has its prefix and then each column."""
         header, rows, self.rows = self.table.header, self.rows, []
-        cells, has_quotes = _split_at_tabs(rows)
-        misfits = np.flatnonzero(np.asarray(pc.list_value_length(cells)) != len(header.names) + 1)
+        items, widths = _split_at_tabs(rows)
+        misfits = np.flatnonzero(widths != len(header.names) + 1)
         if len(misfits):
             needed = header.needed
             for row in misfits.tolist():
                 rows[row] = b"\t" + self._fitted(int(self.lines[row]), rows[row].partition(b"\t")[2], needed)
-            cells, has_quotes = _split_at_tabs(rows)
-        flat = cells.flatten()
+            items, _ = _split_at_tabs(rows)
         if max(map(len, rows)) > limits.CELL_CHARACTERS:
-            self._check_cell_length(flat)
-        return unquoted(self._cells(flat, ["prefix", *header.names])) if has_quotes else flat
+            self._check_cell_length(items[::2])
+        if not any(QUOTE in row for row in rows):
+            return items, 2
+        return unquoted(self._cells(items[::2], ["prefix", *header.names])), 1
 
     def _fitted(self, number: int, row: bytes, needed: int) -> bytes:
         """A row, without its prefix, at the header's width. Spreadsheets pad lines with tabs."""
@@ -162,18 +167,20 @@ class Block:
         return Cells(text, self.lines, names, self.table.header.section, self.findings)
 
 
-def _split_at_tabs(rows: list[bytes]) -> tuple[pa.Array, bool]:
-    """The cells of each row, and whether any holds a quote."""
-    text = b"".join(rows)
-    offsets = np.cumsum([0, *map(len, rows)], dtype=np.int64)
-    lines = pa.LargeStringArray.from_buffers(len(rows), pa.py_buffer(offsets), pa.py_buffer(text))
-    return pc.split_pattern(lines, "\t"), b'"' in text
+def _split_at_tabs(rows: list[bytes]) -> tuple[pa.Array, Integers]:
+    """All cells without a copy, so with a tab as an item between each two; and the number of cells in each row."""
+    text = b"\t".join([*rows, b""])
+    ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\t"))
+    offsets = np.zeros(2 * len(ends), np.int64)
+    offsets[1::2], offsets[2::2] = ends, ends[:-1] + 1
+    items = pa.LargeStringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(text))
+    return items, np.diff(np.searchsorted(ends, np.cumsum([len(row) + 1 for row in rows])), prepend=0)
 
 
 class Rows:
     """A table being read. Its lines leave as blocks, which come back parsed and in order."""
 
-    def __init__(self, file: str, header: Header, findings: Findings) -> None:
+    def __init__(self, file: str, file_bytes: int, header: Header, findings: Findings) -> None:
         self.file, self.header, self.findings = file, header, findings
         # Scores are few, and one that cannot be read is kept as text.
         self.numeric = {} if header.section is EVIDENCE else header.series
@@ -182,7 +189,7 @@ class Rows:
         self._lines: list[int] = []
         self._waiting: list[bytes] = []
         self._texts: dict[int, list[pa.Array]] = {position: [] for position in self.text_positions}
-        self._blocks: dict[Series, list[Floats]] = {series: [] for series in self.numeric}
+        self._matrices = {series: GrowingMatrix(len(each), file_bytes, "C") for series, each in self.numeric.items()}
 
     def add(self, number: int, line: bytes) -> None:
         self._lines.append(number)
@@ -202,7 +209,7 @@ class Rows:
         for position, cells in parsed.texts.items():
             self._texts[position].append(cells)
         for series, matrix in parsed.matrices.items():
-            self._blocks[series].append(matrix)
+            self._matrices[series].append(matrix, parsed.text_bytes)
 
     def lines(self) -> Integers:
         return np.array(self._lines, dtype=np.int64)
@@ -214,13 +221,10 @@ class Rows:
 
     def take_matrix(self, series: Series, indices: list[int]) -> Floats:
         """The columns of a series in the order of `indices`, missing where the table lacks one."""
-        blocks, shape = self._blocks.pop(series), (len(self._lines), len(indices))
+        values = self._matrices.pop(series).values
+        if list(self.header.series[series]) == indices:
+            return values
         column_of = {index: column for column, index in enumerate(indices)}
-        columns = [column_of[index] for index in self.header.series[series]]
-        is_complete = columns == [*range(len(indices))]
-        matrix, start = np.empty(shape) if is_complete else missing(*shape), 0
-        while blocks:
-            block = blocks.pop(0)
-            matrix[start : start + len(block), slice(None) if is_complete else columns] = block
-            start += len(block)
+        matrix = missing(len(values), len(indices))
+        matrix[:, [column_of[index] for index in self.header.series[series]]] = values
         return matrix

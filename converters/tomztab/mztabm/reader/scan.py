@@ -33,7 +33,7 @@ class Scanned:
 
 
 def scan(path: Path, encoding: str | None, findings: Findings, jobs: int) -> Scanned:
-    scanner, decoding = _Scanner(path.name, findings), Notices()
+    scanner, decoding = _Scanner(path, findings), Notices()
     of_cells = Findings()  # apart from the scanner's, so that their order does not depend on how far it is ahead
     for block in map_in_threads(Block.parse, scanner.blocks(read_lines(path, encoding, decoding)), jobs):
         block.table.store(block)
@@ -46,9 +46,9 @@ def scan(path: Path, encoding: str | None, findings: Findings, jobs: int) -> Sca
 
 
 class _Scanner:
-    def __init__(self, name: str, findings: Findings) -> None:
+    def __init__(self, path: Path, findings: Findings) -> None:
         self.scanned = Scanned()
-        self._name, self._findings = name, findings
+        self._path, self._name, self._findings = path, path.name, findings
         self._section = "MTD"
         self._open: dict[bytes, Rows] = {}  # the table being read, by the start of its rows
 
@@ -127,7 +127,7 @@ class _Scanner:
             self._findings.add(code, section.header, number)
         else:
             header = read_header(section, names, number, self._findings)
-            self.scanned.tables[section.prefix] = Rows(self._name, header, self._findings)
+            self.scanned.tables[section.prefix] = Rows(self._name, self._path.stat().st_size, header, self._findings)
         self._enter(section.prefix, number)
 
     def _stray(self, number: int, line: str) -> None:
