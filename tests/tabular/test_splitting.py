@@ -74,3 +74,8 @@ def test_a_wide_matrix_read_in_many_blocks(monkeypatch, form, jobs):
 def test_a_short_row_is_not_made_up_for_by_a_long_one():
     table = save("t.csv", "row m/z,a Peak area,b Peak area\n100,1,2\n101,3\n102,4,5,6\n")
     assert "The row has 2 cells, but the header has 3" in refusal(table, "--polarity", "positive")
+
+
+def test_a_quoted_separator_does_not_make_up_for_a_missing_cell():
+    table = save("t.csv", 'row m/z,a Peak area,note,remark\n100,1,x,y\n101,2,"one, two"\n')
+    assert "The row has 3 cells, but the header has 4" in refusal(table, "--polarity", "positive")

@@ -66,7 +66,7 @@ class RecordReader:
     """Turns the lines below a header into records of the header's width, quoted as CSV demands."""
 
     def __init__(self, file: str, header: bytes, separator: bytes, *, short_rows: bool, unchecked: bool) -> None:
-        """With `unchecked`, only the quotes are checked once the first row has the header's width."""
+        """With `unchecked`, cells are not counted in unquoted rows once the first row has the header's width."""
         self._short_rows, self._unchecked = short_rows, unchecked and not short_rows
         self._file, self._header, self._separator = file, header.strip(), separator
         names = split_cells(header, separator)
@@ -89,8 +89,7 @@ class RecordReader:
             if line.startswith(headers):
                 self.repeated_headers.append(number)
                 continue
-            is_trusted = self._unchecked and self._first and self._first[1] == self.width
-            if not is_trusted or (QUOTE in line and self._plain_width(line[: line.rfind(QUOTE) + 2]) is None):
+            if QUOTE in line or not (self._unchecked and self._first and self._first[1] == self.width):
                 line = self._record(number, line)
             if len(line) > limits.CELL_CHARACTERS:
                 self._check_cell_lengths(number, line)

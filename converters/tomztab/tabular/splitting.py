@@ -23,7 +23,10 @@ class IrregularCellsError(ValueError):
 
 
 class SplitRecords:
-    """Records whose quotes are regular, as `RecordReader` gives them. Columns are asked for in ascending order."""
+    """Records as `RecordReader` gives them: one that has quotes must have regular ones, and the right width.
+
+    Columns are asked for in ascending order.
+    """
 
     def __init__(self, records: Sequence[bytes], width: int, separator: bytes) -> None:
         self._text = b"\n".join([*records, b""])
