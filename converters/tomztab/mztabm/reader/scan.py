@@ -48,7 +48,7 @@ def scan(path: Path, encoding: str | None, findings: Findings, jobs: int) -> Sca
 class _Scanner:
     def __init__(self, path: Path, findings: Findings) -> None:
         self.scanned = Scanned()
-        self._path, self._name, self._findings = path, path.name, findings
+        self._path, self._findings = path, findings
         self._section = "MTD"
         self._open: dict[bytes, Rows] = {}  # the table being read, by the start of its rows
 
@@ -120,14 +120,16 @@ class _Scanner:
 
     def _header(self, section: Section, number: int, rest: str) -> None:
         if rest.count("\t") > limits.COLUMNS:
-            raise limits.exceeded(f"more than {limits.COLUMNS:,} columns", Place(self._name, number))
+            raise limits.exceeded(f"more than {limits.COLUMNS:,} columns", Place(self._path.name, number))
         names = [self._text(cell, number) for cell in rest.rstrip().split("\t")]
         if known := self.scanned.tables.get(section.prefix):
             code = "repeated-header" if names == known.header.names else "conflicting-header"
             self._findings.add(code, section.header, number)
         else:
             header = read_header(section, names, number, self._findings)
-            self.scanned.tables[section.prefix] = Rows(self._name, self._path.stat().st_size, header, self._findings)
+            self.scanned.tables[section.prefix] = Rows(
+                self._path.name, self._path.stat().st_size, header, self._findings
+            )
         self._enter(section.prefix, number)
 
     def _stray(self, number: int, line: str) -> None:
