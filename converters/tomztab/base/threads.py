@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 _Block = TypeVar("_Block")
 _Result = TypeVar("_Result")
 _QUEUED_PER_THREAD = 2
 _RESULTS_HELD_PER_JOB = 3
+_CALLS_AHEAD = 8
 
 
 def map_in_threads(function: Callable[[_Block], _Result], blocks: Iterable[_Block], jobs: int) -> Iterator[_Result]:
@@ -31,6 +33,31 @@ def map_in_threads(function: Callable[[_Block], _Result], blocks: Iterable[_Bloc
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def in_background(function: Callable[[_Block], object], jobs: int) -> Iterator[Callable[[_Block], object]]:
+    """Gives `function` in a form that returns at once, if a second core was granted.
+
+    The calls run in their order, and have all ended when the block does. An error is raised by a later call, or then.
+    """
+    if jobs < 2:
+        yield function
+        return
+    pending: deque[Future[object]] = deque()
+
+    def call(block: _Block) -> None:
+        pending.append(pool.submit(function, block))
+        while pending and (pending[0].done() or len(pending) > _CALLS_AHEAD):
+            pending.popleft().result()
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            yield call
+            while pending:
+                pending.popleft().result()
         finally:
             pool.shutdown(cancel_futures=True)
 

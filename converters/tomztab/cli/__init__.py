@@ -21,15 +21,25 @@ def main() -> None:
     os.environ.pop("MPLBACKEND", None)  # a notebook's backend may not exist here, and matplotlib then refuses to load
     gc.set_threshold(200_000)  # or the collector walks the libraries again and again while they load
     try:
-        from tomztab.cli.app import run
-
-        if sys.argv[1:2] == ["index"]:
-            from tomztab.cli.index import load_only_what_index_uses
-
-            load_only_what_index_uses()
-        run()
+        _run_command()
     except KeyboardInterrupt:  # before a command has started
         print("error: Interrupted.", file=sys.stderr)
         sys.exit(130)
     finally:
         gc.freeze()  # and once more on leaving
+
+
+def _run_command() -> None:
+    from tomztab.cli.index import load_only_what_index_uses, plain_call, write_index
+    from tomztab.cli.running import ending_cleanly, set_up_process
+
+    set_up_process()
+    if is_index := sys.argv[1:2] == ["index"]:
+        load_only_what_index_uses()
+    if is_index and (call := plain_call(sys.argv[2:])):
+        with ending_cleanly():
+            write_index(*call)
+    else:
+        from tomztab.cli.app import build_app
+
+        build_app()(prog_name="tomztab")

@@ -1,12 +1,8 @@
-"""The Typer application, and how a command reports an error and exits."""
+"""The Typer application."""
 
 from __future__ import annotations
 
 import functools
-import io
-import os
-import signal
-import sys
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
@@ -14,19 +10,14 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from tomztab._version import __version__
-from tomztab.base.diagnostics import TomztabError, UsageError
-from tomztab.base.interrupts import STOP_SIGNALS, interruptible
-from tomztab.base.outputs import is_closed_pipe
 from tomztab.cli import flags
 from tomztab.cli.check import qc, validate
 from tomztab.cli.convert import convert
-from tomztab.cli.describe import inspect, sources
-from tomztab.cli.index import index
+from tomztab.cli.describe import index, inspect, sources
 from tomztab.cli.results import export, merge
-from tomztab.cli.terminal import say, show_notices
+from tomztab.cli.running import ending_cleanly
 
 _COMMANDS: tuple[Callable[..., None], ...] = (convert, export, index, inspect, merge, qc, sources, validate)
-_INTERRUPTED = 130
 
 
 class _Command(TyperCommand):
@@ -58,16 +49,8 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_options_of_all)
     for command in _COMMANDS:
-        app.command(command.__name__, cls=_Command, no_args_is_help=command is not sources)(_ending_cleanly(command))
+        app.command(command.__name__, cls=_Command, no_args_is_help=command is not sources)(_guarded(command))
     return app
-
-
-def run() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # also before a command has started
-    build_app()(prog_name="tomztab")
 
 
 def _show_version(asked: bool) -> None:
@@ -88,39 +71,10 @@ def _options_of_all(
     """
 
 
-def _ending_cleanly(command: Callable[..., None]) -> Callable[..., None]:
+def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(**arguments: object) -> None:
-        try:
-            # A shell starts a background job with Ctrl-C ignored.
-            with interruptible([each for each in STOP_SIGNALS if signal.getsignal(each) != signal.SIG_IGN]):
-                command(**arguments)
-                sys.stdout.flush()
-        except (typer.Exit, typer.BadParameter):
-            raise
-        except (Exception, KeyboardInterrupt) as error:
-            if sys.argv[1:2] == ["--debug"]:
-                raise
-            raise typer.Exit(_explain(error)) from None
+        with ending_cleanly(typer.Exit, typer.BadParameter):
+            command(**arguments)
 
     return guarded
-
-
-def _explain(error: BaseException) -> int:
-    """Print why the command failed, and return the exit code."""
-    if isinstance(error, TomztabError):
-        show_notices([*(notice for notice in error.notices if notice.level != "info"), error.as_notice()])
-        return 2 if isinstance(error, UsageError) else 1
-    if isinstance(error, KeyboardInterrupt):
-        say("error: Interrupted. No file was left half written.")
-        return _INTERRUPTED
-    if is_closed_pipe(error):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again on leaving
-        say("error: The program that reads the output closed the pipe before the end.")
-    elif isinstance(error, MemoryError):
-        say("error: Out of memory. Give the job more memory, or use fewer --jobs.")
-    elif isinstance(error, OSError):
-        say(f"error: {error.filename or 'Input or output'}: {error.strerror or error}. Check the path and the disk.")
-    else:
-        say(f"error: A fault in tomztab: {type(error).__name__}: {error}. Report it; `tomztab --debug` shows more.")
-    return 1

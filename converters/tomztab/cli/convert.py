@@ -10,6 +10,7 @@ from tomztab.base.diagnostics import Place, UsageError, counted, listed
 from tomztab.base.options import Options, Reader
 from tomztab.cli import flags
 from tomztab.cli.flags import DESIGN, INPUT, OUTPUT, SPECTRA
+from tomztab.cli.running import refuse_swapped
 from tomztab.cli.terminal import progress_bars, say, show_notices
 
 if TYPE_CHECKING:
@@ -180,7 +181,7 @@ def convert(
             "Remove them, or use --out-dir in place of -o.",
         )
     _check_one_file(inputs)
-    flags.refuse_swapped(output, "tomztab convert features.csv -o study.mztab")
+    refuse_swapped(output, "tomztab convert features.csv -o study.mztab")
     from tomztab.pipeline.steps import run_conversion
 
     with progress_bars(quiet) as progress:

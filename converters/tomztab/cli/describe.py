@@ -1,4 +1,4 @@
-"""`tomztab inspect` and `tomztab sources`: the commands that describe a file or a source."""
+"""`tomztab index`, `inspect` and `sources`: the commands that describe a file or a source."""
 
 from collections import Counter
 from pathlib import Path
@@ -9,6 +9,7 @@ from typer import Argument, Option
 from tomztab.base.diagnostics import Notice, Place, counted
 from tomztab.base.options import Options
 from tomztab.cli import flags
+from tomztab.cli.index import write_index
 from tomztab.cli.terminal import say, show, show_json, show_notices
 
 if TYPE_CHECKING:
@@ -16,6 +17,18 @@ if TYPE_CHECKING:
 
 _ITEMS_SHOWN = 6
 _SHOWN_APART = ("name", "options", "notices")
+
+
+def index(
+    run: Annotated[Path, Argument(metavar="RUN", help="An mzML, mzXML or MGF file, gzipped or not.")],
+    output: Annotated[Path, Option("-o", "--output", metavar="FILE", help="The index, a Parquet file.")],
+    quiet: flags.Quiet = False,
+) -> None:
+    """Scan one spectra file into a small index, which --spectra takes in its place.
+
+    Example: tomztab index qc_1.mzML -o qc_1.parquet
+    """
+    write_index(run, output, quiet)
 
 
 def inspect(

@@ -6,10 +6,9 @@ from typing import Annotated, Literal
 
 import typer
 
-from tomztab.base.diagnostics import Place, TomztabError, UsageError
+from tomztab.base.diagnostics import UsageError
 
 INPUT, SPECTRA, DESIGN, OUTPUT, RUNNING = "Reading the input", "Spectra", "Study design", "Output", "Running"
-_DATA_EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".featurexml", ".consensusxml", ".mzml", ".mzxml", ".mgf")
 
 
 def switch(names: str, help: str, panel: str | None = None) -> object:
@@ -95,19 +94,6 @@ def pairs(flag: str, given: Iterable[str] | None) -> dict[str, str]:
         if found.setdefault(name, value) != value:
             raise UsageError("bad-option", f"{flag} sets '{name}' twice.", "Give each name once.")
     return found
-
-
-def refuse_swapped(output: Path | None, example: str) -> None:
-    """With the input and the output swapped, `-o` would replace a user's data."""
-    if output is None or not output.name.lower().removesuffix(".gz").endswith(_DATA_EXTENSIONS):
-        return
-    if output.is_file() and output.stat().st_size:
-        from tomztab.tabular.peek import Peek
-
-        if "mzTab-version" not in Peek(output).text:
-            message = "This output is also an input, or looks like one, and would be lost."
-            remedy = f"-o is the file to write, as in: {example}. To replace this one, delete it first."
-            raise TomztabError("output-is-input", message, remedy, Place(str(output)))
 
 
 def run_paths(given: Iterable[str] | None) -> dict[str, Path]:

@@ -1,14 +1,12 @@
-"""`tomztab index`."""
+"""The work of `tomztab index`. Pipelines start it once for every run, so it loads as little as it can."""
 
+import os
 import sys
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
-
-from typer import Argument, Option
 
 from tomztab.base.outputs import STANDARD_OUTPUT, Outputs, check_destinations
-from tomztab.cli import flags
+from tomztab.cli.running import refuse_swapped
 from tomztab.cli.terminal import progress_bars, say
 
 
@@ -34,17 +32,25 @@ def load_only_what_index_uses() -> None:
         sys.meta_path.remove(_NotInstalled)
 
 
-def index(
-    run: Annotated[Path, Argument(metavar="RUN", help="An mzML, mzXML or MGF file, gzipped or not.")],
-    output: Annotated[Path, Option("-o", "--output", metavar="FILE", help="The index, a Parquet file.")],
-    quiet: flags.Quiet = False,
-) -> None:
-    """Scan one spectra file into a small index, which --spectra takes in its place.
+def plain_call(arguments: list[str]) -> tuple[Path, Path, bool] | None:
+    """The run, the output and `--quiet`, if the arguments are spelt as pipelines do. All others are left to Typer.
 
-    Example: tomztab index qc_1.mzML -o qc_1.parquet
+    Loading Typer takes a sixth of the command's time.
     """
+    match arguments:
+        case (
+            [run, "-o" | "--output", output, *switches]
+            | ["-o" | "--output", output, *switches, "--", run]
+            | ["-o" | "--output", output, *switches, run]
+        ) if set(switches) <= {"-q", "--quiet"} and not run.startswith("-") and output:
+            if os.name != "nt":  # where Typer expands wildcards in place of a shell
+                return Path(run), Path(output), bool(switches)
+    return None
+
+
+def write_index(run: Path, output: Path, quiet: bool) -> None:
     check_destinations([output], [run])
-    flags.refuse_swapped(output, "tomztab index qc_1.mzML -o qc_1.parquet")
+    refuse_swapped(output, "tomztab index qc_1.mzML -o qc_1.parquet")
     from tomztab.spectra.scanning import index_in_memory, scan
 
     with progress_bars(quiet) as progress:

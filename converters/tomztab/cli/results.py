@@ -8,6 +8,7 @@ from typer import Argument, Option
 from tomztab.base.diagnostics import UsageError, counted
 from tomztab.base.outputs import STANDARD_OUTPUT
 from tomztab.cli import flags
+from tomztab.cli.running import refuse_swapped
 from tomztab.cli.terminal import progress_bars, say, show_notices
 
 
@@ -86,7 +87,7 @@ def merge(
     if output.suffix.lower() in (".xlsx", ".csv"):
         remedy = f"Merge into both.mztab, and then run: tomztab export both.mztab -o {output.name}"
         raise UsageError("bad-option", "merge writes mzTab-M, not a table.", remedy)
-    flags.refuse_swapped(output, "tomztab merge positive.mztab negative.mztab -o both.mztab")
+    refuse_swapped(output, "tomztab merge positive.mztab negative.mztab -o both.mztab")
     from tomztab import merging
 
     with progress_bars(quiet) as progress:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Callable, Iterator
-from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
@@ -18,10 +17,11 @@ import pyarrow.compute as pc
 from tomztab.base.diagnostics import Notice, Notices
 from tomztab.base.options import Progress, check_choice, no_progress
 from tomztab.base.outputs import Outputs, check_destinations
-from tomztab.base.threads import map_in_threads
+from tomztab.base.threads import in_background
 from tomztab.model import terms
 from tomztab.model.columns import TEXT, TEXTS, Floats, group_lists, joined_cells
 from tomztab.model.study import Study, positions_of
+from tomztab.mztabm.abundance_text import AbundanceText, feature_abundance_text
 from tomztab.mztabm.cells import format_column, format_rows, guarded_text
 from tomztab.mztabm.metadata_lines import metadata_lines, with_group_refs
 from tomztab.mztabm.packing import PackedCells, names_to_pack, note_packing
@@ -29,7 +29,6 @@ from tomztab.mztabm.prepare import prepare
 from tomztab.mztabm.schema import EVIDENCE, FEATURES, MOLECULES, SECTIONS, SPECTRA_REF, Section, Series
 
 _CELLS_AT_ONCE = 50_000  # larger blocks are slower: their memory is returned to the system each time
-_ROWS_FOR_AN_ESTIMATE = 200
 _Columns: TypeAlias = "dict[str, pd.Series[Any]]"
 _Cells: TypeAlias = "dict[str, pa.Array | PackedCells]"
 _Part = Callable[[slice], pa.Array]
@@ -68,25 +67,39 @@ def write_study(
     ]
     comments = [f"COM\t{guarded_text(comment)}\n" for comment in metadata.comments]
     stream.write("".join([*keyed, *comments]).encode())
-    abundances = _AbundanceText(study, jobs)
     done, total = 0, sum(len(getattr(study, section.attribute)) for section in SECTIONS)
-    for section in SECTIONS:
-        if not (rows := len(getattr(study, section.attribute))):
-            continue
-        cells = {name: format_column(each) for name, each in tables[section.prefix].items()}
-        cells |= packed.get(section.prefix, {})
-        names, optional = section.column_names(metadata), [name for name in cells if name not in section.layout]
-        stream.write(("\n" + "\t".join([section.header, *names, *optional]) + "\n").encode())
-        parts = list(_parts(study, [*section.layout, *optional], cells, abundances))
-        blocks = _blocks(rows, len(names) + len(optional))
-        for lines in map_in_threads(partial(_lines, section.prefix, parts), blocks, jobs):
-            stream.write(_content(lines))
-            done += len(lines)
-            progress("Writing", done, total)
+    with feature_abundance_text(study, stream) as abundances:
+        for section in SECTIONS:
+            cells: _Cells = {name: format_column(each) for name, each in tables[section.prefix].items()}
+            for rows in _write_table(study, section, cells | packed.get(section.prefix, {}), abundances, stream, jobs):
+                done += rows
+                progress("Writing", done, total)
 
 
-def _lines(prefix: str, parts: list[_Part], block: slice) -> pa.Array:
-    return joined_cells(prefix, *(part(block) for part in parts), "\n")
+def _write_table(
+    study: Study, section: Section, cells: _Cells, abundances: AbundanceText, stream: BinaryIO, jobs: int
+) -> Iterator[int]:
+    """Gives the number of rows in each block that it has written."""
+    if not (rows := len(getattr(study, section.attribute))):
+        return
+    names, optional = section.column_names(study.metadata), [name for name in cells if name not in section.layout]
+    stream.write(("\n" + "\t".join([section.header, *names, *optional]) + "\n").encode())
+    parts = list(_parts(study, [*section.layout, *optional], cells, abundances))
+    notes_abundances = section is MOLECULES and abundances.is_read_back
+    position = stream.tell() if notes_abundances else 0
+    # Formatting holds Python's global lock, and is slower on two threads than on one. Writing does not hold it.
+    with in_background(stream.write, jobs) as write_out:
+        for block in _blocks(rows, len(names) + len(optional)):
+            pieces = [part(block) for part in parts]
+            lines = joined_cells(section.prefix, *pieces, "\n")
+            write_out(_content(lines))
+            if notes_abundances:
+                whole, before, own = (pc.binary_length(each).to_numpy() for each in (lines, *pieces[:2]))
+                abundances.note(block, position + np.cumsum(whole) - whole + len(section.prefix) + before, own)
+                position += whole.sum()
+            yield len(lines)
+    if notes_abundances:
+        stream.flush()
 
 
 def _content(lines: pa.Array) -> pa.Buffer:
@@ -95,57 +108,20 @@ def _content(lines: pa.Array) -> pa.Buffer:
     return text[: np.frombuffer(offsets, np.int64)[len(lines)]]
 
 
-def _all_rows(matrix: Floats, jobs: int) -> pa.Array:
-    """`format_rows`, block by block into one buffer: concatenating the blocks would hold all the text twice."""
-    step = len(matrix) // _ROWS_FOR_AN_ESTIMATE + 1
-    text = np.empty(int(format_rows(matrix[::step]).nbytes * step * 1.1), np.uint8)
-    offsets = np.zeros(len(matrix) + 1, np.int64)
-    blocks = list(_blocks(*matrix.shape))
-    for block, rows in zip(blocks, map_in_threads(_matrix_part(matrix), blocks, jobs), strict=True):
-        start = offsets[block.start]
-        offsets[1:][block] = start + np.cumsum(pc.binary_length(rows))
-        if (end := offsets[block.stop]) > len(text):
-            text.resize(end + end // 4, refcheck=False)
-        text[start:end] = np.frombuffer(_content(rows), np.uint8)
-    return pa.LargeStringArray.from_buffers(len(matrix), pa.py_buffer(offsets), pa.py_buffer(text))
-
-
 def _blocks(rows: int, width: int) -> Iterator[slice]:
     step = _CELLS_AT_ONCE // (width + 1) + 1
     return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
 
 
-class _AbundanceText:
-    """The abundances as text. A molecule of one ion repeats that ion's numbers, which are formatted only once."""
-
-    def __init__(self, study: Study, jobs: int) -> None:
-        self._molecules, self._features = study.molecule_abundances, study.feature_abundances
-        self._rows = _all_rows(self._features, jobs)
-        owners, members = study.molecule_features()
-        self._an_ion = np.zeros(len(self._molecules), dtype=np.int64)
-        self._an_ion[owners] = members
-
-    def feature_abundances(self, block: slice) -> pa.Array:
-        return self._rows[block]
-
-    def molecule_abundances(self, block: slice) -> pa.Array:
-        values, ions = self._molecules[block], self._an_ion[block]
-        if self._molecules is self._features:
-            return self._rows[block]
-        if not len(self._rows):
-            return format_rows(values)
-        differing = (values.view(np.uint64) != self._features[ions].view(np.uint64)).any(axis=1)
-        return pc.replace_with_mask(self._rows.take(ions), differing, format_rows(values[differing]))
-
-
-def _parts(study: Study, layout: list[str | Series], cells: _Cells, abundances: _AbundanceText) -> Iterator[_Part]:
+def _parts(study: Study, layout: list[str | Series], cells: _Cells, abundances: AbundanceText) -> Iterator[_Part]:
     for named, neighbours in groupby(layout, key=lambda part: isinstance(part, str)):
         if named:
             yield _text_part([cells[str(name)] for name in neighbours])
             continue
         for series in neighbours:
             if isinstance(series, Series) and getattr(study.metadata, series.items):
-                yield getattr(abundances, series.matrix, None) or _matrix_part(getattr(study, series.matrix))
+                is_repeat = series.matrix == "feature_abundances"
+                yield abundances.of_features if is_repeat else _matrix_part(getattr(study, series.matrix))
 
 
 def _text_part(cells: list[pa.Array | PackedCells]) -> _Part:

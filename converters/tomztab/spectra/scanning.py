@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import io
+import re
+from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from tomztab.base.inputs import open_input, sha256
 from tomztab.base.options import Progress, no_progress
@@ -105,27 +106,29 @@ def _index(path: Path, kind: str, preamble: Preamble, headers: pa.Table, content
     if content_hash is None:
         with open_input(path) as stream:
             content_hash = hashlib.file_digest(cast(io.BufferedReader, stream), "sha256").hexdigest()
-    spectra = headers.filter(pc.invert(headers["is_chromatogram"]))
-    signs = [set(table["polarity"].unique().to_pylist()) - {0} for table in (spectra, headers)]
+    # With NumPy, because Arrow's functions take longer to load than this takes to run.
+    is_spectrum, polarities = ~headers["is_chromatogram"].to_numpy(), headers["polarity"].to_numpy()
+    ids, levels, activations = (headers[name].to_numpy()[is_spectrum] for name in ("id", "ms_level", "activation"))
+    signs = [set(each.tolist()) - {0} for each in (polarities[is_spectrum], polarities)]
     facts = RunFacts(
         **asdict(preamble),
         file_name=path.name,
         format=kind,
         sha256=sha256(path) if _is_gzipped(path) else content_hash,
         content_sha256=content_hash,
-        spectra=len(spectra),
-        ms2=pc.sum(pc.equal(spectra["ms_level"], 2)).as_py() or 0,
-        chromatograms=len(headers) - len(spectra) if kind == "mzML" else None,
-        id_format=_id_format(spectra["id"]),
+        spectra=len(ids),
+        ms2=int((levels == 2).sum()),
+        chromatograms=len(headers) - len(ids) if kind == "mzML" else None,
+        id_format=_id_format(ids),
         polarities=sorted(signs[0] or signs[1], reverse=True),
-        activations=sorted(set(" ".join(spectra["activation"].unique().to_pylist()).split())),
+        activations=sorted(set(" ".join(set(activations)).split())),
     )
     return index_bytes(facts, headers)
 
 
-def _id_format(ids: pa.ChunkedArray) -> str | None:
+def _id_format(ids: Collection[str]) -> str | None:
     """The accession of the format that all these ids have."""
     if not len(ids):
         return None
-    fitting = (name for name, form in _ID_FORMATS.items() if pc.all(pc.match_substring_regex(ids, f"^{form}$")).as_py())
+    fitting = (name for name, form in _ID_FORMATS.items() if all(map(re.compile(form, re.ASCII).fullmatch, ids)))
     return next(fitting, terms.ANY_SPECTRUM_ID.accession)

@@ -2,7 +2,7 @@
 
 A file's spectra come in a few shapes: the same markup, byte for byte, around other values. pyteomics reads each shape
 once, with a marker in place of every value, which shows where each field of the header is. Every spectrum of that
-shape is then one match of a regular expression. pyteomics also reads everything before and after the spectra.
+shape is then matched by regular expressions. pyteomics also reads everything before and after the spectra.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from tomztab.spectra.formats import mzml
 from tomztab.spectra.formats.xml_files import PARSE_ERRORS
 from tomztab.spectra.index import Header, HeaderRow, Precursor, Stated, as_number
 
-_BLOCK_BYTES = limits.MIB
+_BLOCK_BYTES = limits.MIB // 4  # small enough for the processor's cache
 _LONGEST_PART = 64 * limits.MIB  # of one spectrum, and of the text before or after the spectra
 _LONGEST_MARKUP = 100_000  # bytes in one spectrum
 _MOST_SHAPES = 200
@@ -98,7 +98,7 @@ class _Shape:
         header = _read_with_markers(front, markup, quotes)
         stated = (*header[:-1], *(value for each in header.other_precursors for value in each))
         holes = [_hole_of(value, len(quotes)) for value in stated]
-        self._match, markup_groups, value_groups = _pattern(markup, quotes, holes)
+        self._matchers, markup_groups, value_groups = _patterns(markup, quotes, holes)
         self._markup, self._markup_of = tuple(markup), itemgetter(*markup_groups)
         self._constants = tuple(math.nan if value is None else value for value in stated)
         places = [n - len(stated) if hole is None else value_groups[hole] for n, hole in enumerate(holes)]
@@ -110,33 +110,40 @@ class _Shape:
 
     def read(self, data: bytes, position: int) -> tuple[HeaderRow, int] | None:
         """The header and the end of the spectrum at `position`, if it has this shape."""
-        if not (found := self._match(data, position)):
-            return None
-        values = found.groups() + self._constants
+        values: tuple[Stated, ...] = ()
+        for match in self._matchers:
+            # A search skips the binary data ten times as fast as a pattern.
+            if (values and (position := data.find(b"<", position)) < 0) or not (found := match(data, position)):
+                return None
+            values += found.groups()
+            position = found.end()
+        values += self._constants
         if self._markup_of(values) != self._markup:
             return None
-        return (*self._own(values), [pick(values) for pick in self._others] if self._others else ()), found.end()
+        return (*self._own(values), [pick(values) for pick in self._others] if self._others else ()), position
 
 
-def _pattern(
+def _patterns(
     markup: list[bytes], quotes: list[bytes], used: Collection[int | None]
-) -> tuple[_Look, list[int], dict[int, int]]:
-    """What matches a shape, and which of its groups are the pieces of markup and the used values.
+) -> tuple[list[_Look], list[int], dict[int, int]]:
+    """What matches a shape around its binary data, and which of all groups are markup and which used values.
 
     A pattern skips a given length at once, but compares text letter by letter. So it captures each piece by its length,
     to be compared afterwards, and spells out only the end, at which most other shapes fail.
     """
-    parts, markup_groups = [rb"[ \t\r\n]*+"], []
+    patterns, markup_groups = [rb"[ \t\r\n]*+"], []
     value_groups: dict[int, int] = {}
     for hole, (piece, quote) in enumerate(zip_longest(markup, quotes)):
         markup_groups.append(hole + len(value_groups))
-        parts.append(b"(.{%d}+%s)" % (len(piece[:-_SPELT_OUT]), re.escape(piece[-_SPELT_OUT:])))
+        patterns[-1] += b"(.{%d}+%s)" % (len(piece[:-_SPELT_OUT]), re.escape(piece[-_SPELT_OUT:]))
         if hole in used:
             value_groups[hole] = markup_groups[-1] + 1
-            parts.append(_USED_VALUE % quote)
+            patterns[-1] += _USED_VALUE % quote
+        elif quote:
+            patterns[-1] += _OTHER_VALUE % (quote, quote)
         elif quote is not None:
-            parts.append(_OTHER_VALUE % (quote, quote) if quote else rb"[^<]*+")
-    return re.compile(b"".join(parts), re.DOTALL).match, markup_groups, value_groups
+            patterns.append(b"")
+    return [re.compile(pattern, re.DOTALL).match for pattern in patterns], markup_groups, value_groups
 
 
 def _split_at_values(sample: bytes) -> tuple[list[bytes], list[bytes]]:
