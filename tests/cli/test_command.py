@@ -35,6 +35,13 @@ def test_version_and_help_import_no_pandas(flag):
     assert "pandas" not in result.err
 
 
+def test_a_plain_conversion_loads_no_annotation_readers_and_no_linking():
+    result = run_process("convert", TABLE, "-o", "out.mztab", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert "tomztab.mztabm.writer" in result.err
+    unused = ("annotations.companions", "spectra.linking", "qc", "validation", "base.workers")
+    assert not [name for name in unused if f"tomztab.{name}" in result.err]
+
+
 def test_the_library_writes_what_the_command_writes():
     conversion = tomztab.convert(TABLE, "library.mztab")
     assert Path("library.mztab").read_text() == convert(TABLE).text

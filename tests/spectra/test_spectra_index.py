@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import os
 import tracemalloc
 from pathlib import Path
 
@@ -116,8 +117,38 @@ def test_memory_does_not_follow_the_files_size():
     assert peak < stream.tell() / 5
 
 
-def test_indexing_needs_neither_pandas_nor_psims(saved):
-    result = run_process("index", "a.mzML", "-o", "b.parquet", env={"PYTHONPROFILEIMPORTTIME": "1"})
+@pytest.mark.parametrize(
+    ("arguments", "needs_typer"),
+    [
+        ("a.mzML -o b.parquet", False),
+        ("a.mzML --output b.parquet -q", False),
+        ("--output b.parquet a.mzML", False),
+        ("--output b.parquet --quiet -- a.mzML", False),
+        ("-q a.mzML --output=b.parquet", True),
+    ],
+)
+def test_indexing_loads_only_what_it_uses(saved, arguments, needs_typer):
+    result = run_process("index", *arguments.split(), env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert Path("b.parquet").read_bytes() == saved.read_bytes()
+    assert ("Wrote b.parquet" in result.err) == ("-q" not in arguments)
     assert "pyteomics.mzml" in result.err
     assert not [name for name in ("pandas.core", "psims.version", "sqlalchemy.orm") if name in result.err]
+    assert ("typer.main" in result.err) == (needs_typer or os.name == "nt")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "said"),
+    [
+        ("absent.mzML -o b.parquet", 1, "error [unreadable]"),
+        (". -o b.parquet", 1, "This is a folder"),
+        ("a.mzML -o a.mzML", 1, "error [output-is-input]"),
+        ("a.mzML -o .", 2, "error [unwritable]"),
+        ("a.mzML -o b.parquet a.mzML", 2, "extra argument"),
+        ("-o b.parquet --", 2, "Missing argument"),
+        ("-o b.parquet -q", 2, "Missing argument"),
+    ],
+)
+def test_a_wrong_call_of_index_is_refused_with_or_without_typer(saved, arguments, code, said):
+    for result in (run_process("index", *arguments.split()), run("index", *arguments.split())):
+        assert (result.code, said in result.err) == (code, True), result.err
+    assert not Path("b.parquet").exists()

@@ -43,7 +43,7 @@ def plain_call(arguments: list[str]) -> tuple[Path, Path, bool] | None:
             | ["-o" | "--output", output, *switches, "--", run]
             | ["-o" | "--output", output, *switches, run]
         ) if set(switches) <= {"-q", "--quiet"} and not run.startswith("-") and output:
-            if os.name != "nt":  # where Typer expands wildcards in place of a shell
+            if os.access(run, os.R_OK) and os.name != "nt":  # on Windows, Typer expands wildcards in place of a shell
                 return Path(run), Path(output), bool(switches)
     return None
 

@@ -68,20 +68,27 @@ def write_study(
     comments = [f"COM\t{guarded_text(comment)}\n" for comment in metadata.comments]
     stream.write("".join([*keyed, *comments]).encode())
     done, total = 0, sum(len(getattr(study, section.attribute)) for section in SECTIONS)
+
+    def advance(rows: int) -> None:
+        nonlocal done
+        done += rows
+        progress("Writing", done, total)
+
     with feature_abundance_text(study, stream) as abundances:
-        for section in SECTIONS:
+        for section in (section for section in SECTIONS if len(getattr(study, section.attribute))):
             cells: _Cells = {name: format_column(each) for name, each in tables[section.prefix].items()}
-            for rows in _write_table(study, section, cells | packed.get(section.prefix, {}), abundances, stream, jobs):
-                done += rows
-                progress("Writing", done, total)
+            _write_table(study, section, cells | packed.get(section.prefix, {}), abundances, stream, jobs, advance)
 
 
 def _write_table(
-    study: Study, section: Section, cells: _Cells, abundances: AbundanceText, stream: BinaryIO, jobs: int
-) -> Iterator[int]:
-    """Gives the number of rows in each block that it has written."""
-    if not (rows := len(getattr(study, section.attribute))):
-        return
+    study: Study,
+    section: Section,
+    cells: _Cells,
+    abundances: AbundanceText,
+    stream: BinaryIO,
+    jobs: int,
+    advance: Callable[[int], None],
+) -> None:
     names, optional = section.column_names(study.metadata), [name for name in cells if name not in section.layout]
     stream.write(("\n" + "\t".join([section.header, *names, *optional]) + "\n").encode())
     parts = list(_parts(study, [*section.layout, *optional], cells, abundances))
@@ -89,15 +96,16 @@ def _write_table(
     position = stream.tell() if notes_abundances else 0
     # Formatting holds Python's global lock, and is slower on two threads than on one. Writing does not hold it.
     with in_background(stream.write, jobs) as write_out:
-        for block in _blocks(rows, len(names) + len(optional)):
+        for block in _blocks(len(getattr(study, section.attribute)), len(names) + len(optional)):
             pieces = [part(block) for part in parts]
             lines = joined_cells(section.prefix, *pieces, "\n")
             write_out(_content(lines))
             if notes_abundances:
+                # A molecule's abundances are the second piece of its line.
                 whole, before, own = (pc.binary_length(each).to_numpy() for each in (lines, *pieces[:2]))
                 abundances.note(block, position + np.cumsum(whole) - whole + len(section.prefix) + before, own)
                 position += whole.sum()
-            yield len(lines)
+            advance(len(lines))
     if notes_abundances:
         stream.flush()
 

@@ -7,8 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tomztab.annotations.companions import read_annotation_files
-from tomztab.annotations.companions.join import join_annotations
 from tomztab.base.diagnostics import Notices, TomztabError, refuse_warnings
 from tomztab.base.options import LinkSettings, Options, Reader, link_settings, table_settings
 from tomztab.consumers import finish_for, tailor_for, version_for
@@ -19,12 +17,12 @@ from tomztab.model.selection import with_evidence_only
 from tomztab.mztabm.prepare import prepare
 from tomztab.pipeline.delivery import check_outputs, deliver, notice_table_name
 from tomztab.pipeline.exclusion import exclude_samples
+from tomztab.pipeline.optional_steps import add_annotations, link, read_annotations
 from tomztab.pipeline.polarities import require_polarity, set_stated_polarities, split_by_polarity
 from tomztab.pipeline.provenance import apply_base_uri, record_provenance
 from tomztab.sources import read_input
 from tomztab.sources.polarity import SuspendedPolarity
 from tomztab.sources.unrecognised import keep_given_options
-from tomztab.spectra.linking import link_added_evidence, link_spectra
 from tomztab.spectra.links import Linking
 
 
@@ -56,14 +54,12 @@ def _steps(input: object, output: Path | None, options: Options, notices: Notice
     # because its values override theirs.
     design, spectra = _select_samples(conversion, options, notices)
     study = conversion.study
-    annotations = read_annotation_files(study, options.annotations, table_settings(options), notices)
+    annotations = read_annotations(study, options.annotations, table_settings(options), notices)
     stated = set_stated_polarities(study, design, options, notices)
     of_matches = SuspendedPolarity(study, stated, notices)  # a library match's polarity counts after the spectra's
-    linking = link_spectra(study, spectra, notices, design.run_files, of_matches.restore_if_needed)
+    linking = link(study, spectra, notices, design.run_files, of_matches.restore_if_needed)
     require_polarity(study, options, notices, conversion.input_name)
-    join_annotations(conversion, annotations, notices)  # needs the polarity, which the spectra may give
-    if annotations:
-        link_added_evidence(study, spectra, notices)
+    add_annotations(conversion, annotations, spectra, notices)  # needs the polarity, which the spectra may give
     design.apply(study, notices)
     if options.only_with_evidence:
         conversion.study = with_evidence_only(study, notices)

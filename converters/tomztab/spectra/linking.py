@@ -12,7 +12,7 @@ import pandas as pd
 
 from tomztab.base.diagnostics import Notices, listed
 from tomztab.base.options import LinkSettings
-from tomztab.model.study import BROKEN, CHECKED, INFERRED, UNCHECKED, Study, names_spectrum
+from tomztab.model.study import BROKEN, CHECKED, INFERRED, Study, names_spectrum
 from tomztab.spectra.checking import MZ_SLACK, Checker, Verdict, record_shifts, with_verdicts
 from tomztab.spectra.files import load_indexes
 from tomztab.spectra.index import RunIndex
@@ -42,30 +42,24 @@ def link_spectra(
     settings: LinkSettings,
     notices: Notices,
     run_files: Mapping[int, Path],
-    assume_polarity: Callable[[], None] = lambda: None,
+    assume_polarity: Callable[[], None],
 ) -> Linking:
-    """Resolve, check and infer the study's links. `run_files` are the file names that a sample sheet gives runs.
+    """Resolve, check and infer the study's unchecked links. `run_files` are the names that a sample sheet gives runs.
 
     `assume_polarity` is called once the spectra files have given their polarities, and before links need them.
     """
-    study.links, linking = as_unchecked(study.links), Linking()
-    if settings.has_spectra or settings.mgf:
-        mgf = _add_mgf(settings.mgf, study, settings, notices) if settings.mgf else None
-        if settings.has_spectra:
-            files = pair_runs(study.metadata, settings, notices, run_files, apart=[mgf.run] if mgf else [])
-            linking.indexes = load_indexes(files, settings)
-            describe_runs(study.metadata, linking.indexes, notices)
-        assume_polarity()
-        if mgf:
-            mgf.assume_polarity()
-        _link(study, linking, mgf, settings, notices)
-        if mgf:
-            mgf.fill_charges()
-    else:
-        assume_polarity()
-    message = "Links that the input stores were written as they are, without a check against the spectra."
-    if not settings.has_spectra and (study.links["status"] == UNCHECKED).any():
-        notices.info("links-unchecked", message, remedy="Give the runs with --spectra.")
+    linking = Linking()
+    mgf = _add_mgf(settings.mgf, study, settings, notices) if settings.mgf else None
+    if settings.has_spectra:
+        files = pair_runs(study.metadata, settings, notices, run_files, apart=[mgf.run] if mgf else [])
+        linking.indexes = load_indexes(files, settings)
+        describe_runs(study.metadata, linking.indexes, notices)
+    assume_polarity()
+    if mgf:
+        mgf.assume_polarity()
+    _link(study, linking, mgf, settings, notices)
+    if mgf:
+        mgf.fill_charges()
     return linking
 
 

@@ -27,9 +27,6 @@ from tomztab.model.vocabulary import Param
 def join_annotations(conversion: Conversion, files: Sequence[AnnotationFile], notices: Notices) -> None:
     """Add the files' identifications to the study, whose polarity must be known by now, and their counts."""
     study = conversion.study
-    if not files and len(study.features) and not len(study.evidence):
-        remedy = "Add identifications from GNPS, SIRIUS, MS2Query or a sheet of your own with --annotations FILE."
-        notices.info("no-evidence", "No feature has evidence for an identification.", remedy=remedy)
     logged = {column.column for column in conversion.columns}
     if conversion.source == "mztabm" and not any(terms.SOURCE_ID in name for name in logged):
         _check_stand_in_ids(files, notices)
