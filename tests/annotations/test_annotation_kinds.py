@@ -51,6 +51,19 @@ def test_a_gnps_match_is_evidence_and_an_analog_or_a_hit_of_the_other_polarity_i
     assert cells(counts, "kind", "rows", "joined", "analog", "not_in_table") == ["gnps-library", 6, 2, 3, 1]
 
 
+def test_quotes_around_a_whole_library_name_are_dropped_and_others_stay_as_apostrophes(table, given):
+    hits = given(
+        "hits.tsv",
+        GNPS,
+        '1 ; 195.088 ; 195.088 ; 0 ; 0.9 ; """1,3,7-trimethylxanthine""" ; L1 ; N/A ; M+H ; Positive',
+        '2 ; 181.072 ; 195.088 ; 14.016 ; 0.8 ; """1,3,7-trimethylxanthine""" ; L1 ; N/A ; M+H ; Positive',
+        '3 ; 205.097 ; 205.097 ; 0 ; 0.9 ; """Trp"" or ""W""" ; L2 ; N/A ; M+H ; Positive',
+    )
+    file = convert(*table, hits)
+    assert column(file.molecules, "chemical_name")[:3] == ["1,3,7-trimethylxanthine", "null", "'Trp' or 'W'"]
+    assert file.features[1]["opt_global_gnps_analog_name"] == "1,3,7-trimethylxanthine"
+
+
 def test_a_charged_structure_gets_the_adduct_that_gives_the_library_s_precursor(given):
     table = save("t.csv", "row ID,row m/z,row retention time,a Peak area\n1,184.0733,1,5\n2,104.107,1,5\n")
     phosphocholine = "InChI=1S/C5H14NO4P/c1-6(2,3)4-5-10-11(7,8)9/h4-5H2,1-3H3,(H-,7,8,9)/p+1"

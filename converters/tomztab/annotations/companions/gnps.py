@@ -19,6 +19,7 @@ from tomztab.annotations.companions.rows import (
     has,
     inchis,
     keep_columns,
+    library_names,
     numbers,
     score,
     smiles,
@@ -79,7 +80,7 @@ def _hits(table: Table, ids: pd.Series[str], mz: Floats, time_column: str) -> Ro
         mz=mz,
         times=compared(table, time_column),
         candidates={
-            "name": text(table, "chemical_name", "Compound_Name", "LibraryID"),
+            "name": library_names(table, "Compound_Name", "LibraryID"),
             "identifier": accessions,
             "formula": formulas,
             "smiles": smiles(text(table, "smiles", "Smiles")),

@@ -15,6 +15,7 @@ from tomztab.annotations.companions.rows import (
     differs,
     has,
     keep_columns,
+    library_names,
     numbers,
     score,
     smiles,
@@ -50,7 +51,7 @@ def _read(table: Table) -> Rows:
         mz=mz,
         times=np.full(len(table), np.nan),
         candidates={
-            "name": text(table, "chemical_name", "analog_compound_name"),
+            "name": library_names(table, "analog_compound_name"),
             "smiles": smiles(text(table, "smiles", "smiles")),
             "library_mz": library_mz,
             "matched_spectrum": np.ones(len(table), dtype=bool),

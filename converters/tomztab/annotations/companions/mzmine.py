@@ -18,6 +18,7 @@ from tomztab.annotations.companions.rows import (
     has,
     inchis,
     keep_columns,
+    library_names,
     score,
     smiles,
     text,
@@ -57,7 +58,7 @@ def _read(table: Table) -> Rows:
         times=np.full(len(table), np.nan),
         mz_tolerance=_MZ_TOLERANCE,
         candidates={
-            "name": text(table, "chemical_name", "compound_name"),
+            "name": library_names(table, "compound_name"),
             "identifier": text(table, "database_identifier", "entry_id"),
             "formula": text(table, "chemical_formula", "mol_formula"),
             "smiles": smiles(structures),

@@ -106,6 +106,14 @@ def text(table: Table, to: str, *names: str) -> pd.Series[str]:
     return table.text(find(table, *names), to=to, missing=NO_VALUE)
 
 
+def library_names(table: Table, *names: str) -> pd.Series[str]:
+    """As `text`, for compounds' names. Some libraries hold a name with the quotes of the file that it came from."""
+    cells = text(table, "chemical_name", *names)
+    return (
+        cells.str.replace(r'^"+([^"]+)"+$', r"\1", regex=True) if cells.str.startswith('"', na=False).any() else cells
+    )
+
+
 def numbers(table: Table, to: str, *names: str) -> Floats:
     """As `text`, for numbers. `-Infinity`, which SIRIUS writes for a score that it could not compute, is missing."""
     column = find(table, *names)

@@ -25,6 +25,7 @@ from tomztab.annotations.companions.rows import (
     has,
     inchis,
     keep_columns,
+    library_names,
     numbers,
     score,
     smiles,
@@ -102,7 +103,7 @@ def _read_structures(table: Table, *, de_novo: bool = False) -> Rows:
     scores = {name: score(table, *columns) for name, columns in _STRUCTURE_SCORES.items()}
     candidates: Columns = {
         **ions,
-        "name": text(table, "chemical_name", "name"),
+        "name": library_names(table, "name"),
         "smiles": smiles(text(table, "smiles", "smiles")),
         "inchi": inchis(text(table, "inchi", "InChI")),
         "rank": _ranks(table, "structurePerIdRank", rows.ids, scores["CSI:FingerIDScore"]),
@@ -153,7 +154,7 @@ def _read_library_hits(table: Table) -> Rows:
     return replace(
         rows,
         candidates={
-            "name": text(table, "chemical_name", "referenceName"),
+            "name": library_names(table, "referenceName"),
             "smiles": smiles(text(table, "smiles", "referenceSmiles")),
             "adduct": text(table, "adduct_ion", "referenceAdduct"),
             "library_mz": library_mz,
