@@ -23,7 +23,7 @@ from tomztab.model.columns import (
     flatten_lists,
     group_lists,
 )
-from tomztab.model.study import Study
+from tomztab.model.study import Study, first_molecules
 
 _WHOLE_KEY = "[A-Z]{14}-[A-Z]{10}-[A-Z]"
 
@@ -42,7 +42,7 @@ def name_molecules(
     InChIKey or InChI are one compound, whatever their names. Returns which molecules were named.
     """
     molecules, count = study.molecules, len(study.molecules)
-    owners = _molecule_of_each_feature(study)
+    owners = first_molecules(study)
     best = _best_candidates(evidence, owners)
     if merge_structures and pd.Index(owners[evidence.features[best]]).has_duplicates:
         keys = texts(evidence.table, terms.INCHIKEY)
@@ -81,14 +81,6 @@ def _replaced(old: pd.Series[str], new: pd.Series[str], chosen: Mask) -> pd.Seri
     rows = np.arange(len(old))
     both: pd.Series[str] = pd.concat([old, new.astype(old.dtype)])
     return both.take(np.where(chosen, rows + len(old), rows)).set_axis(old.index)
-
-
-def _molecule_of_each_feature(study: Study) -> Integers:
-    """The first molecule that lists the feature, or -1."""
-    molecules, features = study.molecule_features()
-    owners = np.full(len(study.features), -1)
-    owners[features[::-1]] = molecules[::-1]
-    return owners
 
 
 def _levels_to_beat(study: Study) -> Floats:

@@ -127,6 +127,14 @@ def positions_of(wanted: pd.Series[_Id], ids: pd.Series[_Id]) -> Integers:
     return np.asarray(np.append(first, -1)[found], dtype=np.int64)
 
 
+def first_molecules(study: Study) -> Integers:
+    """For each feature the first molecule that lists it, or -1."""
+    molecules, features = study.molecule_features()
+    owners = np.full(len(study.features), -1)
+    owners[features[::-1]] = molecules[::-1]
+    return owners
+
+
 def _pairs(references: pd.Series[Any], ids: pd.Series[int]) -> tuple[Integers, Integers]:
     owners, cited = flatten_lists(references)
     targets = positions_of(cited, ids)

@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tomztab.model.columns import Integers
-from tomztab.model.study import Study
+from tomztab.model.study import Study, first_molecules
 from tomztab.mztabm.cells import format_rows
 
 _MOST_READ_PER_BYTE_USED = 10  # beyond this, formatting again is quicker
@@ -42,9 +42,7 @@ class AbundanceText:
         self._written = written
         self.is_read_back = written is not None and bool(study.metadata.assays)
         self._bounds = np.zeros((len(self._molecules), 2), np.int64)  # of each molecule's abundances in the file
-        owners, members = study.molecule_features()
-        self._owners = np.full(len(self._features), -1)
-        self._owners[members] = owners
+        self._owners = first_molecules(study)
 
     def note(self, molecules: slice, starts: Integers, lengths: Integers) -> None:
         self._bounds[molecules, 0], self._bounds[molecules, 1] = starts, starts + lengths
@@ -52,6 +50,8 @@ class AbundanceText:
     def of_features(self, block: slice) -> pa.Array:
         """As `format_rows` gives them."""
         values, owners = self._features[block], self._owners[block]
+        if not self.is_read_back:
+            return format_rows(values)
         if self._molecules is self._features:
             owners = np.arange(block.start, block.stop)
         is_same = owners >= 0
